@@ -1,0 +1,178 @@
+package io.sluice.compile;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Value;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+
+/**
+ * Compiles logic and values, and hands out the row's spare cells. Tests on values are in {@link
+ * Leaves}.
+ */
+final class Compiler {
+  private final Map<Column, Integer> cellOfColumn = new HashMap<>();
+  private final Map<Condition, Integer> uses = new HashMap<>();
+  private final Map<Condition, Check> shared = new HashMap<>();
+  private int cells;
+
+  Compiler(List<Column> columns, List<Condition> all) {
+    columns.forEach(column -> cellOfColumn.put(column, newCell()));
+    all.forEach(this::countUses);
+  }
+
+  int cellCount() {
+    return cells;
+  }
+
+  int newCell() {
+    return cells++;
+  }
+
+  Check compile(Condition condition) {
+    if (condition instanceof Condition.Constant || uses.getOrDefault(condition, 1) == 1) {
+      return build(condition);
+    }
+    Check known = shared.get(condition);
+    if (known == null) {
+      known = oncePerRow(build(condition), newCell());
+      shared.put(condition, known);
+    }
+    return known;
+  }
+
+  /** The cell that holds the value whenever a row has been read, or -1 if it must be computed. */
+  int cellOf(Value value) {
+    return value instanceof Value.Field field
+        ? requireNonNull(cellOfColumn.get(field.column()))
+        : -1;
+  }
+
+  Operand compile(Value value) {
+    if (value instanceof Value.Literal literal) {
+      Cell constant = literal.cell();
+      return row -> constant;
+    } else if (value instanceof Value.Call call) {
+      return call(call.operation(), compile(call.argument()), newCell());
+    } else if (value instanceof Value.Coalesce coalesce) {
+      return coalesce(coalesce.choices().stream().map(this::compile).toArray(Operand[]::new));
+    } else if (value instanceof Value.Truth truth) {
+      return truth(
+          compile(truth.condition()),
+          truth.columns().distinct().mapToInt(column -> cellOf(new Value.Field(column))).toArray(),
+          newCell());
+    }
+    int cell = cellOf(value);
+    return row -> row.cells[cell];
+  }
+
+  private void countUses(Condition condition) {
+    if (uses.merge(condition, 1, Integer::sum) > 1) {
+      return;
+    }
+    if (condition instanceof Condition.Not not) {
+      countUses(not.operand());
+    } else if (condition instanceof Condition.And and) {
+      and.parts().forEach(this::countUses);
+    } else if (condition instanceof Condition.Or or) {
+      or.parts().forEach(this::countUses);
+    }
+  }
+
+  private Check build(Condition condition) {
+    if (condition instanceof Condition.Constant constant) {
+      int result = Check.of(constant.value());
+      return row -> result;
+    } else if (condition instanceof Condition.Not not) {
+      Check operand = compile(not.operand());
+      return row -> Check.TRUE - operand.on(row);
+    } else if (condition instanceof Condition.And and) {
+      return junction(and.parts(), Check.FALSE);
+    } else if (condition instanceof Condition.Or or) {
+      return junction(or.parts(), Check.TRUE);
+    } else if (condition instanceof Condition.Unary unary) {
+      return Leaves.unary(unary, this);
+    }
+    Condition.Binary binary = (Condition.Binary) condition;
+    return Leaves.binary(binary, compile(binary.left()), compile(binary.right()));
+  }
+
+  /** AND and OR differ only in which result decides them at once. */
+  private Check junction(List<Condition> conditions, int decisive) {
+    Check[] parts = conditions.stream().map(this::compile).toArray(Check[]::new);
+    return row -> {
+      int result = Check.TRUE - decisive;
+      for (Check part : parts) {
+        int next = part.on(row);
+        if (next == decisive) {
+          return decisive;
+        } else if (next == Check.UNKNOWN) {
+          result = Check.UNKNOWN;
+        }
+      }
+      return result;
+    };
+  }
+
+  private static Check oncePerRow(Check check, int cell) {
+    return row -> {
+      Cell memo = row.cells[cell];
+      if (memo.high != row.serial) {
+        memo.setOrdinal(row.serial, check.on(row));
+      }
+      return (int) memo.low;
+    };
+  }
+
+  private static Operand call(Value.Operation operation, Operand argument, int result) {
+    BiFunction<Cell, Cell, Cell> function =
+        switch (operation) {
+          case LOWER -> (text, out) -> Cases.shift('A', 'a', text, out);
+          case UPPER -> (text, out) -> Cases.shift('a', 'A', text, out);
+          case LENGTH -> (text, out) -> out.setLong(text.length());
+          case AS_DOUBLE -> (integer, out) -> out.setDouble(Leaves.nearestDouble(integer));
+          case AS_ADDRESS -> {
+            Reading address = new Reading(ColumnType.IP, List.of());
+            yield (text, out) -> {
+              address.text(out, text.bytes, text.start, text.end);
+              return out;
+            };
+          }
+        };
+    return row -> {
+      Cell in = argument.on(row);
+      return in.state == Cell.VALUE ? function.apply(in, row.cells[result]) : in;
+    };
+  }
+
+  private static Operand coalesce(Operand[] choices) {
+    return row -> {
+      Cell choice = choices[0].on(row);
+      for (int i = 1; i < choices.length && choice.state == Cell.NULL; i++) {
+        choice = choices[i].on(row);
+      }
+      return choice;
+    };
+  }
+
+  private static Operand truth(Check check, int[] inputs, int result) {
+    return row -> {
+      int truth = check.on(row);
+      if (truth != Check.UNKNOWN) {
+        return row.cells[result].setLong(truth == Check.TRUE ? 1 : 0);
+      }
+      int state = Cell.NULL;
+      for (int input : inputs) {
+        state = row.cells[input].state == Cell.UNREADABLE ? Cell.UNREADABLE : state;
+      }
+      return row.cells[result].setState(state);
+    };
+  }
+}

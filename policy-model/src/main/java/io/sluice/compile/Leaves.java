@@ -1,0 +1,126 @@
+package io.sluice.compile;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Operator;
+import io.sluice.filter.Regexes;
+import java.util.List;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+
+/** Compiles the tests on values. */
+final class Leaves {
+  private Leaves() {}
+
+  static Check unary(Condition.Unary test, Compiler compiler) {
+    int cell = compiler.cellOf(test.value());
+    // The commonest test of all gets a lambda with no call within it.
+    if (cell >= 0
+        && test instanceof Condition.OneOf one
+        && one.choices().size() == 1
+        && one.value().type() == ColumnType.STRING) {
+      Cell wanted = one.choices().iterator().next().cell();
+      return row ->
+          row.cells[cell].state == Cell.VALUE
+              ? Check.of(row.cells[cell].sameText(wanted))
+              : Check.UNKNOWN;
+    }
+    Operand operand = compiler.compile(test.value());
+    if (test instanceof Condition.IsNull) {
+      return row -> {
+        int state = operand.on(row).state;
+        return state == Cell.UNREADABLE ? Check.UNKNOWN : Check.of(state == Cell.NULL);
+      };
+    } else if (test instanceof Condition.Like like && like.ignoreCase()) {
+      LikeMatcher matcher = new LikeMatcher(like.pattern(), Cases::fold);
+      int folded = compiler.newCell();
+      return row -> {
+        Cell text = operand.on(row);
+        return text.state == Cell.VALUE
+            ? Check.of(matcher.matches(Cases.fold(text, row.cells[folded])))
+            : Check.UNKNOWN;
+      };
+    }
+    Predicate<Cell> holds = predicate(test);
+    return row -> {
+      Cell value = operand.on(row);
+      return value.state == Cell.VALUE ? Check.of(holds.test(value)) : Check.UNKNOWN;
+    };
+  }
+
+  static Check binary(Condition.Binary test, Operand left, Operand right) {
+    BiPredicate<Cell, Cell> holds =
+        test instanceof Condition.Compare compare
+            ? comparison(compare)
+            : affix(((Condition.Affix) test).atStart());
+    return row -> {
+      Cell one = left.on(row);
+      Cell other = right.on(row);
+      return one.state == Cell.VALUE && other.state == Cell.VALUE
+          ? Check.of(holds.test(one, other))
+          : Check.UNKNOWN;
+    };
+  }
+
+  static double nearestDouble(Cell integer) {
+    boolean pastSigned = integer.high == 0 && integer.low < 0;
+    return pastSigned
+        ? 2.0 * (double) ((integer.low >>> 1) | (integer.low & 1))
+        : (double) integer.low;
+  }
+
+  private static Predicate<Cell> predicate(Condition.Unary test) {
+    if (test instanceof Condition.Within within) {
+      Cell min = Cell.of(within.min());
+      Cell max = Cell.of(within.max());
+      return value -> value.compareOrdinal(min) >= 0 && value.compareOrdinal(max) <= 0;
+    } else if (test instanceof Condition.OneOf oneOf) {
+      Constants choices = new Constants(oneOf.value().type(), List.copyOf(oneOf.choices()));
+      return value -> choices.indexOf(value) >= 0;
+    } else if (test instanceof Condition.Like like) {
+      return new LikeMatcher(like.pattern(), codePoint -> codePoint)::matches;
+    }
+    com.google.re2j.Pattern regex = Regexes.compile(((Condition.Match) test).regex());
+    return value -> regex.matcher(value.text()).find();
+  }
+
+  private static BiPredicate<Cell, Cell> affix(boolean atStart) {
+    return (text, part) ->
+        part.length() <= text.length()
+            && Bytes.same(
+                text.bytes,
+                atStart ? text.start : text.end - part.length(),
+                part.bytes,
+                part.start,
+                part.length());
+  }
+
+  private static BiPredicate<Cell, Cell> comparison(Condition.Compare compare) {
+    Operator operator = compare.operator();
+    boolean leftIsDouble = compare.left().type() == ColumnType.DOUBLE;
+    if (compare.left().type() == ColumnType.STRING) {
+      return (left, right) -> operator.holds(left.compareText(right));
+    } else if (leftIsDouble == (compare.right().type() == ColumnType.DOUBLE)) {
+      return (left, right) -> operator.holds(left.compareOrdinal(right));
+    } else if (leftIsDouble) {
+      return (left, right) -> operator.holds(-compareExactly(right, left));
+    }
+    return (left, right) -> operator.holds(compareExactly(left, right));
+  }
+
+  private static int compareExactly(Cell integer, Cell real) {
+    int rounded = Long.compare(Ordinals.ofDouble(nearestDouble(integer)), real.low);
+    double whole = Ordinals.toDouble(real.low);
+    if (rounded != 0) {
+      return rounded;
+    } else if (whole >= 0x1p64) {
+      return -1;
+    }
+    // The integer rounds to this double, so the two are close, and their low 64 bits order them.
+    long bits = whole >= 0x1p63 ? (long) (whole - 0x1p63) + Long.MIN_VALUE : (long) whole;
+    return Long.signum(integer.low - bits);
+  }
+}

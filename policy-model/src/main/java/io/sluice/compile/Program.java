@@ -1,0 +1,35 @@
+package io.sluice.compile;
+
+import io.sluice.column.Column;
+import io.sluice.filter.Condition;
+import io.sluice.row.Layout;
+import io.sluice.row.Row;
+import java.util.List;
+
+/** Conditions over one table, compiled together so that a test they share runs once per row. */
+public final class Program {
+  private final List<Column> columns;
+  private final Check[] checks;
+  private final int spareCells;
+
+  public Program(List<Condition> conditions) {
+    columns = conditions.stream().flatMap(Condition::columns).distinct().toList();
+    Compiler compiler = new Compiler(columns, conditions);
+    checks = conditions.stream().map(compiler::compile).toArray(Check[]::new);
+    spareCells = compiler.cellCount() - columns.size();
+  }
+
+  /** A row for one thread to run these conditions on. */
+  public Row newRow(Layout layout) {
+    return new Row(layout, columns, spareCells);
+  }
+
+  /** The result of the condition with this number, as a {@link Check} constant. */
+  public int run(int condition, Row row) {
+    return checks[condition].on(row);
+  }
+
+  public int cellOf(Column column) {
+    return columns.indexOf(column);
+  }
+}

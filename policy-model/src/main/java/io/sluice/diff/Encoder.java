@@ -1,0 +1,138 @@
+package io.sluice.diff;
+
+import io.sluice.column.ColumnType;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Value;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/**
+ * States two conditions over one unknown row as a formula. Tests of a value against constants are
+ * exact. Any other test is a free variable, so what is impossible here is impossible for real rows,
+ * and what is possible here still has to be confirmed.
+ */
+final class Encoder {
+  final Formula formula = new Formula();
+  final Map<Key<Value>, Symbol> symbols = new LinkedHashMap<>();
+  final Map<Key<Condition>, Truth> opaque = new LinkedHashMap<>();
+
+  /** With neither literal, a condition is unknown. */
+  record Truth(int isTrue, int isFalse) {}
+
+  /** What is computed from columns is the same on both sides only if they read NULL alike. */
+  record Key<T>(T expression, Set<String> nullValues) {}
+
+  Truth encode(Condition condition, Set<String> nullValues) {
+    if (condition instanceof Condition.Constant constant) {
+      return constant.value()
+          ? new Truth(Formula.TRUE, Formula.FALSE)
+          : new Truth(Formula.FALSE, Formula.TRUE);
+    } else if (condition instanceof Condition.Not not) {
+      Truth operand = encode(not.operand(), nullValues);
+      return new Truth(operand.isFalse(), operand.isTrue());
+    } else if (condition instanceof Condition.And and) {
+      List<Truth> parts = and.parts().stream().map(part -> encode(part, nullValues)).toList();
+      return new Truth(
+          formula.and(parts.stream().mapToInt(Truth::isTrue).toArray()),
+          formula.or(parts.stream().mapToInt(Truth::isFalse).toArray()));
+    } else if (condition instanceof Condition.Or or) {
+      List<Truth> parts = or.parts().stream().map(part -> encode(part, nullValues)).toList();
+      return new Truth(
+          formula.or(parts.stream().mapToInt(Truth::isTrue).toArray()),
+          formula.and(parts.stream().mapToInt(Truth::isFalse).toArray()));
+    } else if (condition instanceof Condition.IsNull test) {
+      return new Truth(isNull(test.value(), nullValues), hasValue(test.value(), nullValues));
+    }
+    List<Value> inputs =
+        condition instanceof Condition.Binary binary
+            ? List.of(binary.left(), binary.right())
+            : List.of(((Condition.Unary) condition).value());
+    int known =
+        formula.and(inputs.stream().mapToInt(input -> hasValue(input, nullValues)).toArray());
+    OptionalInt exact = exactly(condition, symbol(inputs.get(0), nullValues));
+    if (exact.isPresent()) {
+      return truth(known, exact.getAsInt());
+    }
+    return opaque.computeIfAbsent(
+        new Key<>(condition, nullValues), unused -> truth(known, formula.newVariable()));
+  }
+
+  private Truth truth(int known, int holds) {
+    return new Truth(formula.and(known, holds), formula.and(known, -holds));
+  }
+
+  private OptionalInt exactly(Condition test, Symbol symbol) {
+    if (test instanceof Condition.Within within) {
+      return OptionalInt.of(
+          symbol.between(
+              new Value.Ordinal(symbol.type, within.min()),
+              new Value.Ordinal(symbol.type, within.max())));
+    } else if (test instanceof Condition.OneOf oneOf) {
+      return OptionalInt.of(
+          formula.or(
+              oneOf.choices().stream()
+                  .mapToInt(choice -> symbol.between(choice, choice))
+                  .toArray()));
+    } else if (test instanceof Condition.Affix affix
+        && affix.atStart()
+        && affix.right() instanceof Value.Text prefix) {
+      return OptionalInt.of(symbol.startsWith(prefix.text()));
+    } else if (test instanceof Condition.Compare compare
+        && compare.right() instanceof Value.Text bound) {
+      int[] orders = {-symbol.atLeast(bound), symbol.between(bound, bound), symbol.above(bound)};
+      return OptionalInt.of(
+          formula.or(
+              IntStream.range(0, 3)
+                  .filter(i -> compare.operator().holds(i - 1))
+                  .map(i -> orders[i])
+                  .toArray()));
+    }
+    return OptionalInt.empty();
+  }
+
+  private int isNull(Value value, Set<String> nullValues) {
+    Symbol symbol = symbol(value, nullValues);
+    IntStream placeholders =
+        value instanceof Value.Field
+            ? nullValues.stream().sorted().mapToInt(symbol::isSpelt)
+            : IntStream.empty();
+    return formula.or(IntStream.concat(IntStream.of(symbol.isNull), placeholders).toArray());
+  }
+
+  private int hasValue(Value value, Set<String> nullValues) {
+    return formula.and(-isNull(value, nullValues), -symbol(value, nullValues).isUnreadable);
+  }
+
+  private Symbol symbol(Value value, Set<String> nullValues) {
+    Key<Value> key = new Key<>(value, value instanceof Value.Field ? Set.of() : nullValues);
+    Symbol symbol = symbols.get(key);
+    if (symbol == null) {
+      symbol = new Symbol(value.type(), formula);
+      symbols.put(key, symbol);
+      constrain(symbol, value, nullValues);
+    }
+    return symbol;
+  }
+
+  private void constrain(Symbol symbol, Value value, Set<String> nullValues) {
+    int hasValue = formula.and(-symbol.isNull, -symbol.isUnreadable);
+    if (value instanceof Value.Literal constant) {
+      formula.require(hasValue);
+      formula.require(symbol.between(constant, constant));
+    } else if (value instanceof Value.Call call) {
+      int argument = hasValue(call.argument(), nullValues);
+      formula.require(-hasValue, argument);
+      if (call.operation() != Value.Operation.AS_ADDRESS) {
+        formula.require(hasValue, -argument);
+      }
+    } else if (value instanceof Value.Field field
+        && field.type() == ColumnType.JSON
+        && !field.column().name().contains(".")) {
+      formula.require(-symbol.isUnreadable);
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package io.sluice.diff;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import io.sluice.column.Column;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Value;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Proposes real rows for an assignment. The first fits all exact tests; the rest guess at the
+ * others.
+ */
+final class Examples {
+  private static final int MAX_ROWS = 300;
+
+  private final Encoder encoder;
+  private final Map<String, Set<JsonNode>> choices = new LinkedHashMap<>();
+
+  private Examples(Encoder encoder) {
+    this.encoder = encoder;
+  }
+
+  static Stream<ObjectNode> of(Encoder encoder) {
+    Examples examples = new Examples(encoder);
+    examples.collect();
+    return IntStream.range(0, examples.count()).mapToObj(examples::row);
+  }
+
+  private void collect() {
+    encoder.symbols.forEach(
+        (key, symbol) -> {
+          if (key.expression() instanceof Value.Field field) {
+            choices
+                .computeIfAbsent(field.column().name(), unused -> new LinkedHashSet<>())
+                .add(symbol.witness());
+          }
+        });
+    // A column whose type changed has two symbols, and the types differ in the spellings they
+    // accept.
+    choices.forEach(
+        (name, values) -> {
+          if (values.size() > 1
+              || encoder.symbols.keySet().stream()
+                      .filter(
+                          key ->
+                              key.expression() instanceof Value.Field field
+                                  && field.column().name().equals(name))
+                      .count()
+                  > 1) {
+            List.copyOf(values)
+                .forEach(
+                    value ->
+                        Stream.of(
+                                "0" + value.asText(),
+                                value.asText() + ".5",
+                                value.asText() + ":1",
+                                "-",
+                                "x")
+                            .map(TextNode::valueOf)
+                            .forEach(values::add));
+          }
+        });
+    encoder.symbols.forEach(
+        (key, symbol) -> {
+          if (!(key.expression() instanceof Value.Field)) {
+            JsonNode wanted = symbol.witness();
+            boolean isLength =
+                key.expression() instanceof Value.Call call
+                    && call.operation() == Value.Operation.LENGTH
+                    && wanted.isIntegralNumber();
+            suggest(
+                key.expression().columns(),
+                isLength
+                    ? TextNode.valueOf(
+                        "x".repeat((int) Math.max(0, Math.min(wanted.asLong(), 10_000))))
+                    : wanted);
+          }
+        });
+    encoder.opaque.forEach(
+        (key, truth) -> {
+          Stream<String> guesses =
+              encoder.formula.holds(truth.isTrue()) ? matching(key.expression()) : Stream.empty();
+          Stream.concat(guesses, Stream.of("0", "1"))
+              .forEach(guess -> suggest(key.expression().columns(), TextNode.valueOf(guess)));
+        });
+  }
+
+  private static Stream<String> matching(Condition test) {
+    if (test instanceof Condition.Like like) {
+      return Stream.of(like.pattern().example());
+    } else if (test instanceof Condition.Affix affix && affix.right() instanceof Value.Text text) {
+      return Stream.of(text.text());
+    } else if (test instanceof Condition.Match match) {
+      return Stream.of(match.regex().split("\\|", -1))
+          .map(branch -> branch.replaceAll("\\(\\?\\w+\\)|\\.[*?]|[\\\\^$()*+?]", ""));
+    }
+    return Stream.empty();
+  }
+
+  private void suggest(Stream<Column> columns, JsonNode value) {
+    columns.forEach(
+        column -> {
+          Set<JsonNode> values =
+              choices.computeIfAbsent(column.name(), unused -> new LinkedHashSet<>());
+          JsonNode first = values.isEmpty() ? value : values.iterator().next();
+          values.add(value);
+          if (first.isTextual() && value.isTextual()) {
+            values.add(TextNode.valueOf(first.asText() + value.asText()));
+          }
+        });
+  }
+
+  private int count() {
+    return choices.values().stream()
+        .mapToInt(Set::size)
+        .reduce(1, (product, size) -> Math.min(MAX_ROWS, product * size));
+  }
+
+  private ObjectNode row(int number) {
+    ObjectNode row = JsonNodeFactory.instance.objectNode();
+    int rest = number;
+    for (Map.Entry<String, Set<JsonNode>> column : choices.entrySet()) {
+      List<JsonNode> values = List.copyOf(column.getValue());
+      row.set(column.getKey(), values.get(rest % values.size()));
+      rest /= values.size();
+    }
+    return row;
+  }
+}

@@ -1,0 +1,132 @@
+package io.sluice.diff;
+
+import io.sluice.avro.AvroColumns;
+import io.sluice.avro.AvroFormat;
+import io.sluice.policy.Table;
+import io.sluice.row.Actions;
+import io.sluice.row.BadRecord;
+import io.sluice.row.PathNode;
+import io.sluice.row.Treatment;
+import io.sluice.view.View;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * All that a view shows of a record that it admits, in a form that can be compared with another's.
+ */
+final class Exposure {
+  private static final String UNDECLARED = "(undeclared fields)";
+
+  private final View view;
+  private final Table table;
+  private final Actions actions;
+
+  private Exposure(View view) {
+    this.view = view;
+    table = view.table();
+    actions = new Actions(table.layout(), view.projection());
+  }
+
+  /** What the first view may reveal and the second does not. An absent view is a denial. */
+  static List<String> beyond(Optional<View> view, Optional<View> other) {
+    if (view.isEmpty()) {
+      return List.of();
+    }
+    Exposure mine = new Exposure(view.get());
+    Optional<Exposure> theirs = other.map(Exposure::new);
+    Set<String> extras = mine.extras();
+    theirs.ifPresent(exposure -> extras.removeAll(exposure.extras()));
+    Set<String> found = new LinkedHashSet<>();
+    for (PathNode node :
+        Stream.concat(view.stream(), other.stream())
+            .flatMap(each -> each.table().paths().nodes().stream().skip(1))
+            .toList()) {
+      boolean toldAsUndeclared = extras.contains(UNDECLARED) && !node.isOpen();
+      if (mine.exceeds(theirs, node.path(), Actions.SCALAR)
+          || mine.exceeds(theirs, node.path(), Actions.STRING)) {
+        // A string that merely stops being guarded is told by the paths beneath it.
+        if ((node.column() != null || !toldAsUndeclared)
+            && (mine.exceeds(theirs, node.path(), Actions.SCALAR)
+                || !node.anyBeneath(below -> mine.exceeds(theirs, below.path(), Actions.SCALAR)))) {
+          found.add(node.path());
+        }
+      } else if (!toldAsUndeclared && mine.exceeds(theirs, node.path(), Actions.UNNAMED)) {
+        found.add(node.path() + ".*");
+      }
+    }
+    if (theirs.isPresent() && mine.matchesMoreAvroFieldsThan(theirs.get())) {
+      found.add("(fields matched by the Avro schema)");
+    }
+    found.addAll(extras);
+    return List.copyOf(found);
+  }
+
+  private Set<String> extras() {
+    Set<String> extras = new LinkedHashSet<>();
+    // In Avro, an allowed record can gain undeclared fields too.
+    if (view.showsUndeclared() || (table.avro() != null && table.layout().keepUndeclared())) {
+      extras.add(UNDECLARED);
+    }
+    if (table.keepKey()) {
+      extras.add("(key)");
+    }
+    table.keepHeaders().forEach(header -> extras.add("(header " + header + ")"));
+    return extras;
+  }
+
+  private boolean exceeds(Optional<Exposure> other, String path, int kind) {
+    return Stream.of(true, false)
+        .anyMatch(
+            nested ->
+                !treatment(path, kind, nested)
+                    .revealsNoMoreThan(
+                        other
+                            .map(theirs -> theirs.treatment(path, kind, nested))
+                            .orElse(Treatment.BLOCKED)));
+  }
+
+  /**
+   * What becomes of one kind of value at a path, written as nested objects or as one dotted key.
+   */
+  private Treatment treatment(String path, int kind, boolean nested) {
+    PathNode.Match match;
+    try {
+      match = table.paths().root().match(path);
+    } catch (BadRecord quarantined) {
+      return Treatment.BLOCKED;
+    }
+    PathNode node = match.node();
+    if (!match.beyond() && kind != Actions.UNNAMED) {
+      return actions.at(node, kind) == Actions.DROP
+          ? Treatment.BLOCKED
+          : view.projection().of(node);
+    }
+    AvroFormat avro = table.avro();
+    if (avro != null
+        && !table.layout().keepUndeclared()
+        && match.beyond()
+        && !(node.isOpen() && AvroColumns.mayHold(avro.schema(), path))) {
+      return Treatment.BLOCKED;
+    }
+    boolean copiedWithLeaf =
+        nested && avro == null && node.column() != null && node.children().isEmpty();
+    return actions.at(node, copiedWithLeaf ? Actions.SCALAR : Actions.UNNAMED) == Actions.COPY
+        ? Treatment.CLEAR
+        : Treatment.BLOCKED;
+  }
+
+  /** Aliases, and fields within map values, decide what is shown without being columns. */
+  private boolean matchesMoreAvroFieldsThan(Exposure other) {
+    Set<String> mine = avroDetails();
+    Set<String> theirs = other.avroDetails();
+    return !theirs.containsAll(mine)
+        || (table.layout().keepUndeclared() && !mine.containsAll(theirs));
+  }
+
+  private Set<String> avroDetails() {
+    return table.avro() == null ? Set.of() : AvroColumns.namesBesideColumns(table.avro().schema());
+  }
+}

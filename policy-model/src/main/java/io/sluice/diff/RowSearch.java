@@ -1,0 +1,94 @@
+package io.sluice.diff;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.engine.Probe;
+import io.sluice.row.BadRecord;
+import io.sluice.view.View;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+
+/** Looks for a row that one view admits and another does not. */
+final class RowSearch {
+  /** How many assignments to try before giving up on tests that are not exact. */
+  private static final int MAX_ATTEMPTS = 12;
+
+  private RowSearch() {}
+
+  /**
+   * What the search found.
+   *
+   * @param possible false only if it is proven that there is no such row
+   * @param example a row that the real engine has confirmed
+   */
+  record Finding(boolean possible, Optional<ObjectNode> example) {}
+
+  /** An absent view is a denial, which admits no row. */
+  static Finding find(Optional<View> in, Optional<View> notIn) {
+    if (in.isEmpty() || (notIn.isPresent() && readAlike(in.get(), notIn.get()))) {
+      return new Finding(false, Optional.empty());
+    }
+    Encoder encoder = new Encoder();
+    int[] goals = {admits(in, encoder), -admits(notIn, encoder)};
+    Formula.Answer answer = encoder.formula.solve(goals);
+    if (answer == Formula.Answer.IMPOSSIBLE) {
+      return new Finding(false, Optional.empty());
+    }
+    Predicate<ObjectNode> confirmed =
+        engine(in.get()).and(notIn.map(RowSearch::engine).orElse(row -> false).negate());
+    for (int attempt = 0; attempt < MAX_ATTEMPTS && answer == Formula.Answer.POSSIBLE; attempt++) {
+      Optional<ObjectNode> example = Examples.of(encoder).filter(confirmed).findFirst();
+      if (example.isPresent()) {
+        return new Finding(true, Optional.of(trimmed(example.get(), confirmed)));
+      }
+      IntStream described =
+          IntStream.concat(
+              encoder.symbols.values().stream().flatMapToInt(Symbol::variables),
+              encoder.opaque.values().stream().mapToInt(Encoder.Truth::isTrue));
+      encoder.formula.require(
+          described
+              .map(variable -> encoder.formula.holds(variable) ? -variable : variable)
+              .toArray());
+      answer = encoder.formula.solve(goals);
+    }
+    return new Finding(true, Optional.empty());
+  }
+
+  private static boolean readAlike(View one, View other) {
+    return one.condition().equals(other.condition())
+        && one.table().layout().nullValues().equals(other.table().layout().nullValues());
+  }
+
+  private static int admits(Optional<View> view, Encoder encoder) {
+    return view.map(
+            present ->
+                encoder.encode(present.condition(), present.table().layout().nullValues()).isTrue())
+        .orElse(Formula.FALSE);
+  }
+
+  private static Predicate<ObjectNode> engine(View view) {
+    Probe probe = Probe.ofJson(view.table(), List.of(view.condition()));
+    return row -> {
+      try {
+        return probe.read(row.toString().getBytes(UTF_8)).result(0) == Probe.Result.TRUE;
+      } catch (BadRecord quarantined) {
+        return false;
+      }
+    };
+  }
+
+  /** Leaves out the fields that the example does not need. */
+  private static ObjectNode trimmed(ObjectNode example, Predicate<ObjectNode> confirmed) {
+    ObjectNode least = example;
+    for (Map.Entry<String, JsonNode> field : example.properties()) {
+      ObjectNode shorter = least.deepCopy().without(field.getKey());
+      least = confirmed.test(shorter) ? shorter : least;
+    }
+    return least;
+  }
+}

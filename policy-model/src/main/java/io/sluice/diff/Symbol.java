@@ -1,0 +1,155 @@
+package io.sluice.diff;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.column.Reading;
+import io.sluice.filter.Value;
+import java.math.BigInteger;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * One unknown value. Its type's range is cut at every constant that it meets, and a variable for
+ * each cut says whether the value is at least that. Every stretch between two cuts holds a real
+ * value.
+ */
+final class Symbol {
+  private static final Comparator<Value.Literal> ORDER =
+      (left, right) ->
+          left instanceof Value.Ordinal number
+              ? number.ordinal().compareTo(((Value.Ordinal) right).ordinal())
+              : left.cell().compareText(right.cell());
+
+  final ColumnType type;
+
+  /** The two states as they are before any {@code null_values} apply. */
+  final int isNull;
+
+  final int isUnreadable;
+
+  private final Formula formula;
+  private final NavigableMap<Value.Literal, Integer> cuts = new TreeMap<>(ORDER);
+  private final Map<String, Integer> spellings = new TreeMap<>();
+
+  Symbol(ColumnType type, Formula formula) {
+    this.type = type;
+    this.formula = formula;
+    isNull = formula.newVariable();
+    isUnreadable = formula.newVariable();
+    formula.require(-isNull, -isUnreadable);
+  }
+
+  int atLeast(Value.Literal bound) {
+    if (ORDER.compare(bound, least()) <= 0) {
+      return Formula.TRUE;
+    } else if (bound instanceof Value.Ordinal number
+        && number.ordinal().compareTo(Ordinals.max(type)) > 0) {
+      return Formula.FALSE;
+    }
+    Integer known = cuts.get(bound);
+    if (known != null) {
+      return known;
+    }
+    int cut = formula.newVariable();
+    Optional.ofNullable(cuts.lowerEntry(bound))
+        .ifPresent(below -> formula.require(-cut, below.getValue()));
+    Optional.ofNullable(cuts.higherEntry(bound))
+        .ifPresent(above -> formula.require(-above.getValue(), cut));
+    cuts.put(bound, cut);
+    return cut;
+  }
+
+  int above(Value.Literal bound) {
+    return atLeast(
+        bound instanceof Value.Ordinal number
+            ? new Value.Ordinal(type, number.ordinal().add(BigInteger.ONE))
+            : new Value.Text(((Value.Text) bound).text() + "\0"));
+  }
+
+  int between(Value.Literal min, Value.Literal max) {
+    return formula.and(atLeast(min), -above(max));
+  }
+
+  /** Strings with a prefix are those from the prefix up to the first string that lacks it. */
+  int startsWith(String prefix) {
+    int[] end = prefix.codePoints().toArray();
+    int length = end.length;
+    while (length > 0 && end[length - 1] == Character.MAX_CODE_POINT) {
+      length--;
+    }
+    int from = atLeast(new Value.Text(prefix));
+    if (length == 0) {
+      return from;
+    }
+    end[length - 1] =
+        end[length - 1] == Character.MIN_SURROGATE - 1
+            ? Character.MAX_SURROGATE + 1
+            : end[length - 1] + 1;
+    return formula.and(from, -atLeast(new Value.Text(new String(end, 0, length))));
+  }
+
+  /** Whether the record holds exactly this string. */
+  int isSpelt(String text) {
+    Integer known = spellings.get(text);
+    if (known != null) {
+      return known;
+    }
+    Cell read = Reading.of(type, text);
+    Value.Literal value =
+        type == ColumnType.STRING ? new Value.Text(text) : new Value.Ordinal(type, read.ordinal());
+    int readsSo =
+        read.state == Cell.NULL
+            ? isNull
+            : read.state == Cell.UNREADABLE
+                ? isUnreadable
+                : formula.and(-isNull, -isUnreadable, between(value, value));
+    // Every other type has further spellings of the same value.
+    int spelt = type == ColumnType.STRING ? readsSo : formula.and(readsSo, formula.newVariable());
+    spellings.values().forEach(other -> formula.require(-spelt, -other));
+    spellings.put(text, spelt);
+    return spelt;
+  }
+
+  /** The variables that describe this value. */
+  IntStream variables() {
+    return IntStream.concat(
+        IntStream.of(isNull, isUnreadable), cuts.values().stream().mapToInt(Integer::intValue));
+  }
+
+  /** A JSON value that fits the last assignment. */
+  JsonNode witness() {
+    for (Map.Entry<String, Integer> spelling : spellings.entrySet()) {
+      if (formula.holds(spelling.getValue())) {
+        return TextNode.valueOf(spelling.getKey());
+      }
+    }
+    if (formula.holds(isNull)) {
+      return NullNode.getInstance();
+    } else if (formula.holds(isUnreadable)) {
+      return JsonNodeFactory.instance.arrayNode();
+    }
+    Value.Literal from = least();
+    for (Map.Entry<Value.Literal, Integer> cut : cuts.entrySet()) {
+      if (!formula.holds(cut.getValue())) {
+        return Witnesses.within(from, cut.getKey(), spellings.keySet());
+      }
+      from = cut.getKey();
+    }
+    return Witnesses.within(from, null, spellings.keySet());
+  }
+
+  private Value.Literal least() {
+    return type == ColumnType.STRING
+        ? new Value.Text("")
+        : new Value.Ordinal(type, Ordinals.min(type));
+  }
+}

@@ -1,0 +1,90 @@
+package io.sluice.engine;
+
+import io.sluice.avro.AvroReader;
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.compile.Check;
+import io.sluice.row.Row;
+import io.sluice.row.RowReader;
+import java.util.function.Consumer;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a record once, finds the views that admit it, and builds each distinct output once. One
+ * thread's.
+ */
+public final class Engine {
+  private final CompiledViews compiled;
+  private final Row row;
+  private final RowReader reader;
+  private final int[] admitted;
+  private final byte[][] outputs;
+  private final long[] listedAt;
+  private final byte[][] projected;
+  private final long[] projectedAt;
+
+  Engine(CompiledViews compiled, Resources resources) {
+    this.compiled = compiled;
+    row = compiled.program.newRow(compiled.table.layout());
+    reader = resources.newReader(compiled.table, row, compiled.projections);
+    admitted = new int[compiled.views.size()];
+    outputs = new byte[admitted.length][];
+    listedAt = new long[admitted.length];
+    projected = new byte[compiled.projections.size()][];
+    projectedAt = new long[projected.length];
+  }
+
+  /**
+   * Judges a record, and gives the number of its outputs. They are good until the next call, may be
+   * shared among views, and must not be changed.
+   *
+   * @param schemaId the record's {@code __value_schema_id} header, if any
+   * @throws io.sluice.row.BadRecord if no view may have the record
+   */
+  public int process(byte[] record, byte @Nullable [] schemaId) {
+    reader.read(record, schemaId);
+    int candidates = compiled.index.candidates(row, admitted, listedAt);
+    int count = 0;
+    for (int i = 0; i < candidates; i++) {
+      int view = admitted[i];
+      if (compiled.program.run(view, row) == Check.TRUE) {
+        int projection = compiled.projectionOf[view];
+        if (projectedAt[projection] != row.serial) {
+          projected[projection] = reader.project(projection);
+          projectedAt[projection] = row.serial;
+        }
+        admitted[count] = view;
+        outputs[count++] = reader.frame(projected[projection], projection, compiled.topics[view]);
+      }
+    }
+    return count;
+  }
+
+  /** The place among the compiled views of the one that an output is for. */
+  public int view(int output) {
+    return admitted[output];
+  }
+
+  public byte[] output(int output) {
+    return outputs[output];
+  }
+
+  /** The schema that a view gives the last record, which must have been Avro. */
+  public Schema schema(int view) {
+    return ((AvroReader) reader).schema(compiled.projectionOf[view]);
+  }
+
+  /** Names each column that a filter reads and that was unreadable in the last record. */
+  public void forEachUnreadable(Consumer<Column> action) {
+    for (int i = 0; i < row.columns().size(); i++) {
+      if (row.cells[i].state == Cell.UNREADABLE) {
+        action.accept(row.columns().get(i));
+      }
+    }
+  }
+
+  public int undeclaredFields() {
+    return reader.undeclaredFields();
+  }
+}

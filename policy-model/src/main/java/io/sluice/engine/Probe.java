@@ -1,0 +1,72 @@
+package io.sluice.engine;
+
+import io.sluice.column.Column;
+import io.sluice.compile.Check;
+import io.sluice.compile.Program;
+import io.sluice.filter.Condition;
+import io.sluice.json.JsonReader;
+import io.sluice.mask.Masker;
+import io.sluice.policy.Table;
+import io.sluice.row.Row;
+import io.sluice.row.RowReader;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Tells what single conditions make of a record, through the reader and lambdas that views use. */
+public final class Probe {
+  private final Program program;
+  private final Row row;
+  private final RowReader reader;
+
+  /** The result of a condition. */
+  public enum Result {
+    FALSE,
+    UNKNOWN,
+    TRUE;
+
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
+  }
+
+  private Probe(Table table, List<Condition> conditions, Function<Row, RowReader> newReader) {
+    program = new Program(conditions);
+    row = program.newRow(table.layout());
+    reader = newReader.apply(row);
+  }
+
+  /** For records in the table's own format. */
+  public static Probe of(Table table, List<Condition> conditions, Resources resources) {
+    return new Probe(table, conditions, row -> resources.newReader(table, row, List.of()));
+  }
+
+  /** For JSON rows, whatever the table's format. */
+  public static Probe ofJson(Table table, List<Condition> conditions) {
+    return new Probe(
+        table, conditions, row -> new JsonReader(table.layout(), row, List.of(), new Masker(null)));
+  }
+
+  /** Reads a record, or throws {@link io.sluice.row.BadRecord}. */
+  public Probe read(byte[] record) {
+    reader.read(record, null);
+    return this;
+  }
+
+  public Result result(int condition) {
+    int result = program.run(condition, row);
+    return result == Check.TRUE
+        ? Result.TRUE
+        : result == Check.FALSE ? Result.FALSE : Result.UNKNOWN;
+  }
+
+  /** The columns that the conditions read and that were in a state, such as {@link Cell#NULL}. */
+  public List<Column> columnsIn(int state) {
+    return IntStream.range(0, row.columns().size())
+        .filter(i -> row.cells[i].state == state)
+        .mapToObj(row.columns()::get)
+        .toList();
+  }
+}

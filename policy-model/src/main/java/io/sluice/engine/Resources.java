@@ -1,0 +1,45 @@
+package io.sluice.engine;
+
+import io.sluice.avro.AvroFormat;
+import io.sluice.avro.AvroReader;
+import io.sluice.avro.SchemaRegistry;
+import io.sluice.json.JsonReader;
+import io.sluice.mask.HashKey;
+import io.sluice.mask.Masker;
+import io.sluice.policy.Table;
+import io.sluice.row.Projection;
+import io.sluice.row.Row;
+import io.sluice.row.RowReader;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an engine needs that is no part of the policy.
+ *
+ * @param containerSchema if set, Avro records are bare ones of this schema, as in a container file
+ */
+public record Resources(
+    @Nullable HashKey hashKey,
+    @Nullable SchemaRegistry registry,
+    @Nullable Schema containerSchema) {
+  public static final Resources NONE = new Resources(null, null, null);
+
+  RowReader newReader(Table table, Row row, List<Projection> projections) {
+    Masker masker = new Masker(hashKey);
+    AvroFormat avro = table.avro();
+    if (avro == null) {
+      return new JsonReader(table.layout(), row, projections, masker);
+    }
+    return containerSchema == null
+        ? new AvroReader(table.layout(), row, projections, masker, avro, avro.schema(), registry)
+        : new AvroReader(
+            table.layout(),
+            row,
+            projections,
+            masker,
+            new AvroFormat(avro.schema(), AvroFormat.Framing.RAW),
+            containerSchema,
+            null);
+  }
+}

@@ -1,0 +1,140 @@
+package io.sluice.engine;
+
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.compile.Constants;
+import io.sluice.compile.Program;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Value;
+import io.sluice.row.Row;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Finds the views that might admit a row, from the equality and IN tests that their filters need.
+ * It only saves work: each candidate's whole filter is still run.
+ */
+final class ViewIndex {
+  /** With fewer views, running every filter costs less than hashing a value. */
+  private static final int MIN_VIEWS = 8;
+
+  private final int[] unindexed;
+  private final ColumnIndex[] indexes;
+
+  private record Needle(Column column, Value.Literal constant) {}
+
+  private static final class ColumnIndex {
+    final int cell;
+    final Constants constants;
+    final int[][] views;
+
+    ColumnIndex(int cell, ColumnType type, Map<Value.Literal, List<Integer>> viewsByConstant) {
+      this.cell = cell;
+      constants = new Constants(type, List.copyOf(viewsByConstant.keySet()));
+      views =
+          viewsByConstant.values().stream()
+              .map(list -> list.stream().mapToInt(Integer::intValue).toArray())
+              .toArray(int[][]::new);
+    }
+  }
+
+  ViewIndex(List<Condition> conditions, Program program) {
+    Map<Needle, Integer> popularity = new HashMap<>();
+    conditions.stream()
+        .flatMap(ViewIndex::allNeedles)
+        .forEach(needle -> popularity.merge(needle, 1, Integer::sum));
+    IntStream.Builder rest = IntStream.builder();
+    Map<Column, Map<Value.Literal, List<Integer>>> byColumn = new LinkedHashMap<>();
+    for (int view = 0; view < conditions.size(); view++) {
+      Optional<List<Needle>> needles =
+          conditions.size() < MIN_VIEWS
+              ? Optional.empty()
+              : needed(conditions.get(view), popularity);
+      if (needles.isEmpty()) {
+        rest.add(view);
+      }
+      for (Needle needle : needles.orElse(List.of())) {
+        byColumn
+            .computeIfAbsent(needle.column(), unused -> new LinkedHashMap<>())
+            .computeIfAbsent(needle.constant(), unused -> new ArrayList<>())
+            .add(view);
+      }
+    }
+    unindexed = rest.build().toArray();
+    indexes =
+        byColumn.entrySet().stream()
+            .map(
+                entry ->
+                    new ColumnIndex(
+                        program.cellOf(entry.getKey()), entry.getKey().type(), entry.getValue()))
+            .toArray(ColumnIndex[]::new);
+  }
+
+  /**
+   * Lists each candidate once, and gives their number. {@code listedAt} is the caller's scratch.
+   */
+  int candidates(Row row, int[] into, long[] listedAt) {
+    int count = 0;
+    for (int view : unindexed) {
+      into[count++] = view;
+    }
+    for (ColumnIndex index : indexes) {
+      Cell value = row.cells[index.cell];
+      int found = value.state == Cell.VALUE ? index.constants.indexOf(value) : -1;
+      if (found >= 0) {
+        for (int view : index.views[found]) {
+          if (listedAt[view] != row.serial) {
+            listedAt[view] = row.serial;
+            into[count++] = view;
+          }
+        }
+      }
+    }
+    return count;
+  }
+
+  /** Values of which a row must have one for the condition to hold: the rarest such set. */
+  private static Optional<List<Needle>> needed(
+      Condition condition, Map<Needle, Integer> popularity) {
+    if (condition instanceof Condition.And and) {
+      return and.parts().stream()
+          .flatMap(part -> needed(part, popularity).stream())
+          .min(
+              Comparator.comparingInt(
+                  needles ->
+                      needles.stream()
+                          .mapToInt(needle -> popularity.getOrDefault(needle, 0))
+                          .max()
+                          .orElse(0)));
+    } else if (condition instanceof Condition.Or or) {
+      List<Optional<List<Needle>>> each =
+          or.parts().stream().map(part -> needed(part, popularity)).toList();
+      return each.contains(Optional.empty())
+          ? Optional.empty()
+          : Optional.of(each.stream().flatMap(needles -> needles.orElseThrow().stream()).toList());
+    } else if (condition instanceof Condition.OneOf oneOf
+        && oneOf.value() instanceof Value.Field field) {
+      return Optional.of(
+          oneOf.choices().stream().map(choice -> new Needle(field.column(), choice)).toList());
+    }
+    return Optional.empty();
+  }
+
+  private static Stream<Needle> allNeedles(Condition condition) {
+    List<Condition> parts =
+        condition instanceof Condition.And and
+            ? and.parts()
+            : condition instanceof Condition.Or or ? or.parts() : List.of();
+    return parts.isEmpty()
+        ? needed(condition, Map.of()).stream().flatMap(List::stream)
+        : parts.stream().flatMap(ViewIndex::allNeedles);
+  }
+}

@@ -1,0 +1,108 @@
+package io.sluice.filter;
+
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.RoundingMode;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Types comparisons, and turns each one with a constant into an exact range of ordinals. */
+final class Comparisons {
+  private Comparisons() {}
+
+  static Condition compare(Operator operator, Term left, Term right) {
+    if (left.value() instanceof Value.Literal && !(right.value() instanceof Value.Literal)) {
+      return compare(operator.withSidesSwapped(), right, left);
+    }
+    Term subject = left.meeting(right.type());
+    Value other = comparable(subject, right);
+    if (!(other instanceof Value.Literal constant)) {
+      return new Condition.Compare(operator, subject.value(), other);
+    } else if (operator == Operator.EQUAL || operator == Operator.NOT_EQUAL) {
+      Condition equal = oneOf(subject, List.of(right));
+      return operator == Operator.EQUAL ? equal : new Condition.Not(equal);
+    } else if (constant instanceof Value.Ordinal number) {
+      return order(operator, subject.value(), number);
+    }
+    return new Condition.Compare(operator, subject.value(), constant);
+  }
+
+  static Condition oneOf(Term subject, List<Term> items) {
+    ColumnType type = subject.type();
+    Set<Value.Literal> choices = new LinkedHashSet<>();
+    for (Term item : items) {
+      Value choice = comparable(subject, item);
+      if (choice instanceof Value.Text text) {
+        choices.add(text);
+      } else if (!(choice instanceof Value.Ordinal number)) {
+        throw item.error("an IN list can hold only constants", null);
+      } else if (nearest(type, number, RoundingMode.FLOOR)
+          .equals(nearest(type, number, RoundingMode.CEILING))) {
+        choices.add(new Value.Ordinal(type, nearest(type, number, RoundingMode.FLOOR)));
+      }
+    }
+    choices.removeIf(
+        choice ->
+            choice instanceof Value.Ordinal number
+                && (number.ordinal().compareTo(Ordinals.min(type)) < 0
+                    || number.ordinal().compareTo(Ordinals.max(type)) > 0));
+    return new Condition.OneOf(subject.value(), choices);
+  }
+
+  private static Value comparable(Term subject, Term other) {
+    Term read = other.meeting(subject.type());
+    if (!Types.areComparable(subject.type(), read.type())) {
+      boolean json = subject.type() == ColumnType.JSON || read.type() == ColumnType.JSON;
+      String hint =
+          json
+              ? "a json column can only be tested with IS NULL; declare the path within it as a"
+                  + " column"
+              : subject.type() == ColumnType.STRING && read.value() instanceof Value.Literal
+                  ? "put it in single quotes, or declare the column as a number"
+                  : null;
+      throw other.error(
+          Types.describe(subject.type())
+              + " cannot be compared with "
+              + Types.describe(read.type()),
+          hint);
+    }
+    return read.value();
+  }
+
+  private static Condition order(Operator operator, Value subject, Value.Ordinal constant) {
+    ColumnType type = subject.type();
+    BigInteger floor = nearest(type, constant, RoundingMode.FLOOR);
+    BigInteger ceiling = nearest(type, constant, RoundingMode.CEILING);
+    BigInteger min = Ordinals.min(type);
+    BigInteger max = Ordinals.max(type);
+    switch (operator) {
+      case LESS -> max = max.min(ceiling.subtract(BigInteger.ONE));
+      case AT_MOST -> max = max.min(floor);
+      case GREATER -> min = min.max(floor.add(BigInteger.ONE));
+      default -> min = min.max(ceiling);
+    }
+    return min.compareTo(max) > 0
+        ? new Condition.OneOf(subject, Set.of())
+        : new Condition.Within(subject, min, max);
+  }
+
+  /** The ordinal of the constant in another type, rounded if that type has no such value. */
+  private static BigInteger nearest(
+      ColumnType type, Value.Ordinal constant, RoundingMode direction) {
+    BigInteger ordinal = constant.ordinal();
+    if (Types.stored(type) == Types.stored(constant.type())) {
+      return ordinal;
+    } else if (constant.type() == ColumnType.DOUBLE) {
+      return new BigDecimal(Ordinals.toDouble(ordinal.longValue()))
+          .setScale(0, direction)
+          .toBigInteger();
+    }
+    double near = ordinal.doubleValue();
+    int excess = new BigDecimal(near).compareTo(new BigDecimal(ordinal));
+    int step = direction == RoundingMode.FLOOR ? -Math.max(excess, 0) : -Math.min(excess, 0);
+    return BigInteger.valueOf(Ordinals.ofDouble(near) + step);
+  }
+}

@@ -1,0 +1,36 @@
+package io.sluice.filter;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import org.antlr.v4.runtime.ParserRuleContext;
+import org.jspecify.annotations.Nullable;
+
+/** A mistake in a filter, with its place in the filter's text in code points. */
+public final class FilterError extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final int offset;
+  private final int length;
+  private final @Nullable String hint;
+
+  FilterError(int offset, int length, String message, @Nullable String hint) {
+    super(message, null, false, false);
+    this.offset = offset;
+    this.length = length;
+    this.hint = hint;
+  }
+
+  FilterError(ParserRuleContext place, String message, @Nullable String hint) {
+    this(
+        place.start.getStartIndex(),
+        place.stop.getStopIndex() + 1 - place.start.getStartIndex(),
+        message,
+        hint);
+  }
+
+  void report(Node.Scalar filter, Problems problems) {
+    problems.error(filter.spanOf(offset, length), requireNonNull(getMessage()), hint);
+  }
+}

@@ -1,0 +1,93 @@
+package io.sluice.filter;
+
+import io.sluice.row.PathTree;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.util.ArrayList;
+import java.util.List;
+import org.antlr.v4.runtime.BaseErrorListener;
+import org.antlr.v4.runtime.CharStreams;
+import org.antlr.v4.runtime.CommonTokenStream;
+import org.antlr.v4.runtime.RecognitionException;
+import org.antlr.v4.runtime.Recognizer;
+import org.antlr.v4.runtime.Token;
+
+/** Parses and type-checks filters. */
+public final class Filters {
+  private static final int MAX_LENGTH = 256 << 10;
+  private static final int MAX_DEPTH = 128;
+
+  private Filters() {}
+
+  /** Reports every mistake at its place in the file. With any, the result admits no row. */
+  public static Condition read(
+      Node.Scalar filter, String table, PathTree paths, Problems problems) {
+    List<FilterError> errors = new ArrayList<>();
+    try {
+      Condition condition = new TreeBuilder(table, paths, errors).condition(syntax(filter.text()));
+      if (errors.isEmpty()) {
+        return condition;
+      }
+    } catch (FilterError error) {
+      errors.add(error);
+    }
+    errors.forEach(error -> error.report(filter, problems));
+    return Condition.FALSE;
+  }
+
+  private static SqlParser.DisjunctionContext syntax(String text) {
+    if (text.length() > MAX_LENGTH) {
+      throw new FilterError(
+          0, 1, "the filter is longer than the limit of " + MAX_LENGTH + " characters", null);
+    }
+    CommonTokenStream tokens = new CommonTokenStream(new SqlLexer(CharStreams.fromString(text)));
+    tokens.fill();
+    int depth = 0;
+    for (Token token : tokens.getTokens()) {
+      depth += token.getType() == SqlLexer.OPEN ? 1 : token.getType() == SqlLexer.CLOSE ? -1 : 0;
+      if (depth > MAX_DEPTH) {
+        throw new FilterError(
+            token.getStartIndex(),
+            1,
+            "the filter is nested deeper than the limit of " + MAX_DEPTH,
+            null);
+      }
+    }
+    SqlParser parser = new SqlParser(tokens);
+    parser.removeErrorListeners();
+    parser.addErrorListener(
+        new BaseErrorListener() {
+          @Override
+          public void syntaxError(
+              Recognizer<?, ?> recognizer,
+              Object token,
+              int line,
+              int column,
+              String message,
+              RecognitionException cause) {
+            throw unexpected((Token) token);
+          }
+        });
+    return parser.filter().disjunction();
+  }
+
+  private static FilterError unexpected(Token token) {
+    if (token.getType() == Token.EOF) {
+      return new FilterError(token.getStartIndex(), 1, "the filter ends too early", null);
+    }
+    String text = token.getText();
+    String hint =
+        switch (text) {
+          case "'", "\"", "`" -> "this quote is never closed";
+          case "&", "|", "!" -> "write AND, OR and NOT";
+          case "-" -> "there is no arithmetic; put a column name that holds - in double quotes";
+          case "‘", "’", "“", "”" -> "use straight quotes";
+          default -> null;
+        };
+    return new FilterError(
+        token.getStartIndex(),
+        text.codePointCount(0, text.length()),
+        "the filter cannot have `" + text + "` here",
+        hint);
+  }
+}

@@ -1,0 +1,162 @@
+package io.sluice.filter;
+
+import io.sluice.column.Addresses;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.yaml.Suggestions;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The functions of the filter language, and their typing. */
+final class Functions {
+  private static final List<String> NAMES =
+      List.of(
+          "startsWith",
+          "endsWith",
+          "lower",
+          "upper",
+          "length",
+          "empty",
+          "notEmpty",
+          "match",
+          "isIPAddressInRange",
+          "isNull",
+          "isNotNull",
+          "coalesce",
+          "ifNull");
+
+  private Functions() {}
+
+  static Value call(SqlParser.CallContext call, List<Term> arguments) {
+    String written = call.WORD().getText();
+    String name =
+        NAMES.stream()
+            .filter(written::equalsIgnoreCase)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new FilterError(
+                        call.start.getStartIndex(),
+                        written.length(),
+                        "there is no function `" + written + "`",
+                        Suggestions.hint(written, NAMES)));
+    int count =
+        switch (name) {
+          case "startsWith", "endsWith", "match", "isIPAddressInRange", "ifNull" -> 2;
+          case "coalesce" -> Math.max(arguments.size(), 1);
+          default -> 1;
+        };
+    if (arguments.size() != count) {
+      throw new FilterError(
+          call,
+          name
+              + " takes "
+              + (count == 1 ? "1 argument" : "2 arguments")
+              + ", not "
+              + arguments.size(),
+          null);
+    }
+    Term first = arguments.get(0);
+    return switch (name) {
+      case "lower" -> new Value.Call(Value.Operation.LOWER, first.string(name));
+      case "upper" -> new Value.Call(Value.Operation.UPPER, first.string(name));
+      case "length" -> new Value.Call(Value.Operation.LENGTH, first.string(name));
+      case "coalesce", "ifNull" -> coalesce(arguments);
+      default -> new Value.Truth(test(name, first, arguments.get(count - 1)));
+    };
+  }
+
+  private static Condition test(String name, Term first, Term last) {
+    return switch (name) {
+      case "startsWith", "endsWith" ->
+          new Condition.Affix(name.equals("startsWith"), first.string(name), last.string(name));
+      case "empty" -> empty(first.string(name));
+      case "notEmpty" -> new Condition.Not(empty(first.string(name)));
+      case "isNull" -> new Condition.IsNull(first.value());
+      case "isNotNull" -> new Condition.Not(new Condition.IsNull(first.value()));
+      case "match" -> new Condition.Match(first.string(name), Regexes.check(last));
+      default -> inRange(first.meeting(ColumnType.IP), last);
+    };
+  }
+
+  private static Condition empty(Value text) {
+    return new Condition.OneOf(text, Set.of(new Value.Text("")));
+  }
+
+  private static Value coalesce(List<Term> arguments) {
+    ColumnType leading =
+        arguments.stream()
+            .filter(term -> !(term.value() instanceof Value.Text))
+            .map(Term::type)
+            .findFirst()
+            .orElse(ColumnType.STRING);
+    List<Term> choices = arguments.stream().map(term -> term.meeting(leading)).toList();
+    ColumnType type = leading;
+    for (Term choice : choices) {
+      if (choice.type() != leading && !Types.areComparable(choice.type(), leading)) {
+        throw choice.error(
+            "this is "
+                + Types.describe(choice.type())
+                + ", and another argument is "
+                + Types.describe(leading),
+            null);
+      }
+      type =
+          choice.type() == ColumnType.DOUBLE
+                  || (type == ColumnType.BOOLEAN && !isBit(choice.value()))
+              ? choice.type()
+              : type;
+    }
+    boolean real = type == ColumnType.DOUBLE;
+    return new Value.Coalesce(
+        type,
+        choices.stream()
+            .map(
+                choice ->
+                    real && choice.type() != ColumnType.DOUBLE
+                        ? new Value.Call(Value.Operation.AS_DOUBLE, choice.value())
+                        : choice.value())
+            .toList());
+  }
+
+  private static boolean isBit(Value value) {
+    return value instanceof Value.Ordinal number
+        && number.ordinal().signum() >= 0
+        && number.ordinal().bitLength() <= 1;
+  }
+
+  private static Condition inRange(Term subject, Term range) {
+    Value address =
+        subject.type() == ColumnType.IP
+            ? subject.value()
+            : new Value.Call(Value.Operation.AS_ADDRESS, subject.string("isIPAddressInRange"));
+    Matcher cidr =
+        Pattern.compile("([0-9.]+|([0-9a-fA-F]*:[0-9a-fA-F:.]*))/([0-9]{1,3})")
+            .matcher(range.constantString("isIPAddressInRange"));
+    Cell network = Reading.of(ColumnType.IP, cidr.matches() ? cidr.group(1) : "");
+    int bits =
+        network.state != Cell.VALUE
+            ? Integer.MAX_VALUE
+            : Integer.parseInt(cidr.group(3)) + (cidr.group(2) == null ? 96 : 0);
+    if (bits > 128) {
+      throw range.error(
+          "this is not an address range", "write it like '192.0.2.0/24' or '2001:db8::/32'");
+    }
+    Condition.Within within = block(address, network, bits);
+    Condition.Within v4 = block(address, Reading.of(ColumnType.IP, "0.0.0.0"), 96);
+    // As in ClickHouse, an IPv6 range such as ::/0 holds no IPv4 address.
+    boolean surroundsV4 =
+        bits < 96 && within.min().compareTo(v4.min()) <= 0 && within.max().compareTo(v4.max()) >= 0;
+    return surroundsV4 ? Condition.all(List.of(within, new Condition.Not(v4))) : within;
+  }
+
+  private static Condition.Within block(Value address, Cell network, int bits) {
+    BigInteger first = Addresses.keepPrefix(network, bits).ordinal();
+    return new Condition.Within(
+        address, first, first.add(BigInteger.ONE.shiftLeft(128 - bits)).subtract(BigInteger.ONE));
+  }
+}

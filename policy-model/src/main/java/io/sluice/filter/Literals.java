@@ -1,0 +1,70 @@
+package io.sluice.filter;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.column.Utf8;
+import java.util.HexFormat;
+import java.util.List;
+import org.antlr.v4.runtime.ParserRuleContext;
+
+/** Reads constants and quoted names as ClickHouse does. */
+final class Literals {
+  private static final String ESCAPES = "abefnrtv0\\'\"`/=";
+  private static final String MEANINGS = "\7\b\33\f\n\r\t\13\0\\'\"`/=";
+
+  private Literals() {}
+
+  /** An integer if it is written as one and fits 64 bits; otherwise the nearest double. */
+  static Value number(ParserRuleContext node) {
+    String text = node.getText();
+    for (ColumnType type :
+        text.matches("[-+]?[0-9]+")
+            ? List.of(ColumnType.INTEGER, ColumnType.DOUBLE)
+            : List.of(ColumnType.DOUBLE)) {
+      Cell cell = Reading.of(type, text);
+      if (cell.state == Cell.VALUE) {
+        return new Value.Ordinal(type, cell.ordinal());
+      }
+    }
+    throw new FilterError(node, "this number is too large", null);
+  }
+
+  static String unquote(String quoted, ParserRuleContext place) {
+    byte[] written = quoted.getBytes(UTF_8);
+    int end = written.length - 1;
+    Bytes text = new Bytes();
+    int at = 1;
+    while (at < end) {
+      byte next = written[at++];
+      if (next != '\\') {
+        text.add(next);
+        at += next == written[0] ? 1 : 0;
+        continue;
+      }
+      byte escaped = written[at++];
+      if (escaped == 'x') {
+        if (at + 2 > end
+            || !HexFormat.isHexDigit(written[at])
+            || !HexFormat.isHexDigit(written[at + 1])) {
+          throw new FilterError(place, "\\x needs two hexadecimal digits", null);
+        }
+        text.add(
+            HexFormat.fromHexDigit(written[at]) * 16 + HexFormat.fromHexDigit(written[at + 1]));
+        at += 2;
+      } else if (ESCAPES.indexOf(escaped) >= 0) {
+        text.add(MEANINGS.charAt(ESCAPES.indexOf(escaped)));
+      } else if (escaped != 'N') {
+        text.add('\\');
+        text.add(escaped);
+      }
+    }
+    if (Utf8.firstInvalid(text.array(), 0, text.size()) >= 0) {
+      throw new FilterError(place, "the escapes in this string are not valid UTF-8", null);
+    }
+    return new Cell().setText(text).text();
+  }
+}

@@ -1,0 +1,79 @@
+package io.sluice.filter;
+
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.regex.Matcher;
+
+/** Compiles the patterns of {@code match}, within limits that RE2/J does not set for itself. */
+public final class Regexes {
+  /** RE2/J recurses over a pattern once its repeats are written out. */
+  private static final int MAX_EXPANDED_SIZE = 5_000;
+
+  private static final int MAX_DEPTH = 100;
+
+  private Regexes() {}
+
+  public static Pattern compile(String regex) {
+    return Pattern.compile(regex, Pattern.DOTALL);
+  }
+
+  static String check(Term term) {
+    String regex = term.constantString("match");
+    if (isTooLarge(regex)) {
+      throw term.error(
+          "the pattern is past the limit of "
+              + MAX_DEPTH
+              + " levels, or "
+              + MAX_EXPANDED_SIZE
+              + " characters with its repeats written out",
+          null);
+    }
+    try {
+      compile(regex);
+      return regex;
+    } catch (PatternSyntaxException e) {
+      throw term.error("this is not an RE2 pattern: " + e.getDescription(), null);
+    }
+  }
+
+  /** Errs on the large side: a bracket within a class or a quotation counts as a group. */
+  private static boolean isTooLarge(String regex) {
+    Deque<Long> groupStarts = new ArrayDeque<>();
+    Matcher repeat =
+        java.util.regex.Pattern.compile("\\{(?:[0-9]{1,4},)?([0-9]{1,4}),?}").matcher(regex);
+    long size = 0;
+    long last = 1;
+    int at = 0;
+    boolean inClass = false;
+    while (at < regex.length() && size <= MAX_EXPANDED_SIZE && groupStarts.size() <= MAX_DEPTH) {
+      char next = regex.charAt(at);
+      if (next == '{' && repeat.region(at, regex.length()).lookingAt()) {
+        long times = Math.max(1, Long.parseLong(repeat.group(1)));
+        size += last * (times - 1);
+        last *= times;
+        at = repeat.end();
+        continue;
+      }
+      inClass =
+          next == '['
+              || (inClass
+                  && (next != ']'
+                      || regex.startsWith("[", at - 1)
+                      || regex.startsWith("[^", at - 2)
+                      || regex.startsWith(":", at - 1)));
+      if (next == '(') {
+        groupStarts.push(size);
+      }
+      size++;
+      boolean unsure = inClass || regex.lastIndexOf("\\Q", at) >= 0;
+      last =
+          next != ')'
+              ? ("*+?".indexOf(next) >= 0 ? last + 1 : 1)
+              : unsure || groupStarts.isEmpty() ? size : size - groupStarts.pop();
+      at += next == '\\' ? 2 : 1;
+    }
+    return size > MAX_EXPANDED_SIZE || groupStarts.size() > MAX_DEPTH;
+  }
+}

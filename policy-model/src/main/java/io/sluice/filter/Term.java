@@ -1,0 +1,64 @@
+package io.sluice.filter;
+
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.column.Reading;
+import org.antlr.v4.runtime.ParserRuleContext;
+import org.jspecify.annotations.Nullable;
+
+/** A value together with its place in the filter, for errors. */
+record Term(Value value, ParserRuleContext place) {
+
+  ColumnType type() {
+    return value.type();
+  }
+
+  FilterError error(String message, @Nullable String hint) {
+    return new FilterError(place, message, hint);
+  }
+
+  /** The value, which {@code user} needs to be a string. */
+  Value string(String user) {
+    if (type() != ColumnType.STRING) {
+      throw error(
+          user + " needs a string, and this is " + Types.describe(type()),
+          type() == ColumnType.IP ? "test addresses with isIPAddressInRange" : null);
+    }
+    return value;
+  }
+
+  String constantString(String user) {
+    if (value instanceof Value.Text text) {
+      return text.text();
+    }
+    throw error(user + " needs a string in single quotes here", null);
+  }
+
+  /**
+   * A string constant is read as the type that it meets, and a number as a time if it meets one.
+   */
+  Term meeting(ColumnType type) {
+    String text;
+    if (value instanceof Value.Text string
+        && type != ColumnType.STRING
+        && type != ColumnType.JSON) {
+      text = string.text();
+    } else if (value instanceof Value.Ordinal number
+        && type == ColumnType.DATETIME
+        && number.type().isNumeric()) {
+      text = Ordinals.text(number.type(), number.ordinal());
+    } else {
+      return this;
+    }
+    Cell cell = Reading.of(type, text);
+    if (cell.state != Cell.VALUE) {
+      throw error(
+          "'" + text + "' is not " + Types.describe(type),
+          type == ColumnType.IP && text.contains("/")
+              ? "test ranges with isIPAddressInRange"
+              : null);
+    }
+    return new Term(new Value.Ordinal(type, cell.ordinal()), place);
+  }
+}

@@ -1,0 +1,120 @@
+package io.sluice.filter;
+
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** An expression that gives a value, NULL, or "unreadable". The last two pass through functions. */
+public sealed interface Value {
+  ColumnType type();
+
+  /** The columns that it reads, with repeats. */
+  Stream<Column> columns();
+
+  /** A constant. */
+  sealed interface Literal extends Value {
+    Cell cell();
+
+    @Override
+    default Stream<Column> columns() {
+      return Stream.empty();
+    }
+  }
+
+  /** A string constant. */
+  record Text(String text) implements Literal {
+    @Override
+    public ColumnType type() {
+      return ColumnType.STRING;
+    }
+
+    @Override
+    public Cell cell() {
+      return Cell.of(text);
+    }
+  }
+
+  /** A constant of any other type. */
+  record Ordinal(ColumnType type, BigInteger ordinal) implements Literal {
+    @Override
+    public Cell cell() {
+      return Cell.of(ordinal);
+    }
+  }
+
+  /** A column of the row. */
+  record Field(Column column) implements Value {
+    @Override
+    public ColumnType type() {
+      return column.type();
+    }
+
+    @Override
+    public Stream<Column> columns() {
+      return Stream.of(column);
+    }
+  }
+
+  /** The functions of one argument. */
+  enum Operation {
+    LOWER(ColumnType.STRING, ColumnType.STRING),
+    UPPER(ColumnType.STRING, ColumnType.STRING),
+    LENGTH(ColumnType.STRING, ColumnType.INTEGER),
+    AS_ADDRESS(ColumnType.STRING, ColumnType.IP),
+    AS_DOUBLE(ColumnType.INTEGER, ColumnType.DOUBLE);
+
+    private final ColumnType from;
+    private final ColumnType to;
+
+    Operation(ColumnType from, ColumnType to) {
+      this.from = from;
+      this.to = to;
+    }
+  }
+
+  /** A function of one argument. */
+  record Call(Operation operation, Value argument) implements Value {
+    public Call {
+      Types.check(Types.stored(argument.type()) == operation.from);
+    }
+
+    @Override
+    public ColumnType type() {
+      return operation.to;
+    }
+
+    @Override
+    public Stream<Column> columns() {
+      return argument.columns();
+    }
+  }
+
+  /** The first choice that is not NULL, even if that one is unreadable. */
+  record Coalesce(ColumnType type, List<Value> choices) implements Value {
+    public Coalesce {
+      Types.check(
+          choices.stream().allMatch(choice -> Types.stored(choice.type()) == Types.stored(type)));
+    }
+
+    @Override
+    public Stream<Column> columns() {
+      return choices.stream().flatMap(Value::columns);
+    }
+  }
+
+  /** A condition as a boolean. Unknown is NULL, or unreadable if any of its columns is. */
+  record Truth(Condition condition) implements Value {
+    @Override
+    public ColumnType type() {
+      return ColumnType.BOOLEAN;
+    }
+
+    @Override
+    public Stream<Column> columns() {
+      return condition.columns();
+    }
+  }
+}

@@ -1,0 +1,198 @@
+package io.sluice.policy;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.avro.AvroColumns;
+import io.sluice.avro.AvroFormat;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.mask.Mask;
+import io.sluice.row.PathNode;
+import io.sluice.row.PathTree;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the column policies of one table. */
+final class ColumnPolicyReader {
+  private static final List<String> MASKS = List.of("ip_prefix", "drop_query", "hash", "redact");
+
+  private final String table;
+  private final PathTree paths;
+  private final @Nullable AvroFormat avro;
+  private final Set<String> roles;
+  private final Problems problems;
+
+  ColumnPolicyReader(
+      String table,
+      PathTree paths,
+      @Nullable AvroFormat avro,
+      Set<String> roles,
+      Problems problems) {
+    this.table = table;
+    this.paths = paths;
+    this.avro = avro;
+    this.roles = roles;
+    this.problems = problems;
+  }
+
+  List<ColumnPolicy> read(List<Node.Entry> entries) {
+    List<ColumnPolicy> policies = entries.stream().map(this::read).toList();
+    Set<PathNode> listed = policies.stream().flatMap(ColumnPolicy::paths).collect(toSet());
+    for (ColumnPolicy policy : policies) {
+      policy
+          .masked()
+          .forEach(
+              (node, mask) -> {
+                if (!(mask instanceof Mask.Redact) && node.anyBeneath(listed::contains)) {
+                  problems.error(
+                      policy.place(),
+                      "`"
+                          + node.path()
+                          + "` is masked whole, while a column policy names a path beneath it",
+                      "mask the paths beneath it, or use `redact`");
+                }
+              });
+    }
+    return policies;
+  }
+
+  private ColumnPolicy read(Node.Entry entry) {
+    int errorsBefore = problems.errorCount();
+    Fields fields =
+        Fields.of(
+                entry,
+                "column policy",
+                problems,
+                "blocked_columns",
+                "allowed_columns",
+                "masked_columns",
+                "roles")
+            .require("roles");
+    Set<PathNode> blocked = resolve(fields.names("blocked_columns"));
+    Optional<Set<PathNode>> allowed =
+        fields.get("allowed_columns").map(unused -> resolve(fields.names("allowed_columns")));
+    Map<PathNode, Mask> masked = new LinkedHashMap<>();
+    for (Node.Entry column : fields.entries("masked_columns")) {
+      Optional<PathNode> node = resolve(column.key());
+      Mask mask =
+          readMask(
+              column.value(), node.map(PathNode::column).map(Column::type).orElse(ColumnType.JSON));
+      if (node.isPresent() && masked.put(node.get(), mask) != null) {
+        problems.error(column.key().span(), "`" + column.name() + "` is masked twice");
+      }
+    }
+    if (blocked.isEmpty()
+        && allowed.isEmpty()
+        && masked.isEmpty()
+        && problems.errorCount() == errorsBefore) {
+      problems.error(
+          entry.key().span(),
+          "column policy " + entry.name() + " restricts nothing",
+          "list `blocked_columns`, `allowed_columns` or `masked_columns`; as it is, it would lift"
+              + " the blocks of an account's other roles");
+    }
+    return new ColumnPolicy(
+        entry.name(),
+        entry.key().span(),
+        blocked,
+        allowed,
+        masked,
+        PolicyReader.known(fields.names("roles"), roles, "role", problems));
+  }
+
+  private Set<PathNode> resolve(List<Node.Scalar> names) {
+    return names.stream()
+        .flatMap(name -> resolve(name).stream())
+        .collect(Collectors.toCollection(LinkedHashSet::new));
+  }
+
+  private Optional<PathNode> resolve(Node.Scalar name) {
+    try {
+      Optional<PathNode> node =
+          avro == null || AvroColumns.mayHold(avro.schema(), name.text())
+              ? paths.reach(name.text())
+              : Optional.empty();
+      if (node.isEmpty()) {
+        problems.unknown(
+            name,
+            "table " + table + " has no column `" + name.text() + "`",
+            paths.columns().keySet());
+      }
+      return node;
+    } catch (IllegalArgumentException e) {
+      problems.error(name.span(), requireNonNull(e.getMessage()));
+      return Optional.empty();
+    }
+  }
+
+  private Mask readMask(Node node, ColumnType type) {
+    Node.Entry call =
+        node instanceof Node.Mapping mapping && mapping.entries().size() == 1
+            ? mapping.entries().get(0)
+            : null;
+    Node.Scalar name =
+        call != null ? call.key() : node instanceof Node.Scalar scalar ? scalar : null;
+    if (name == null) {
+      problems.error(
+          node.span(),
+          "a column takes one mask",
+          "write it like `hash` or `{ip_prefix: [24, 48]}`");
+    } else if (name.text().equals("ip_prefix")) {
+      return readPrefix(call == null ? node : call.value());
+    } else if (name.text().equals("drop_query")) {
+      return readDropQuery(call);
+    } else if (!MASKS.contains(name.text())) {
+      problems.unknown(name, "there is no mask `" + name.text() + "`", MASKS);
+    } else if (call != null) {
+      problems.error(
+          node.span(),
+          "`" + name.text() + "` takes no settings",
+          name.text().equals("hash")
+              ? "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy"
+              : null);
+    } else if (name.text().equals("hash")) {
+      return new Mask.Hash(type == ColumnType.IP);
+    }
+    return new Mask.Redact();
+  }
+
+  private Mask readPrefix(Node lengths) {
+    if (lengths instanceof Node.Sequence pair && pair.items().size() == 2) {
+      return new Mask.IpPrefix(
+          Fields.number(pair.items().get(0), "the IPv4 prefix", 0, 32, problems).orElse(0),
+          Fields.number(pair.items().get(1), "the IPv6 prefix", 0, 128, problems).orElse(0));
+    }
+    problems.error(
+        lengths.span(),
+        "`ip_prefix` needs two lengths, for IPv4 and IPv6",
+        "write {ip_prefix: [24, 48]}");
+    return new Mask.Redact();
+  }
+
+  private Mask readDropQuery(Node.@Nullable Entry call) {
+    SortedSet<String> names = new TreeSet<>();
+    if (call != null) {
+      Fields.names(call.value(), "`drop_query`", problems)
+          .forEach(name -> names.add(Mask.DropQuery.nameOf(name.text())));
+      if (names.isEmpty() || names.contains("")) {
+        problems.error(
+            call.value().span(),
+            "`drop_query` needs the names of parameters",
+            "plain `drop_query` removes the whole query");
+      }
+    }
+    return new Mask.DropQuery(names);
+  }
+}

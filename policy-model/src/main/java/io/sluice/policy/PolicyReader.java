@@ -1,0 +1,121 @@
+package io.sluice.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
+import io.sluice.yaml.YamlParser;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads a policy file's roles and accounts, and has {@link TableReader} read its tables. */
+public final class PolicyReader {
+  private static final List<String> READ_PERMISSIONS = List.of("select_sql", "ALL");
+
+  private final Problems problems;
+  private final Set<String> tableNames = new LinkedHashSet<>();
+  private final Set<String> scopes = new LinkedHashSet<>(List.of("*"));
+  private final Map<String, Role> roles = new LinkedHashMap<>();
+
+  private PolicyReader(Problems problems) {
+    this.problems = problems;
+  }
+
+  /** The result may be used only if no error was reported. */
+  public static Policy read(PolicySource source, Problems problems) {
+    Node root = YamlParser.parse(source.document(), problems);
+    Fields file =
+        new Fields(root, root.span(), "a policy", problems, "tables", "roles", "accounts")
+            .require("tables");
+    return new PolicyReader(problems).read(file, source);
+  }
+
+  private Policy read(Fields file, PolicySource source) {
+    List<Node.Entry> tableEntries = file.entries("tables");
+    for (Node.Entry table : tableEntries) {
+      tableNames.add(table.name());
+      scopes.add(Table.projectOf(table.name()));
+      scopes.add(table.name());
+    }
+    file.entries("roles").forEach(entry -> roles.put(entry.name(), role(entry)));
+    roles.put(Role.READ_ONLY.name(), Role.READ_ONLY);
+    Map<String, Table> tables = new LinkedHashMap<>();
+    tableEntries.forEach(
+        entry ->
+            tables.put(
+                entry.name(), new TableReader(entry, roles.keySet(), source, problems).read()));
+    Map<String, Account> accounts = new LinkedHashMap<>();
+    file.entries("accounts").forEach(entry -> accounts.put(entry.name(), account(entry)));
+    return new Policy(tables, roles, accounts);
+  }
+
+  private Role role(Node.Entry entry) {
+    if (entry.name().equals(Role.READ_ONLY.name())) {
+      problems.error(
+          entry.key().span(),
+          "`read_only` is a preset role, and cannot be defined",
+          "use it as it is, or choose another name");
+    }
+    Set<String> readable = new HashSet<>();
+    for (Node item : Fields.of(entry, "role", problems, "grants").items("grants")) {
+      Fields grant =
+          new Fields(item, item.span(), "a grant", problems, "scope", "permissions")
+              .require("scope", "permissions");
+      Set<String> scope = known(grant.scalar("scope").stream().toList(), scopes, "scope", problems);
+      for (Node.Scalar permission : grant.names("permissions")) {
+        if (READ_PERMISSIONS.contains(permission.text())) {
+          readable.addAll(scope);
+        } else {
+          problems.warning(
+              permission.span(),
+              "the permission `" + permission.text() + "` grants nothing",
+              "only `select_sql` and `ALL` give access");
+        }
+      }
+    }
+    return new Role(entry.name(), readable);
+  }
+
+  private Account account(Node.Entry entry) {
+    Fields fields = Fields.of(entry, "account", problems, "roles", "principal", "subscribe");
+    List<Role> held =
+        known(fields.names("roles"), roles.keySet(), "role", problems).stream()
+            .map(name -> requireNonNull(roles.get(name)))
+            .toList();
+    Optional<Node.Scalar> given = fields.scalar("principal");
+    String principal = given.map(Node.Scalar::text).orElse("User:" + entry.name());
+    Span place = given.orElse(entry.key()).span();
+    if (!principal.matches("[A-Za-z]+:[^\\p{Cc}]*")) {
+      problems.error(
+          place, "`" + principal + "` is not a Kafka principal", "write it like User:name");
+    } else if (principal.matches("[A-Za-z]+:\\*")) {
+      problems.error(place, "`" + principal + "` stands for everyone", "name one principal");
+    }
+    Optional<Set<String>> subscriptions =
+        fields
+            .get("subscribe")
+            .map(unused -> known(fields.names("subscribe"), tableNames, "table", problems));
+    return new Account(entry.name(), entry.key().span(), held, principal, subscriptions);
+  }
+
+  /** The names that are among the known ones. The others are reported. */
+  static Set<String> known(
+      List<Node.Scalar> names, Set<String> known, String kind, Problems problems) {
+    Set<String> found = new LinkedHashSet<>();
+    for (Node.Scalar name : names) {
+      if (known.contains(name.text())) {
+        found.add(name.text());
+      } else {
+        problems.unknown(name, "there is no " + kind + " `" + name.text() + "`", known);
+      }
+    }
+    return found;
+  }
+}

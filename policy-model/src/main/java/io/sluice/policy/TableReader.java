@@ -1,0 +1,241 @@
+package io.sluice.policy;
+
+import java.util.Locale;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.avro.AvroColumns;
+import io.sluice.avro.AvroFormat;
+import io.sluice.avro.AvroReader;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
+import io.sluice.row.Layout;
+import io.sluice.row.PathTree;
+import io.sluice.row.Projection;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one table of a policy file. */
+final class TableReader {
+  /** Kafka allows 249 characters, and {@code .quarantine} takes 11. */
+  private static final String LEGAL_TOPIC = "(?!\\.\\.?$)[a-zA-Z0-9._-]{1,238}";
+
+  private static final List<String> TOPIC_CONFIG =
+      List.of(
+          "retention.ms",
+          "retention.bytes",
+          "segment.ms",
+          "segment.bytes",
+          "max.message.bytes",
+          "min.insync.replicas");
+
+  private final Node.Entry entry;
+  private final Set<String> roles;
+  private final PolicySource source;
+  private final Problems problems;
+  private final Fields fields;
+  private final PathTree paths = new PathTree();
+
+  TableReader(Node.Entry entry, Set<String> roles, PolicySource source, Problems problems) {
+    this.entry = entry;
+    this.roles = roles;
+    this.source = source;
+    this.problems = problems;
+    fields =
+        Fields.of(
+            entry,
+            "table",
+            problems,
+            "topic",
+            "format",
+            "schema",
+            "framing",
+            "columns",
+            "undeclared",
+            "null_values",
+            "keep_key",
+            "keep_headers",
+            "view_topics",
+            "row_policies",
+            "column_policies");
+  }
+
+  Table read() {
+    if (!entry.name().matches("[^.*]+\\.[^*]+")) {
+      problems.error(
+          entry.key().span(),
+          "a table's name has the form project.table",
+          "name it like logs." + entry.name() + ", and set `topic` if the topic has another name");
+    }
+    Node.Scalar topic = fields.scalar("topic").orElse(entry.key());
+    if (!topic.text().matches(LEGAL_TOPIC)) {
+      problems.error(
+          topic.span(),
+          "`" + topic.text() + "` cannot be a source topic",
+          "set `topic` to at most 238 of a-z, A-Z, 0-9, `.`, `_` and `-`");
+    }
+    boolean isAvro = fields.choice("format", List.of("json", "avro")).orElse("json").equals("avro");
+    AvroFormat avro = isAvro ? readAvro() : null;
+    if (!isAvro) {
+      fields.require("columns");
+      Stream.of("schema", "framing")
+          .flatMap(key -> fields.get(key).stream())
+          .forEach(node -> problems.error(node.span(), "this needs `format: avro`"));
+    }
+    fields.entries("columns").forEach(column -> readColumn(column, avro));
+    Set<String> nullValues =
+        fields.names("null_values").stream().map(Node.Scalar::text).collect(toSet());
+    Layout layout =
+        new Layout(
+            paths,
+            fields.choice("undeclared", List.of("drop", "keep")).orElse("drop").equals("keep"),
+            nullValues);
+    // With no schema, every column would be reported as unknown too.
+    boolean hasColumns = !isAvro || avro != null;
+    List<RowPolicy> rows =
+        hasColumns
+            ? fields.entries("row_policies").stream().map(this::readRowPolicy).toList()
+            : List.of();
+    List<ColumnPolicy> columns =
+        hasColumns
+            ? new ColumnPolicyReader(entry.name(), paths, avro, roles, problems)
+                .read(fields.entries("column_policies"))
+            : List.of();
+    return new Table(
+        entry.name(),
+        topic.text(),
+        topic.span(),
+        layout,
+        avro,
+        fields.flag("keep_key"),
+        readHeaders(),
+        readTopicSettings(),
+        rows,
+        columns);
+  }
+
+  private @Nullable AvroFormat readAvro() {
+    List<String> framings = Stream.of(AvroFormat.Framing.values()).map(String::valueOf).toList();
+    String framing = fields.require("schema").choice("framing", framings).orElse("confluent");
+    Node.Scalar file = fields.scalar("schema").orElse(null);
+    if (file == null) {
+      return null;
+    }
+    try {
+      Schema schema = new Schema.Parser().parse(source.file(file.text()));
+      if (schema.getType() != Schema.Type.RECORD) {
+        throw new IllegalArgumentException("it is not a record");
+      }
+      AvroColumns.of(schema).forEach(paths::declare);
+      AvroFormat format =
+          new AvroFormat(schema, AvroFormat.Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
+      // Finds fields that their aliases tie to one column, for which every record would be refused.
+      format.project(new Layout(paths, false, Set.of()), Projection.EVERYTHING);
+      return format;
+    } catch (NoSuchFileException e) {
+      problems.error(
+          file.span(),
+          "there is no file `" + file.text() + "`",
+          "the path is relative to the policy file");
+    } catch (IOException | RuntimeException e) {
+      problems.error(
+          file.span(), "the schema `" + file.text() + "` cannot be used: " + e.getMessage());
+    }
+    return null;
+  }
+
+  private void readColumn(Node.Entry column, @Nullable AvroFormat avro) {
+    Optional<Node.Scalar> written =
+        Fields.scalar(column.value(), "the type of `" + column.name() + "`", problems);
+    Optional<ColumnType> type = written.flatMap(name -> ColumnType.named(name.text()));
+    if (written.isPresent() && type.isEmpty()) {
+      problems.unknown(
+          written.get(), "there is no type `" + written.get().text() + "`", ColumnType.NAMES);
+    }
+    if (avro != null && !AvroColumns.mayHold(avro.schema(), column.name())) {
+      problems.unknown(
+          column.key(),
+          "the schema has no field `" + column.name() + "`",
+          paths.columns().keySet());
+      return;
+    }
+    try {
+      paths.declare(new Column(column.name(), type.orElse(ColumnType.STRING)));
+    } catch (IllegalArgumentException e) {
+      problems.error(column.key().span(), requireNonNull(e.getMessage()));
+    }
+  }
+
+  private RowPolicy readRowPolicy(Node.Entry policy) {
+    Fields row =
+        Fields.of(policy, "row policy", problems, "filter", "restrictive", "roles")
+            .require("filter", "roles");
+    Optional<Node.Scalar> filter = row.scalar("filter");
+    Condition condition =
+        filter
+            .map(text -> Filters.read(text, entry.name(), paths, problems))
+            .orElse(Condition.FALSE);
+    return new RowPolicy(
+        policy.name(),
+        policy.key().span(),
+        filter.map(text -> text.text().strip()).orElse(""),
+        condition,
+        row.flag("restrictive"),
+        PolicyReader.known(row.names("roles"), roles, "role", problems));
+  }
+
+  private Set<String> readHeaders() {
+    Set<String> headers = new TreeSet<>();
+    for (Node.Scalar header : fields.names("keep_headers")) {
+      if (header.text().startsWith("sluice.") || header.text().equals(AvroReader.SCHEMA_HEADER)) {
+        problems.error(
+            header.span(),
+            "the header `" + header.text() + "` cannot be kept",
+            "readers would take it for a fact about the view's record");
+      }
+      headers.add(header.text());
+    }
+    return headers;
+  }
+
+  private Table.TopicSettings readTopicSettings() {
+    Node node = fields.get("view_topics").orElse(new Node.Mapping(entry.key().span(), List.of()));
+    String[] keys =
+        Stream.concat(Stream.of("partitions", "replication_factor"), TOPIC_CONFIG.stream())
+            .toArray(String[]::new);
+    Fields settings = new Fields(node, node.span(), "`view_topics`", problems, keys);
+    Map<String, String> config = new TreeMap<>();
+    for (String key : TOPIC_CONFIG) {
+      settings
+          .scalar(key)
+          .ifPresent(
+              value -> {
+                if (!value
+                    .text()
+                    .matches(key.startsWith("retention") ? "-1|[0-9]{1,18}" : "[1-9][0-9]{0,17}")) {
+                  problems.error(value.span(), "`" + key + "` must be a whole number");
+                }
+                config.put(key, value.text());
+              });
+    }
+    return new Table.TopicSettings(
+        settings.number("partitions", 1, 100_000),
+        settings.number("replication_factor", 1, Short.MAX_VALUE),
+        config);
+  }
+}

@@ -1,0 +1,148 @@
+package io.sluice.view;
+
+import io.sluice.policy.Account;
+import io.sluice.policy.Policy;
+import io.sluice.policy.PolicyReader;
+import io.sluice.policy.PolicySource;
+import io.sluice.policy.Role;
+import io.sluice.policy.RowPolicy;
+import io.sluice.policy.Table;
+import io.sluice.row.Projection;
+import io.sluice.yaml.Problem;
+import io.sluice.yaml.Problems;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** A policy that has passed every check, with the view of each account. Immutable. */
+public final class Catalog {
+  private final PolicySource source;
+  private final Deployment deployment;
+  private final Policy policy;
+
+  private final Map<String, Map<String, View>> viewsByAccount = new HashMap<>();
+  private final Map<String, View> subscribedByTopic = new LinkedHashMap<>();
+  private final Map<String, List<Account>> readersByTopic = new HashMap<>();
+  private final List<Problem> warnings;
+
+  /**
+   * Reads and checks a policy.
+   *
+   * @throws io.sluice.yaml.InvalidFile with all of its errors
+   */
+  public Catalog(PolicySource source, Deployment deployment) {
+    Problems problems = new Problems();
+    this.source = source;
+    this.deployment = deployment;
+    policy = PolicyReader.read(source, problems);
+    Checks checks = new Checks(problems);
+    checks.policy(policy, deployment);
+    for (Table table : policy.tables().values()) {
+      addViews(table, checks);
+    }
+    warnings = problems.finish();
+  }
+
+  public static Catalog read(Path file, Deployment deployment) throws IOException {
+    return new Catalog(PolicySource.read(file), deployment);
+  }
+
+  public PolicySource source() {
+    return source;
+  }
+
+  public Deployment deployment() {
+    return deployment;
+  }
+
+  public Policy policy() {
+    return policy;
+  }
+
+  public List<Problem> warnings() {
+    return warnings;
+  }
+
+  /** What the account may see of the table; empty if it is denied, or either is unknown. */
+  public Optional<View> view(String account, String table) {
+    return Optional.ofNullable(viewsByAccount.getOrDefault(account, Map.of()).get(table));
+  }
+
+  /** The views that have a topic: those to which some account subscribes. */
+  public Collection<View> views() {
+    return subscribedByTopic.values();
+  }
+
+  public List<View> views(Table table) {
+    return views().stream().filter(view -> view.table().name().equals(table.name())).toList();
+  }
+
+  public Optional<View> viewOnTopic(String topic) {
+    return Optional.ofNullable(subscribedByTopic.get(topic));
+  }
+
+  /** The accounts that subscribe to a topic. */
+  public List<Account> readers(String topic) {
+    return readersByTopic.getOrDefault(topic, List.of());
+  }
+
+  public List<View> subscriptions(Account account) {
+    return viewsByAccount.getOrDefault(account.name(), Map.of()).values().stream()
+        .filter(view -> account.subscribesTo(view.table()))
+        .toList();
+  }
+
+  public boolean needsHashKey() {
+    return views().stream().anyMatch(view -> view.projection().needsHashKey());
+  }
+
+  private void addViews(Table table, Checks checks) {
+    PoliciesByRole policies = new PoliciesByRole(table);
+    Map<List<String>, View> byRoles = new HashMap<>();
+
+    for (Account account : policy.accounts().values()) {
+      if (!Combination.mayRead(account.roles(), table)) {
+        checks.denied(account, table);
+        continue;
+      }
+      List<Role> roles =
+          account.roles().stream()
+              .filter(policies::bears)
+              .sorted(Comparator.comparing(Role::name))
+              .toList();
+      View view =
+          byRoles.computeIfAbsent(
+              roles.stream().map(Role::name).toList(),
+              names -> {
+                List<RowPolicy> rows = policies.rows(roles);
+                Projection columns =
+                    new Combination(table, policies, path -> checks.twoMasks(account, path))
+                        .columns(roles);
+                View made =
+                    new View(
+                        table,
+                        deployment.viewTopic(table.name(), names),
+                        roles,
+                        rows,
+                        Combination.rows(rows),
+                        columns);
+                checks.view(account, made, policies);
+                return made;
+              });
+      viewsByAccount
+          .computeIfAbsent(account.name(), unused -> new LinkedHashMap<>())
+          .put(table.name(), view);
+      if (account.subscribesTo(table)) {
+        subscribedByTopic.put(view.topic(), view);
+        readersByTopic.computeIfAbsent(view.topic(), unused -> new ArrayList<>()).add(account);
+      }
+    }
+  }
+}

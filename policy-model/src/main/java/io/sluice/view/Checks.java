@@ -1,0 +1,202 @@
+package io.sluice.view;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.filter.Condition;
+import io.sluice.policy.Account;
+import io.sluice.policy.ColumnPolicy;
+import io.sluice.policy.Policy;
+import io.sluice.policy.Role;
+import io.sluice.policy.RowPolicy;
+import io.sluice.policy.Table;
+import io.sluice.row.PathNode;
+import io.sluice.row.Treatment;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The errors and warnings that only show when the parts of a policy are seen together. */
+final class Checks {
+  private final Problems problems;
+  private final Set<String> viewTopics = new HashSet<>();
+
+  Checks(Problems problems) {
+    this.problems = problems;
+  }
+
+  void policy(Policy policy, Deployment deployment) {
+    Set<String> quarantines =
+        policy.tables().values().stream()
+            .map(table -> dotted(table.quarantineTopic()))
+            .collect(toSet());
+    Map<String, Table> byTopic = new HashMap<>();
+    for (Table table : policy.tables().values()) {
+      Table twin = byTopic.putIfAbsent(dotted(table.topic()), table);
+      if (deployment.owns(table.topic()) || quarantines.contains(dotted(table.topic()))) {
+        problems.error(
+            table.topicPlace(),
+            "`" + table.topic() + "` is a topic that sluice writes, and cannot be a source");
+      } else if (twin != null) {
+        problems.error(
+            table.topicPlace(),
+            "tables " + twin.name() + " and " + table.name() + " read the same topic",
+            "a grant on one would bypass the policies of the other");
+      }
+      table
+          .rowPolicies()
+          .forEach(rows -> hasRoles(rows.roles(), rows.place(), "row policy " + rows.name()));
+      table.columnPolicies().forEach(columns -> columnPolicy(columns, table, policy));
+    }
+    Map<String, Account> byPrincipal = new HashMap<>();
+    for (Account account : policy.accounts().values()) {
+      Account twin = byPrincipal.putIfAbsent(account.principal(), account);
+      if (twin != null) {
+        problems.warning(
+            account.place(),
+            "accounts "
+                + twin.name()
+                + " and "
+                + account.name()
+                + " are both "
+                + account.principal()
+                + ", who can read the topics of both",
+            null);
+      }
+    }
+  }
+
+  void denied(Account account, Table table) {
+    if (account.subscriptions().isPresent() && account.subscribesTo(table)) {
+      problems.warning(
+          account.place(),
+          "account "
+              + account.name()
+              + " subscribes to "
+              + table.name()
+              + ", which it may not read",
+          null);
+    }
+  }
+
+  void twoMasks(Account account, PathNode path) {
+    problems.error(
+        account.place(),
+        "account " + account.name() + " has two different masks for `" + path.path() + "`",
+        "use one mask in all of its column policies");
+  }
+
+  /** Checks a view once, in the name of the first account that has it. */
+  void view(Account account, View view, PoliciesByRole policies) {
+    Table table = view.table();
+    String subject = "account " + account.name();
+    if (!viewTopics.add(dotted(view.topic()))) {
+      problems.error(
+          account.place(),
+          subject + " would share the topic " + view.topic() + " with other roles",
+          "rename one of its roles");
+    }
+    for (Role role : view.roles()) {
+      if (!role.mayRead(table)) {
+        continue;
+      }
+      List<RowPolicy> own = policies.rows(List.of(role));
+      boolean seesAll =
+          own.stream().allMatch(RowPolicy::restrictive)
+              && view.rowPolicies().stream()
+                  .noneMatch(
+                      rows -> !rows.restrictive() && rows.condition().equals(Condition.TRUE));
+      view.rowPolicies().stream()
+          .filter(rows -> (seesAll || rows.restrictive()) && !rows.roles().contains(role.name()))
+          .findFirst()
+          .ifPresent(
+              rows ->
+                  problems.warning(
+                      account.place(),
+                      subject
+                          + ": role "
+                          + view.rolesAmong(rows.roles()).get(0)
+                          + " narrows the rows of "
+                          + table.name()
+                          + " that "
+                          + role.name()
+                          + " alone would see",
+                      rows.restrictive()
+                          ? "the restrictive policy "
+                              + rows.name()
+                              + " binds all of an account's roles"
+                          : "a role with no row policy adds no rows; give "
+                              + role.name()
+                              + " one with `filter: true` if it should"));
+      List<ColumnPolicy> say = policies.columns(role);
+      String revealed =
+          say.isEmpty() || view.roles().size() == 1
+              ? ""
+              : view.columns().entrySet().stream()
+                  .filter(
+                      column ->
+                          say.stream()
+                              .anyMatch(
+                                  columns ->
+                                      columns
+                                              .treatmentOf(table.paths().node(column.getKey()))
+                                              .rank()
+                                          < column.getValue().rank()))
+                  .map(column -> "`" + column.getKey() + "`")
+                  .collect(joining(", "));
+      if (!revealed.isEmpty()) {
+        problems.warning(
+            account.place(),
+            subject
+                + ": its roles together reveal "
+                + revealed
+                + " of "
+                + table.name()
+                + ", which "
+                + role.name()
+                + " blocks or masks",
+            "a column is hidden only if every role with a column policy hides it");
+      }
+    }
+  }
+
+  private void columnPolicy(ColumnPolicy columns, Table table, Policy policy) {
+    hasRoles(columns.roles(), columns.place(), "column policy " + columns.name());
+    for (String role : columns.roles()) {
+      if (!requireNonNull(policy.roles().get(role)).mayRead(table)) {
+        problems.warning(
+            columns.place(),
+            "column policy "
+                + columns.name()
+                + " is inert for role "
+                + role
+                + ", which has no grant on "
+                + table.name(),
+            "a column policy counts only if the same role may read the table");
+      }
+    }
+    for (PathNode masked : columns.masked().keySet()) {
+      if (columns.treatmentOf(masked).equals(Treatment.BLOCKED)) {
+        problems.warning(
+            columns.place(),
+            "column policy " + columns.name() + " masks `" + masked.path() + "`, but blocks it too",
+            "to show it masked, list it in `allowed_columns` and not in `blocked_columns`");
+      }
+    }
+  }
+
+  private void hasRoles(Set<String> roles, Span place, String policy) {
+    if (roles.isEmpty()) {
+      problems.warning(place, policy + " names no role, and so applies to no one", null);
+    }
+  }
+
+  private static String dotted(String topic) {
+    return topic.replace('_', '.');
+  }
+}

@@ -1,0 +1,82 @@
+package io.sluice.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The names that one deployment uses on a cluster. They are part of the public contract. */
+public record Deployment(String name) {
+  public static final Deployment DEFAULT = new Deployment("sluice");
+
+  private static final int MAX_TOPIC_LENGTH = 249;
+  private static final int DIGEST_LENGTH = 10;
+
+  /** A name has no dot, so no deployment's prefix covers another's. */
+  public Deployment {
+    if (!name.matches("[a-zA-Z0-9][a-zA-Z0-9_-]{0,63}")) {
+      throw new IllegalArgumentException(
+          "a name is at most 64 letters, digits, `-` and `_`, and starts with a letter or digit");
+    }
+  }
+
+  public String policyTopic() {
+    return name + ".policy";
+  }
+
+  public String instancesTopic() {
+    return name + ".instances";
+  }
+
+  public String viewPrefix() {
+    return name + ".view.";
+  }
+
+  /** The service's consumer group, and the start of its transactional ids. */
+  public String serviceId() {
+    return name + ".service";
+  }
+
+  /** The start of an account's consumer groups. No account's prefix covers another's. */
+  public String groupPrefix(String account) {
+    String plain =
+        account.matches("[a-zA-Z0-9_-]{1,100}")
+            ? account
+            : legal(account, 100) + "+" + digest(List.of(account));
+    return name + ".account." + plain + ".";
+  }
+
+  /** Readable, then made unique by a digest of the exact names. */
+  String viewTopic(String table, List<String> sortedRoles) {
+    List<String> parts = Stream.concat(Stream.of(table), sortedRoles.stream()).toList();
+    String readable =
+        Stream.concat(Stream.of(table.split("\\.", -1)), sortedRoles.stream())
+            .map(part -> legal(part, MAX_TOPIC_LENGTH))
+            .collect(joining(".", viewPrefix(), ""));
+    return readable.substring(0, Math.min(readable.length(), MAX_TOPIC_LENGTH - DIGEST_LENGTH - 1))
+        + "."
+        + digest(parts);
+  }
+
+  /**
+   * Whether this deployment may write the topic. Kafka takes {@code .} and {@code _} for the same.
+   */
+  boolean owns(String topic) {
+    String dotted = topic.replace('_', '.');
+    return dotted.startsWith(viewPrefix().replace('_', '.'))
+        || Stream.of(policyTopic(), instancesTopic())
+            .anyMatch(own -> own.replace('_', '.').equals(dotted));
+  }
+
+  private static String legal(String text, int maxLength) {
+    String legal = text.replaceAll("[^a-zA-Z0-9_-]", "-");
+    return legal.substring(0, Math.min(legal.length(), maxLength));
+  }
+
+  private static String digest(List<String> parts) {
+    byte[] unambiguous =
+        parts.stream().map(part -> part.length() + ":" + part).collect(joining()).getBytes(UTF_8);
+    return Digests.sha256(unambiguous).substring(0, DIGEST_LENGTH);
+  }
+}

@@ -1,0 +1,120 @@
+package io.sluice.view;
+
+import io.sluice.filter.Condition;
+import io.sluice.mask.Mask;
+import io.sluice.policy.ColumnPolicy;
+import io.sluice.policy.Role;
+import io.sluice.policy.RowPolicy;
+import io.sluice.policy.Table;
+import io.sluice.row.Projection;
+import io.sluice.row.Treatment;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.avro.Schema;
+
+/**
+ * What one set of roles may see of one table.
+ *
+ * @param roles the roles that bear on the table, sorted by name
+ * @param rowPolicies those of the roles, in the order of the file
+ */
+public record View(
+    Table table,
+    String topic,
+    List<Role> roles,
+    List<RowPolicy> rowPolicies,
+    Condition condition,
+    Projection projection) {
+
+  /** The row filter as text, or empty if every row passes. */
+  public Optional<String> rowFilter() {
+    List<String> permissive = filters(false);
+    List<String> parts = new ArrayList<>(filters(true));
+    if (!permissive.isEmpty()) {
+      String any = String.join(" OR ", permissive);
+      parts.add(0, permissive.size() > 1 && !parts.isEmpty() ? "(" + any + ")" : any);
+    }
+    return parts.isEmpty() ? Optional.empty() : Optional.of(String.join(" AND ", parts));
+  }
+
+  /**
+   * The columns in their declared order, and then the paths beneath them that this view treats
+   * apart.
+   */
+  public Map<String, Treatment> columns() {
+    Map<String, Treatment> columns = new LinkedHashMap<>();
+    table
+        .paths()
+        .columns()
+        .keySet()
+        .forEach(name -> columns.put(name, projection.of(table.paths().node(name))));
+    projection
+        .rules()
+        .forEach(
+            (path, treatment) -> {
+              if (table.paths().node(path).isOpen()) {
+                columns.put(path, treatment);
+              }
+            });
+    return columns;
+  }
+
+  public List<String> blockedColumns() {
+    return columns().entrySet().stream()
+        .filter(column -> column.getValue().equals(Treatment.BLOCKED))
+        .map(Map.Entry::getKey)
+        .toList();
+  }
+
+  public Map<String, Mask> maskedColumns() {
+    Map<String, Mask> masks = new LinkedHashMap<>();
+    projection
+        .rules()
+        .forEach(
+            (path, treatment) -> {
+              if (treatment.mask() != null) {
+                masks.put(path, treatment.mask());
+              }
+            });
+    return masks;
+  }
+
+  public boolean showsUndeclared() {
+    return table.layout().keepUndeclared() && projection.root().equals(Treatment.CLEAR);
+  }
+
+  /** The schema of an Avro view. */
+  public Optional<Schema> schema() {
+    return Optional.ofNullable(table.avro()).map(avro -> avro.project(table.layout(), projection));
+  }
+
+  /** The column policies that count for this view. */
+  public List<ColumnPolicy> columnPolicies() {
+    return table.columnPolicies().stream()
+        .filter(
+            policy ->
+                roles.stream()
+                    .anyMatch(role -> role.mayRead(table) && policy.roles().contains(role.name())))
+        .toList();
+  }
+
+  /** Those of this view's roles that are among the names. */
+  public List<String> rolesAmong(Set<String> names) {
+    return roles.stream().map(Role::name).filter(names::contains).toList();
+  }
+
+  public List<String> grantingRoles() {
+    return roles.stream().filter(role -> role.mayRead(table)).map(Role::name).toList();
+  }
+
+  private List<String> filters(boolean restrictive) {
+    return rowPolicies.stream()
+        .filter(policy -> policy.restrictive() == restrictive)
+        .map(policy -> "(" + policy.filter() + ")")
+        .toList();
+  }
+}

@@ -1,0 +1,64 @@
+package io.sluice.yaml;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.file.Decoding;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The text of a file, with {@code \n} line ends, and the name that messages give it. */
+public final class Document {
+  public static final int MAX_BYTES = 8 << 20;
+
+  private final String name;
+  private final String text;
+  private final int[] lineStarts;
+
+  public Document(String name, String text) {
+    this.name = name;
+    this.text = text;
+    lineStarts =
+        IntStream.rangeClosed(0, text.length())
+            .filter(i -> i == 0 || text.charAt(i - 1) == '\n')
+            .toArray();
+  }
+
+  /** Reads a file in any Unicode encoding. One that is not text is an {@link InvalidFile}. */
+  public static Document read(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new FileSystemException(file.toString(), null, "it is a folder");
+    }
+    try {
+      return new Document(file.toString(), Decoding.readText(file, MAX_BYTES));
+    } catch (Decoding.BadText bad) {
+      Span place = new Span(new Document(file.toString(), ""), bad.line(), 1, 0);
+      throw new InvalidFile(
+          List.of(new Problem(true, place, requireNonNull(bad.getMessage()), null)));
+    }
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public String text() {
+    return text;
+  }
+
+  /** The code points of a line, counted from 1; none past the end. */
+  int[] line(int number) {
+    if (number > lineStarts.length) {
+      return new int[0];
+    }
+    int end = number == lineStarts.length ? text.length() : lineStarts[number] - 1;
+    return text.substring(lineStarts[number - 1], end).codePoints().toArray();
+  }
+
+  int lineCount() {
+    return lineStarts.length;
+  }
+}

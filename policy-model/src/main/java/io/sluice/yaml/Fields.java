@@ -1,0 +1,151 @@
+package io.sluice.yaml;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A mapping with a fixed set of keys. Each method reports what is wrong and gives a harmless
+ * stand-in, so that reading goes on and finds the other errors too.
+ */
+public final class Fields {
+  private final Span span;
+  private final String what;
+  private final Problems problems;
+  private final Map<String, Node> values = new HashMap<>();
+  private boolean hasUnknownKey;
+
+  /** The description {@code what} names the mapping in messages, as in "role desk". */
+  public Fields(Node node, Span span, String what, Problems problems, String... keys) {
+    this.span = span;
+    this.what = what;
+    this.problems = problems;
+    List<String> known = List.of(keys);
+    for (Node.Entry entry : entries(node, what, problems)) {
+      if (known.contains(entry.name())) {
+        values.put(entry.name(), entry.value());
+      } else {
+        hasUnknownKey = true;
+        problems.unknown(entry.key(), what + " has no key `" + entry.name() + "`", known);
+      }
+    }
+  }
+
+  /** The fields of a named thing, such as one role. */
+  public static Fields of(Node.Entry entry, String kind, Problems problems, String... keys) {
+    if (entry.name().isBlank()) {
+      problems.error(entry.key().span(), "this " + kind + " has no name");
+    }
+    return new Fields(entry.value(), entry.key().span(), kind + " " + entry.name(), problems, keys);
+  }
+
+  public boolean has(String key) {
+    return values.containsKey(key);
+  }
+
+  public Optional<Node> get(String key) {
+    return Optional.ofNullable(values.get(key));
+  }
+
+  /** Reports missing keys, unless a misspelt one has been reported already. */
+  public Fields require(String... keys) {
+    for (String key : keys) {
+      if (!has(key) && !hasUnknownKey) {
+        problems.error(span, what + " needs `" + key + "`");
+      }
+    }
+    return this;
+  }
+
+  public Optional<Node.Scalar> scalar(String key) {
+    return get(key).flatMap(node -> scalar(node, "`" + key + "`", problems));
+  }
+
+  public Optional<String> text(String key) {
+    return scalar(key).map(Node.Scalar::text);
+  }
+
+  public Optional<String> choice(String key, List<String> choices) {
+    Optional<Node.Scalar> given = scalar(key);
+    if (given.isPresent() && !choices.contains(given.get().text())) {
+      problems.unknown(
+          given.get(), "`" + key + "` cannot be `" + given.get().text() + "`", choices);
+      return Optional.empty();
+    }
+    return given.map(Node.Scalar::text);
+  }
+
+  /** False if absent. */
+  public boolean flag(String key) {
+    Optional<Node.Scalar> given = scalar(key);
+    if (given.isPresent() && !given.get().text().matches("(?i)true|false")) {
+      problems.error(given.get().span(), "`" + key + "` must be true or false");
+    }
+    return given.isPresent() && Boolean.parseBoolean(given.get().text());
+  }
+
+  public Optional<Integer> number(String key, int min, int max) {
+    return get(key).flatMap(node -> number(node, "`" + key + "`", min, max, problems));
+  }
+
+  public List<Node.Entry> entries(String key) {
+    return get(key).map(node -> entries(node, "`" + key + "`", problems)).orElse(List.of());
+  }
+
+  public List<Node> items(String key) {
+    return get(key).map(node -> items(node, "`" + key + "`", problems)).orElse(List.of());
+  }
+
+  public List<Node.Scalar> names(String key) {
+    return get(key).map(node -> names(node, "`" + key + "`", problems)).orElse(List.of());
+  }
+
+  public static List<Node.Scalar> names(Node list, String what, Problems problems) {
+    return items(list, what, problems).stream()
+        .flatMap(item -> scalar(item, "each item of " + what, problems).stream())
+        .toList();
+  }
+
+  public static Optional<Node.Scalar> scalar(Node node, String what, Problems problems) {
+    if (node instanceof Node.Scalar scalar && !(scalar.isNull() && scalar.text().isEmpty())) {
+      return Optional.of(scalar);
+    }
+    problems.error(
+        node.span(),
+        what + (node.isNull() ? " has no value" : " must be one value, not a list or mapping"));
+    return Optional.empty();
+  }
+
+  public static Optional<Integer> number(
+      Node node, String what, int min, int max, Problems problems) {
+    long value =
+        node instanceof Node.Scalar scalar && scalar.text().matches("[0-9]{1,10}")
+            ? Long.parseLong(scalar.text())
+            : -1;
+    if (value < min || value > max) {
+      problems.error(node.span(), what + " must be a whole number from " + min + " to " + max);
+      return Optional.empty();
+    }
+    return Optional.of((int) value);
+  }
+
+  public static List<Node> items(Node node, String what, Problems problems) {
+    if (node instanceof Node.Sequence sequence) {
+      return sequence.items();
+    }
+    problems.error(
+        node.span(), what + " must be a list", "write it in brackets: [a, b], or [] for none");
+    return List.of();
+  }
+
+  public static List<Node.Entry> entries(Node node, String what, Problems problems) {
+    if (node instanceof Node.Mapping mapping) {
+      return mapping.entries();
+    }
+    if (!node.isNull()) {
+      problems.error(node.span(), what + " must be a mapping of keys to values");
+    }
+    return List.of();
+  }
+}

@@ -1,0 +1,19 @@
+package io.sluice.yaml;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+
+/** A policy or test file with errors. The message holds them all, ready to print. */
+public final class InvalidFile extends RuntimeException {
+  private static final long serialVersionUID = 1;
+  private static final int MAX_SHOWN = 200;
+
+  InvalidFile(List<Problem> errors) {
+    super(
+        errors.stream().limit(MAX_SHOWN).map(Problem::render).collect(joining("\n"))
+            + "\n"
+            + errors.size()
+            + (errors.size() == 1 ? " error" : " errors"));
+  }
+}

@@ -1,0 +1,61 @@
+package io.sluice.yaml;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Collects what is wrong with a file, so that all of it is reported together. */
+public final class Problems {
+  private final Set<Problem> found = new LinkedHashSet<>();
+  private int errors;
+
+  /** Looking for the nearest name is slow, and nobody reads this many hints. */
+  private static final int MAX_SUGGESTIONS = 200;
+
+  public void error(Span span, String message) {
+    error(span, message, null);
+  }
+
+  public void error(Span span, String message, @Nullable String hint) {
+    errors++;
+    found.add(new Problem(true, span, message, hint));
+  }
+
+  /** Reports a name that is none of the known ones, with the nearest of those. */
+  public void unknown(Node.Scalar name, String message, Collection<String> known) {
+    error(
+        name.span(),
+        message,
+        errors < MAX_SUGGESTIONS ? Suggestions.hint(name.text(), known) : null);
+  }
+
+  public void warning(Span span, String message, @Nullable String hint) {
+    found.add(new Problem(false, span, message, hint));
+  }
+
+  public int errorCount() {
+    return errors;
+  }
+
+  /**
+   * The warnings, in the order of the file.
+   *
+   * @throws InvalidFile if there is any error
+   */
+  public List<Problem> finish() {
+    List<Problem> sorted =
+        found.stream()
+            .filter(problem -> problem.isError() || errors == 0)
+            .sorted(
+                Comparator.comparingInt((Problem problem) -> problem.span().line())
+                    .thenComparingInt(problem -> problem.span().column()))
+            .toList();
+    if (errors > 0) {
+      throw new InvalidFile(sorted);
+    }
+    return sorted;
+  }
+}

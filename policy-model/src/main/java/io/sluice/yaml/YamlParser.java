@@ -1,0 +1,208 @@
+package io.sluice.yaml;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.snakeyaml.engine.v2.api.LoadSettings;
+import org.snakeyaml.engine.v2.api.lowlevel.Parse;
+import org.snakeyaml.engine.v2.events.AliasEvent;
+import org.snakeyaml.engine.v2.events.CollectionStartEvent;
+import org.snakeyaml.engine.v2.events.Event;
+import org.snakeyaml.engine.v2.events.NodeEvent;
+import org.snakeyaml.engine.v2.events.ScalarEvent;
+import org.snakeyaml.engine.v2.exceptions.Mark;
+import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
+import org.snakeyaml.engine.v2.exceptions.ReaderException;
+import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
+
+/** Parses one YAML or JSON document. Whatever YAML would silently ignore is an error here. */
+public final class YamlParser {
+  private static final int MAX_DEPTH = 100;
+
+  /** An alias counts as all that it stands for. */
+  private static final int MAX_NODES = 1_000_000;
+
+  private final Document document;
+  private final Problems problems;
+  private final Iterator<Event> events;
+  private final Map<String, Anchored> anchors = new HashMap<>();
+  private long nodes;
+
+  private record Anchored(Node node, long size) {}
+
+  private YamlParser(Document document, Problems problems) {
+    this.document = document;
+    this.problems = problems;
+    // JSON may be indented with tabs, which YAML refuses.
+    String text =
+        document.text().stripLeading().startsWith("{")
+            ? document.text().replace('\t', ' ')
+            : document.text();
+    // With a smaller buffer, the time to read a long scalar grows with its square.
+    LoadSettings settings =
+        LoadSettings.builder()
+            .setCodePointLimit(Integer.MAX_VALUE)
+            .setBufferSize(text.length() + 2)
+            .build();
+    events = new Parse(settings).parseString(text).iterator();
+  }
+
+  /**
+   * The document's root.
+   *
+   * @throws InvalidFile if the syntax is wrong, as nothing after that can be trusted
+   */
+  public static Node parse(Document document, Problems problems) {
+    YamlParser parser = new YamlParser(document, problems);
+    try {
+      return parser.readDocument();
+    } catch (MarkedYamlEngineException e) {
+      throw parser.fail(
+          parser.span(e.getProblemMark(), 1),
+          "invalid YAML: " + e.getProblem(),
+          "check the indentation; quote text that starts with a sign such as * or \", or that holds"
+              + " `: `");
+    } catch (ReaderException e) {
+      long line =
+          1
+              + document
+                  .text()
+                  .chars()
+                  .takeWhile(c -> c != e.getCodePoint())
+                  .filter(c -> c == '\n')
+                  .count();
+      throw parser.fail(
+          new Span(document, (int) line, 1, 0),
+          "invalid YAML: the control character U+%04X".formatted(e.getCodePoint()),
+          null);
+    } catch (YamlEngineException | IllegalArgumentException e) {
+      throw parser.fail(new Span(document, 1, 1, 0), "invalid YAML: " + e.getMessage(), null);
+    }
+  }
+
+  private Node readDocument() {
+    events.next();
+    if (events.next().getEventId() == Event.ID.StreamEnd) {
+      throw fail(new Span(document, 1, 1, 0), "the file is empty", null);
+    }
+    Node root = read(events.next(), 0);
+    events.next();
+    for (Event next = events.next();
+        next.getEventId() != Event.ID.StreamEnd;
+        next = events.next()) {
+      if (next instanceof NodeEvent && !read(next, 0).isNull()) {
+        throw fail(
+            span(next.getStartMark(), 1),
+            "a second YAML document starts here",
+            "put everything in one document");
+      }
+    }
+    return root;
+  }
+
+  private Node read(Event event, int depth) {
+    Span span = span(event.getStartMark(), 1);
+    if (depth > MAX_DEPTH || ++nodes > MAX_NODES) {
+      throw fail(
+          span,
+          "the file is past the limit of " + MAX_DEPTH + " levels or " + MAX_NODES + " values",
+          null);
+    }
+    if (event instanceof AliasEvent alias) {
+      Anchored target = anchors.get(alias.getAlias().getValue());
+      if (target == null) {
+        throw fail(
+            span,
+            "no anchor `" + alias.getAlias().getValue() + "` comes before this",
+            "quote text that starts with *");
+      }
+      nodes += target.size();
+      return target.node();
+    }
+    // `filter: ! cached` would otherwise read as `cached`.
+    if ((event instanceof ScalarEvent scalar && scalar.getTag().isPresent()) || (event instanceof CollectionStartEvent collection && collection.getTag().isPresent())) {
+      problems.error(span, "YAML tags are not allowed", "quote text that starts with !");
+    }
+    long before = nodes;
+    Node node =
+        switch (event.getEventId()) {
+          case MappingStart -> readMapping(span, depth);
+          case SequenceStart -> readSequence(span, depth);
+          default -> readScalar((ScalarEvent) event);
+        };
+    ((NodeEvent) event)
+        .getAnchor()
+        .ifPresent(anchor -> anchors.put(anchor.getValue(), new Anchored(node, nodes - before)));
+    return node;
+  }
+
+  private Node readScalar(ScalarEvent event) {
+    Node.Style style =
+        event.isPlain()
+            ? Node.Style.PLAIN
+            : event.isLiteral() || event.isFolded() ? Node.Style.BLOCK : Node.Style.QUOTED;
+    int length =
+        event.getEndMark().orElseThrow().getIndex() - event.getStartMark().orElseThrow().getIndex();
+    Span span = span(event.getStartMark(), length);
+    if (!UTF_8.newEncoder().canEncode(event.getValue())) {
+      problems.error(span, "this text holds half of a surrogate pair");
+    }
+    return new Node.Scalar(span, event.getValue(), style);
+  }
+
+  private Node readSequence(Span span, int depth) {
+    List<Node> items = new ArrayList<>();
+    for (Event next = events.next();
+        next.getEventId() != Event.ID.SequenceEnd;
+        next = events.next()) {
+      items.add(read(next, depth + 1));
+    }
+    return new Node.Sequence(span, items);
+  }
+
+  private Node readMapping(Span span, int depth) {
+    Map<String, Node.Entry> entries = new LinkedHashMap<>();
+    for (Event next = events.next();
+        next.getEventId() != Event.ID.MappingEnd;
+        next = events.next()) {
+      Node key = read(next, depth + 1);
+      Node value = read(events.next(), depth + 1);
+      if (!(key instanceof Node.Scalar name)) {
+        problems.error(key.span(), "a key must be text", "quote a name that starts with [ or {");
+      } else if (name.text().equals("<<") && name.style() == Node.Style.PLAIN) {
+        problems.error(
+            key.span(),
+            "YAML merge keys are not supported",
+            "an alias can stand for a whole value");
+      } else {
+        Node.Entry first = entries.putIfAbsent(name.text(), new Node.Entry(name, value));
+        if (first != null) {
+          problems.error(
+              key.span(),
+              "the key `" + name.text() + "` is repeated",
+              "it first stands on line " + first.key().span().line());
+        }
+      }
+    }
+    return new Node.Mapping(span, List.copyOf(entries.values()));
+  }
+
+  private Span span(Optional<Mark> mark, int length) {
+    return new Span(
+        document,
+        mark.map(Mark::getLine).orElse(0) + 1,
+        mark.map(Mark::getColumn).orElse(0) + 1,
+        length);
+  }
+
+  private InvalidFile fail(Span span, String message, @Nullable String hint) {
+    return new InvalidFile(List.of(new Problem(true, span, message, hint)));
+  }
+}

@@ -1,0 +1,211 @@
+package io.sluice.avro;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.github.luben.zstd.ZstdInputStream;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
+import io.sluice.row.Limits;
+import io.sluice.row.PathTree;
+import io.sluice.row.Records;
+import io.sluice.row.Row;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.zip.CRC32;
+import java.util.zip.Inflater;
+import java.util.zip.InflaterInputStream;
+import org.apache.avro.Schema;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.jspecify.annotations.Nullable;
+import org.tukaani.xz.XZInputStream;
+import org.xerial.snappy.Snappy;
+
+/**
+ * Splits an Avro container file into records. Avro's own reader allocates whatever a block claims
+ * or inflates to, and builds an object for each record; this one does neither.
+ */
+public final class AvroContainer implements Records {
+  public static final int MAGIC_LENGTH = 4;
+  private static final int MAX_BLOCK_BYTES = 2 * Limits.RECORD_BYTES;
+  private static final int SYNC_LENGTH = 16;
+
+  private final InputStream file;
+  private final Schema schema;
+  private final String codec;
+  private final byte[] sync;
+  private final Bound root;
+  private final AvroInput block = new AvroInput();
+  private final Walker walker = new Walker(block, null);
+  private long leftInBlock;
+  private long number;
+
+  public static boolean hasMagic(byte[] start) {
+    return Arrays.equals(start, new byte[] {'O', 'b', 'j', 1});
+  }
+
+  /** Reads the header of a file that {@linkplain #hasMagic has the magic}. */
+  public AvroContainer(InputStream file) throws IOException {
+    this.file = file;
+    read(MAGIC_LENGTH);
+    Map<String, String> metadata = new HashMap<>(Map.of("avro.codec", "null", "avro.schema", ""));
+    for (long count = readLong(); count != 0; count = readLong()) {
+      if (count < 0) {
+        readLong();
+      }
+      for (long i = Math.abs(count); i > 0; i--) {
+        metadata.replace(new String(read(readLong()), UTF_8), new String(read(readLong()), UTF_8));
+      }
+    }
+    sync = read(SYNC_LENGTH);
+    codec = requireNonNull(metadata.get("avro.codec"));
+    try {
+      schema =
+          new Schema.Parser()
+              .setValidateDefaults(false)
+              .parse(requireNonNull(metadata.get("avro.schema")));
+      Layout nothing = new Layout(new PathTree(), false, Set.of());
+      root = new Binder(nothing, new Row(nothing, List.of(), 0)).bindRoot(schema, schema);
+    } catch (RuntimeException e) {
+      throw new IOException("its header holds no valid Avro record schema", e);
+    }
+  }
+
+  public Schema schema() {
+    return schema;
+  }
+
+  @Override
+  public byte @Nullable [] next() throws IOException {
+    while (leftInBlock == 0) {
+      if (block.at != block.bytes.length) {
+        throw damaged("a block holds more than its records");
+      }
+      int first = file.read();
+      if (first < 0) {
+        return null;
+      }
+      readBlock(readLong(first));
+    }
+    number++;
+    leftInBlock--;
+    int start = block.at;
+    try {
+      walker.walk(root, 0);
+    } catch (BadRecord bad) {
+      // Nothing marks where the next record starts.
+      long lost = leftInBlock;
+      number += lost;
+      leftInBlock = 0;
+      block.at = block.bytes.length;
+      throw new BadRecord(
+          bad.reason(),
+          bad.getMessage()
+              + (lost == 0 ? "" : "; that makes " + (lost + 1) + " records up to here unreadable"));
+    } finally {
+      block.reset(block.bytes, block.at);
+    }
+    return Arrays.copyOfRange(block.bytes, start, block.at);
+  }
+
+  @Override
+  public long position() {
+    return number;
+  }
+
+  private void readBlock(long count) throws IOException {
+    byte[] stored = read(readLong());
+    if (count < 0 || count > MAX_BLOCK_BYTES || !Arrays.equals(read(SYNC_LENGTH), sync)) {
+      throw damaged("a block does not end with the file's marker");
+    }
+    block.reset(decompress(stored), 0);
+    leftInBlock = count;
+  }
+
+  private byte[] decompress(byte[] stored) throws IOException {
+    InputStream packed = new ByteArrayInputStream(stored);
+    return switch (codec) {
+      case "null" -> stored;
+      case "deflate" -> {
+        Inflater inflater = new Inflater(true);
+        try {
+          yield drain(new InflaterInputStream(packed, inflater));
+        } finally {
+          inflater.end();
+        }
+      }
+      case "zstandard" -> drain(new ZstdInputStream(packed));
+      case "bzip2" -> drain(new BZip2CompressorInputStream(packed));
+      case "xz" -> drain(new XZInputStream(packed, 3 * MAX_BLOCK_BYTES / 1024));
+      case "snappy" -> unsnappy(stored);
+      default ->
+          throw new IOException(
+              "its codec is none of null, deflate, snappy, zstandard, bzip2 and xz");
+    };
+  }
+
+  private byte[] unsnappy(byte[] stored) throws IOException {
+    int length = stored.length - 4;
+    if (length < 0 || !Snappy.isValidCompressedBuffer(stored, 0, length)) {
+      throw damaged("a block is not valid snappy");
+    }
+    byte[] plain = new byte[checked(Snappy.uncompressedLength(stored, 0, length))];
+    Snappy.uncompress(stored, 0, length, plain, 0);
+    CRC32 checksum = new CRC32();
+    checksum.update(plain);
+    if ((int) checksum.getValue() != ByteBuffer.wrap(stored).getInt(length)) {
+      throw damaged("a block has a wrong checksum");
+    }
+    return plain;
+  }
+
+  private byte[] drain(InputStream decompressing) throws IOException {
+    try (decompressing) {
+      byte[] plain = decompressing.readNBytes(MAX_BLOCK_BYTES + 1);
+      checked(plain.length);
+      return plain;
+    }
+  }
+
+  private byte[] read(long length) throws IOException {
+    byte[] bytes = file.readNBytes(checked(length));
+    if (bytes.length < length) {
+      throw damaged("it ends early");
+    }
+    return bytes;
+  }
+
+  private int checked(long length) throws IOException {
+    if (length < 0 || length > MAX_BLOCK_BYTES) {
+      throw damaged("a block is larger than the limit of " + (MAX_BLOCK_BYTES >> 20) + " MiB");
+    }
+    return (int) length;
+  }
+
+  private long readLong() throws IOException {
+    return readLong(file.read());
+  }
+
+  private long readLong(int first) throws IOException {
+    long raw = 0;
+    int next = first;
+    for (int shift = 0; next >= 0 && shift < 64; shift += 7, next = file.read()) {
+      raw |= (long) (next & 0x7F) << shift;
+      if (next < 0x80) {
+        return (raw >>> 1) ^ -(raw & 1);
+      }
+    }
+    throw damaged("it ends early");
+  }
+
+  private IOException damaged(String cause) {
+    return new IOException("the Avro file cannot be read past record " + number + ": " + cause);
+  }
+}

@@ -1,0 +1,121 @@
+package io.sluice.avro;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Utf8;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+
+/** A position in Avro bytes. No claimed length or count is believed beyond the bytes there are. */
+final class AvroInput {
+  byte[] bytes = new byte[0];
+  int at;
+  int undeclaredFields;
+  private int values;
+
+  AvroInput reset(byte[] bytes, int at) {
+    this.bytes = bytes;
+    this.at = at;
+    undeclaredFields = 0;
+    values = 0;
+    return this;
+  }
+
+  static void writeLong(long value, Bytes out) {
+    long rest = (value << 1) ^ (value >> 63);
+    while ((rest & ~0x7FL) != 0) {
+      out.add((int) rest | 0x80);
+      rest >>>= 7;
+    }
+    out.add((int) rest);
+  }
+
+  static void writeString(String text, Bytes out) {
+    byte[] utf8 = text.getBytes(UTF_8);
+    writeLong(utf8.length, out);
+    out.add(utf8);
+  }
+
+  long readLong() {
+    return readVarint(64);
+  }
+
+  int readInt() {
+    return (int) readVarint(32);
+  }
+
+  /** Reads a number from 0 up to, but not including, the bound. */
+  int readIndex(int bound) {
+    int index = readInt();
+    if (index < 0 || index >= bound) {
+      throw invalid();
+    }
+    return index;
+  }
+
+  boolean readBoolean() {
+    byte value = bytes[skip(1)];
+    if (value != 0 && value != 1) {
+      throw invalid();
+    }
+    return value == 1;
+  }
+
+  /** Skips a string, and gives where its text starts. */
+  int skipString() {
+    int start = skip(readLong());
+    int invalid = Utf8.firstInvalid(bytes, start, at);
+    if (invalid >= 0) {
+      throw BadRecord.invalidUtf8(invalid);
+    }
+    return start;
+  }
+
+  String readString() {
+    int start = skipString();
+    return new String(bytes, start, at - start, UTF_8);
+  }
+
+  /** Skips bytes, and gives where they start. */
+  int skip(long length) {
+    if (length < 0 || length > bytes.length - at) {
+      throw invalid();
+    }
+    int start = at;
+    at += (int) length;
+    return start;
+  }
+
+  /** Counts values that may take no bytes at all, so that a few bytes cannot claim endless work. */
+  void count(long more) {
+    if (more < 0 || more > Limits.FIELDS - values) {
+      throw BadRecord.tooManyFields();
+    }
+    values += (int) more;
+  }
+
+  BadRecord invalid() {
+    return new BadRecord(
+        BadRecord.Reason.INVALID_AVRO, "does not fit its Avro schema near byte " + Math.max(at, 1));
+  }
+
+  private long readVarint(int bits) {
+    if (at < bytes.length && bytes[at] >= 0) {
+      long small = bytes[at++];
+      return (small >>> 1) ^ -(small & 1);
+    }
+    long raw = 0;
+    for (int shift = 0; shift < bits && at < bytes.length; shift += 7) {
+      long next = bytes[at++];
+      raw |= (next & 0x7F) << shift;
+      if (next >= 0) {
+        if (bits - shift < 7 && next >>> (bits - shift) != 0) {
+          break;
+        }
+        return (raw >>> 1) ^ -(raw & 1);
+      }
+    }
+    throw invalid();
+  }
+}

@@ -1,0 +1,188 @@
+package io.sluice.avro;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Bytes;
+import io.sluice.mask.Masker;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
+import io.sluice.row.Limits;
+import io.sluice.row.Projection;
+import io.sluice.row.Row;
+import io.sluice.row.RowReader;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a record's writer schema, and walks the record once under it. */
+public final class AvroReader implements RowReader {
+  /** The header in which Confluent's serializers can name the writer schema. */
+  public static final String SCHEMA_HEADER = "__value_schema_id";
+
+  /** More writer schemas than this in one stream are planned again as they come. */
+  private static final int MAX_WRITERS = 256;
+
+  private final Layout layout;
+  private final Row row;
+  private final List<Projection> projections;
+  private final Masker masker;
+  private final AvroFormat format;
+  private final Schema knownWriter;
+  private final byte[] knownPrefix;
+  private final @Nullable SchemaRegistry registry;
+  private final AvroInput in = new AvroInput();
+  private final Walker walker;
+  private final Map<ByteBuffer, Plan> plans = new HashMap<>();
+  private @Nullable Plan plan;
+
+  /** All that is worked out once for a writer schema. The id is as the record or header has it. */
+  private static final class Plan {
+    final byte[] id;
+    final Bound root;
+    final int[] offsets;
+    final @Nullable Projector[] projectors;
+
+    Plan(byte[] id, Bound root, int projections) {
+      this.id = id;
+      this.root = root;
+      offsets = new int[root.children.length + 1];
+      projectors = new Projector[projections];
+    }
+  }
+
+  /**
+   * @param knownWriter the schema of records whose framing names no registry id
+   */
+  public AvroReader(
+      Layout layout,
+      Row row,
+      List<Projection> projections,
+      Masker masker,
+      AvroFormat format,
+      Schema knownWriter,
+      @Nullable SchemaRegistry registry) {
+    this.layout = layout;
+    this.row = row;
+    this.projections = projections;
+    this.masker = masker;
+    this.format = format;
+    this.knownWriter = knownWriter;
+    this.registry = registry;
+    knownPrefix = format.framing().prefix(knownWriter, 0);
+    walker = new Walker(in, row);
+  }
+
+  @Override
+  public void read(byte[] record, byte @Nullable [] schemaId) {
+    if (record.length > Limits.RECORD_BYTES) {
+      throw BadRecord.tooLarge();
+    }
+    boolean inHeader = schemaId != null && format.framing() == AvroFormat.Framing.CONFLUENT;
+    Plan writer =
+        inHeader
+            ? planFor(requireNonNull(schemaId), schemaId.length)
+            : planFor(record, knownPrefix.length);
+    row.reset();
+    in.reset(record, inHeader ? 0 : knownPrefix.length);
+    in.undeclaredFields = writer.root.undeclaredMembers;
+    Bound[] fields = writer.root.children;
+    for (int i = 0; i < fields.length; i++) {
+      writer.offsets[i] = in.at;
+      walker.walk(fields[i], 1);
+    }
+    writer.offsets[fields.length] = in.at;
+    if (in.at != record.length) {
+      throw in.invalid();
+    }
+  }
+
+  @Override
+  public byte[] project(int projection) {
+    return projector(projection).project(in.bytes, requireNonNull(plan).offsets);
+  }
+
+  @Override
+  public byte[] frame(byte[] projected, int projection, String topic) {
+    return format.framing() == AvroFormat.Framing.CONFLUENT
+        ? projector(projection).withSchemaId(projected, topic, requireNonNull(registry))
+        : projected;
+  }
+
+  @Override
+  public int undeclaredFields() {
+    return in.undeclaredFields;
+  }
+
+  /** The schema of the last record under a projection. */
+  public Schema schema(int projection) {
+    return projector(projection).schema();
+  }
+
+  private Projector projector(int projection) {
+    Plan writer = requireNonNull(plan);
+    Projector projector = writer.projectors[projection];
+    if (projector == null) {
+      projector =
+          new Projector(layout, projections.get(projection), writer.root, masker, format.framing());
+      writer.projectors[projection] = projector;
+    }
+    return projector;
+  }
+
+  private Plan planFor(byte[] bytes, int length) {
+    if (bytes.length < length) {
+      throw unframed();
+    }
+    if (plan == null || plan.id.length != length || !Bytes.same(plan.id, 0, bytes, 0, length)) {
+      if (plans.size() > MAX_WRITERS) {
+        plans.clear();
+      }
+      byte[] id = Arrays.copyOf(bytes, length);
+      plan =
+          plans.computeIfAbsent(
+              ByteBuffer.wrap(id),
+              unused ->
+                  new Plan(
+                      id,
+                      new Binder(layout, row).bindRoot(writerSchema(id), format.schema()),
+                      projections.size()));
+    }
+    return plan;
+  }
+
+  private Schema writerSchema(byte[] id) {
+    if (format.framing() != AvroFormat.Framing.CONFLUENT) {
+      if (!Arrays.equals(id, knownPrefix)) {
+        throw Arrays.equals(id, 0, 2, knownPrefix, 0, 2)
+            ? unknownSchema("its fingerprint is not that of the table's schema")
+            : unframed();
+      }
+      return knownWriter;
+    }
+    ByteBuffer parts = ByteBuffer.wrap(id);
+    Optional<Schema> found;
+    if (id.length == 5 && id[0] == 0) {
+      found = requireNonNull(registry).byId(parts.getInt(1));
+    } else if (id.length == 17 && id[0] == 1) {
+      found = requireNonNull(registry).byGuid(new UUID(parts.getLong(1), parts.getLong(9)));
+    } else {
+      throw unframed();
+    }
+    return found.orElseThrow(() -> unknownSchema("the registry has no Avro schema with its id"));
+  }
+
+  private BadRecord unframed() {
+    return new BadRecord(
+        BadRecord.Reason.INVALID_AVRO, "does not have " + format.framing() + " framing");
+  }
+
+  private static BadRecord unknownSchema(String message) {
+    return new BadRecord(BadRecord.Reason.UNKNOWN_SCHEMA, message);
+  }
+}

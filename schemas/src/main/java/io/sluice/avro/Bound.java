@@ -1,0 +1,48 @@
+package io.sluice.avro;
+
+import io.sluice.row.PathNode;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** A type of the writer's schema, bound to the place that it has among a table's paths. */
+final class Bound {
+  final Schema schema;
+  final Schema.Type type;
+
+  /** Null beyond the paths that the table names. */
+  final @Nullable PathNode node;
+
+  /** The cell that this value goes to, or -1. */
+  int cell = -1;
+
+  /** Whether this value leaves columns beneath it with no one value. */
+  boolean hidesCells;
+
+  /** A record's fields, a union's branches, or the one item type of an array or map. */
+  Bound[] children = {};
+
+  List<Member> members = List.of();
+  int undeclaredMembers;
+
+  /** For a map: whether the declared schema has a map here too. */
+  boolean isDeclaredMap;
+
+  /** For a map with named paths beneath it: its value type as bound at one of them. */
+  @Nullable Function<PathNode, Bound> valueAt;
+
+  /**
+   * A field of a record.
+   *
+   * @param name the name that views give it
+   * @param alsoAt further paths that its aliases tie it to
+   */
+  record Member(Schema.Field field, String name, boolean declared, List<PathNode> alsoAt) {}
+
+  Bound(Schema schema, @Nullable PathNode node) {
+    this.schema = schema;
+    this.type = schema.getType();
+    this.node = node;
+  }
+}

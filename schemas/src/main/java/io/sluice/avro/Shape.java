@@ -1,0 +1,76 @@
+package io.sluice.avro;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a view makes of one bound type: the schema that it gives it, and how to write its values.
+ */
+abstract class Shape {
+  final Bound source;
+  private final List<Shape> parents = new ArrayList<>();
+  private final List<Shape> parts = new ArrayList<>();
+  private boolean changed;
+
+  Shape(Bound source) {
+    this.source = source;
+  }
+
+  /** Writes the value at the cursor, which is known to be valid. Only called if changed. */
+  abstract void rewrite(Cursor cursor);
+
+  /**
+   * Only called if changed. Docs and properties are left out, as they may tell of what is hidden.
+   */
+  abstract Schema newSchema(SchemaNames names);
+
+  /**
+   * A default of the source type with the hidden parts removed, or null. Only called if changed.
+   */
+  abstract @Nullable Object newDefault(Object original);
+
+  final void write(Cursor cursor) {
+    if (changed) {
+      rewrite(cursor);
+    } else {
+      cursor.copy(source);
+    }
+  }
+
+  final Schema schema(SchemaNames names) {
+    return changed ? newSchema(names) : source.schema;
+  }
+
+  final @Nullable Object projectDefault(@Nullable Object original) {
+    return changed && original != null ? newDefault(original) : original;
+  }
+
+  final boolean isChanged() {
+    return changed;
+  }
+
+  final List<Shape> parts() {
+    return parts;
+  }
+
+  /** A change spreads upwards, also to types that were planned before it through recursion. */
+  final void markChanged() {
+    if (!changed) {
+      changed = true;
+      parents.forEach(Shape::markChanged);
+    }
+  }
+
+  /** Makes the shape a part of this one. A missing part is a change. */
+  final void adopt(@Nullable Shape part) {
+    if (part != null) {
+      parts.add(part);
+      part.parents.add(this);
+    }
+    if (part == null || part.changed) {
+      markChanged();
+    }
+  }
+}

@@ -1,0 +1,173 @@
+package io.sluice.avro;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.column.Reading;
+import io.sluice.column.Utf8;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import io.sluice.row.PathNode;
+import io.sluice.row.Row;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.avro.LogicalType;
+import org.apache.avro.LogicalTypes;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Steps over Avro values, checking each one and decoding those that filters read. */
+final class Walker {
+  /** A longer decimal is unreadable, as converting it takes quadratic time. */
+  private static final int MAX_DECIMAL_BYTES = 256;
+
+  private final AvroInput in;
+  private final @Nullable Row row;
+
+  /** With no row, it only steps over values. */
+  Walker(AvroInput in, @Nullable Row row) {
+    this.in = in;
+    this.row = row;
+  }
+
+  /** Steps over a value that lies within {@code depth} records, arrays and maps. */
+  void walk(Bound value, int depth) {
+    Bound actual = branch(value);
+    if (row != null && actual.hidesCells) {
+      row.markUnreadableBeneath(requireNonNull(actual.node));
+    }
+    if (row != null && actual.cell >= 0 && row.cells[actual.cell].state != Cell.UNREADABLE) {
+      decode(actual, depth, row.reading(actual.cell), row.cells[actual.cell]);
+    } else {
+      skip(actual, depth);
+    }
+  }
+
+  /** Reads which branch a union holds. Any other type is its own branch. */
+  Bound branch(Bound value) {
+    return value.type == Schema.Type.UNION
+        ? value.children[in.readIndex(value.children.length)]
+        : value;
+  }
+
+  /** Reads a value that is no union into the cell. */
+  void decode(Bound value, int depth, Reading reading, Cell cell) {
+    switch (value.type) {
+      case NULL -> cell.setState(Cell.NULL);
+      case STRING -> reading.text(cell, in.bytes, in.skipString(), in.at);
+      case BOOLEAN -> reading.bool(cell, in.readBoolean());
+      case INT, LONG -> {
+        long number = value.type == Schema.Type.INT ? in.readInt() : in.readLong();
+        long unit = AvroColumns.timeUnit(value.schema);
+        if (unit == 0) {
+          reading.integer(cell, number);
+        } else {
+          reading.time(cell, number, unit);
+        }
+      }
+      case FLOAT ->
+          reading.real(
+              cell, ByteBuffer.wrap(in.bytes).order(ByteOrder.LITTLE_ENDIAN).getFloat(in.skip(4)));
+      case DOUBLE -> reading.real(cell, Double.longBitsToDouble(Bytes.word(in.bytes, in.skip(8))));
+      case ENUM -> {
+        List<String> symbols = value.schema.getEnumSymbols();
+        byte[] symbol = symbols.get(in.readIndex(symbols.size())).getBytes(UTF_8);
+        reading.text(cell, symbol, 0, symbol.length);
+      }
+      case BYTES -> decodeBytes(value, in.skip(in.readLong()), reading, cell);
+      case FIXED -> decodeBytes(value, in.skip(value.schema.getFixedSize()), reading, cell);
+      default -> {
+        skip(value, depth);
+        reading.other(cell);
+      }
+    }
+  }
+
+  private void decodeBytes(Bound value, int start, Reading reading, Cell cell) {
+    LogicalType logical = value.schema.getLogicalType();
+    int length = in.at - start;
+    if (logical instanceof LogicalTypes.Decimal decimal
+        && length > 0
+        && length <= MAX_DECIMAL_BYTES) {
+      reading.printed(
+          cell,
+          new BigDecimal(new BigInteger(in.bytes, start, length), decimal.getScale()).toString());
+    } else if (logical == null && Utf8.firstInvalid(in.bytes, start, in.at) < 0) {
+      reading.text(cell, in.bytes, start, in.at);
+    } else {
+      reading.other(cell);
+    }
+  }
+
+  private void skip(Bound value, int depth) {
+    switch (value.type) {
+      case STRING -> in.skipString();
+      case INT -> in.readInt();
+      case LONG -> in.readLong();
+      case BOOLEAN -> in.readBoolean();
+      case FLOAT -> in.skip(4);
+      case DOUBLE -> in.skip(8);
+      case NULL -> {}
+      default -> skipRare(value, depth);
+    }
+  }
+
+  private void skipRare(Bound value, int depth) {
+    switch (value.type) {
+      case BYTES -> in.skip(in.readLong());
+      case FIXED -> in.skip(value.schema.getFixedSize());
+      case ENUM -> in.readIndex(value.schema.getEnumSymbols().size());
+      default -> walkMembers(value, depth + 1);
+    }
+  }
+
+  private void walkMembers(Bound value, int depth) {
+    if (depth > Limits.DEPTH) {
+      throw BadRecord.tooDeep();
+    }
+    if (value.type == Schema.Type.RECORD) {
+      in.count(value.children.length);
+      in.undeclaredFields += value.undeclaredMembers;
+      for (Bound field : value.children) {
+        walk(field, depth);
+      }
+      return;
+    }
+    Set<PathNode> seen = value.valueAt == null ? Set.of() : new HashSet<>();
+    for (long count = in.readLong(); count != 0; count = in.readLong()) {
+      long size = count < 0 ? in.readLong() : 0;
+      int start = in.at;
+      in.count(Math.abs(count));
+      for (long i = Math.abs(count); i > 0; i--) {
+        walk(value.type == Schema.Type.MAP ? readKey(value, seen) : value.children[0], depth);
+      }
+      // A reader that skips by the size would otherwise see other values than the filter did.
+      if (count < 0 && size != in.at - start) {
+        throw in.invalid();
+      }
+    }
+  }
+
+  /** Reads the key of a map entry, and gives the type of its value. */
+  private Bound readKey(Bound map, Set<PathNode> seen) {
+    if (map.valueAt == null || row == null) {
+      in.skipString();
+      return map.children[0];
+    }
+    PathNode.Match match = requireNonNull(map.node).match(in.readString());
+    if (match.beyond()) {
+      return map.children[0];
+    }
+    if (match.node().column() != null && !seen.add(match.node())) {
+      throw BadRecord.duplicate(match.node());
+    }
+    return map.valueAt.apply(match.node());
+  }
+}

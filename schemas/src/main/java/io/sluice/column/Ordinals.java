@@ -1,0 +1,65 @@
+package io.sluice.column;
+
+import java.math.BigInteger;
+import java.time.Instant;
+
+/**
+ * Numbers the values of every type but strings, in order and with no gaps. Any comparison with a
+ * constant is then a range of ordinals, both for the engine and for proofs about it.
+ *
+ * <p>An integer or boolean is its own ordinal, a time is its nanoseconds since 1970, an address is
+ * its 128 bits less 2^127, and a double is its rank among doubles.
+ */
+public final class Ordinals {
+  static final BigInteger MAX_INTEGER = BigInteger.ONE.shiftLeft(64).subtract(BigInteger.ONE);
+  private static final BigInteger HALF = BigInteger.ONE.shiftLeft(127);
+  private static final BigInteger BILLION = BigInteger.valueOf(1_000_000_000);
+
+  private Ordinals() {}
+
+  public static BigInteger min(ColumnType type) {
+    return switch (type) {
+      case INTEGER -> BigInteger.valueOf(Long.MIN_VALUE);
+      case DOUBLE -> max(type).negate();
+      case IP -> HALF.negate();
+      case DATETIME -> BigInteger.valueOf(Times.FIRST_SECOND).multiply(BILLION);
+      case BOOLEAN, STRING, JSON -> BigInteger.ZERO;
+    };
+  }
+
+  public static BigInteger max(ColumnType type) {
+    return switch (type) {
+      case INTEGER -> MAX_INTEGER;
+      case DOUBLE -> BigInteger.valueOf(ofDouble(Double.MAX_VALUE));
+      case IP -> HALF.subtract(BigInteger.ONE);
+      case DATETIME ->
+          BigInteger.valueOf(Times.LAST_SECOND + 1).multiply(BILLION).subtract(BigInteger.ONE);
+      case BOOLEAN -> BigInteger.ONE;
+      case STRING, JSON -> BigInteger.ZERO;
+    };
+  }
+
+  /** Both zeros have the ordinal 0. */
+  public static long ofDouble(double value) {
+    long bits = Double.doubleToRawLongBits(value);
+    return bits < 0 ? -(bits & Long.MAX_VALUE) : bits;
+  }
+
+  public static double toDouble(long ordinal) {
+    return ordinal < 0 ? -Double.longBitsToDouble(-ordinal) : Double.longBitsToDouble(ordinal);
+  }
+
+  /** The value with this ordinal, written as a log might write it. */
+  public static String text(ColumnType type, BigInteger ordinal) {
+    return switch (type) {
+      case BOOLEAN -> String.valueOf(ordinal.signum() != 0);
+      case DOUBLE -> String.valueOf(toDouble(ordinal.longValue()));
+      case IP -> Addresses.text(Cell.of(ordinal));
+      case DATETIME -> {
+        BigInteger[] parts = ordinal.divideAndRemainder(BILLION);
+        yield Instant.ofEpochSecond(parts[0].longValue(), parts[1].longValue()).toString();
+      }
+      case INTEGER, STRING, JSON -> ordinal.toString();
+    };
+  }
+}

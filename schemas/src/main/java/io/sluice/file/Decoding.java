@@ -1,0 +1,109 @@
+package io.sluice.file;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.column.Utf8;
+import java.io.BufferedInputStream;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.zip.GZIPInputStream;
+
+/** Undoes gzip, and turns any Unicode encoding into UTF-8 with no byte-order mark. */
+public final class Decoding {
+  private static final int BUFFER = 1 << 16;
+
+  private Decoding() {}
+
+  /** The file's content, gunzipped if need be, in a stream that {@link #peek} works on. */
+  public static InputStream unzip(InputStream file) throws IOException {
+    InputStream in = new BufferedInputStream(file, BUFFER);
+    if (!HexFormat.of().formatHex(peek(in, 3)).equals("1f8b08")) {
+      return in;
+    }
+    // GZIPInputStream stops between members if none is available at once, as on a pipe.
+    InputStream alwaysMore =
+        new FilterInputStream(in) {
+          @Override
+          public int available() {
+            return 1;
+          }
+        };
+    return new BufferedInputStream(new GZIPInputStream(alwaysMore, BUFFER), BUFFER);
+  }
+
+  public static byte[] peek(InputStream in, int length) throws IOException {
+    in.mark(length);
+    byte[] start = in.readNBytes(length);
+    in.reset();
+    return start;
+  }
+
+  /** Text with no mark is UTF-8, unless zero bytes show it to be wider. */
+  public static InputStream toUtf8(InputStream unzipped) throws IOException {
+    String start = HexFormat.of().formatHex(peek(unzipped, 4));
+    if (start.startsWith("efbbbf")) {
+      unzipped.skipNBytes(3);
+      return unzipped;
+    }
+    String charset =
+        start.matches("fffe0000|0000feff")
+            ? "UTF-32"
+            : start.matches("(fffe|feff).*")
+                ? "UTF-16"
+                : start.matches("(?!00)..000000")
+                    ? "UTF-32LE"
+                    : start.matches("000000(?!00)..")
+                        ? "UTF-32BE"
+                        : start.matches("((?!00)..00){2}")
+                            ? "UTF-16LE"
+                            : start.matches("(00(?!00)..){2}") ? "UTF-16BE" : null;
+    return charset == null ? unzipped : new Transcoder(unzipped, Charset.forName(charset));
+  }
+
+  /**
+   * Reads a whole text file, with {@code \n} line ends.
+   *
+   * @throws BadText if it is too long or is not Unicode
+   */
+  public static String readText(Path file, int maxBytes) throws IOException {
+    byte[] bytes;
+    try (InputStream in = Files.newInputStream(file)) {
+      bytes = toUtf8(unzip(in)).readNBytes(maxBytes + 1);
+    }
+    if (bytes.length > maxBytes) {
+      throw new BadText("the file is larger than the limit of " + (maxBytes >> 20) + " MiB", 1);
+    }
+    int invalid = Utf8.firstInvalid(bytes, 0, bytes.length);
+    String text =
+        new String(bytes, 0, invalid < 0 ? bytes.length : invalid, UTF_8)
+            .replace("\r\n", "\n")
+            .replace('\r', '\n');
+    if (invalid >= 0) {
+      throw new BadText(
+          "this line is not valid UTF-8; if the file is in a legacy code page such as Windows-1252,"
+              + " save it as UTF-8",
+          1 + (int) text.chars().filter(c -> c == '\n').count());
+    }
+    return text;
+  }
+
+  /** A file that could be read, but not as text. */
+  public static final class BadText extends IOException {
+    private static final long serialVersionUID = 1;
+    private final int line;
+
+    BadText(String message, int line) {
+      super(message);
+      this.line = line;
+    }
+
+    public int line() {
+      return line;
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package io.sluice.file;
+
+import io.sluice.column.Bytes;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import io.sluice.row.Records;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Splits a file into JSON records: one to a line, pretty-printed, or in one array. It only finds
+ * their borders. After a broken record it must never offer an object nested in that record as a
+ * row, since the policy's paths would not match there.
+ */
+public final class JsonRecords implements Records {
+  private final TextInput in;
+  private final Bytes line = new Bytes();
+  private final Brackets brackets = new Brackets();
+  private long position;
+  private boolean started;
+  private boolean inArray;
+
+  /** The indent of the last record that spanned lines. What lies deeper is a piece of a record. */
+  private int recordIndent = Integer.MAX_VALUE;
+
+  public JsonRecords(InputStream unzipped) throws IOException {
+    in = new TextInput(Decoding.toUtf8(unzipped));
+  }
+
+  @Override
+  public byte @Nullable [] next() throws IOException {
+    int first = in.skipSpace();
+    position = in.line();
+    line.clear();
+    if (inArray) {
+      return nextElement();
+    } else if (first < 0) {
+      return null;
+    }
+    int indent = in.indent();
+    boolean mayBeArray = !started && first == '[';
+    started = true;
+    if (mayBeArray) {
+      line.add(in.take());
+      int second = in.skipSpace();
+      if (second == '{' || second == ']' || in.line() > position) {
+        inArray = true;
+        return next();
+      }
+    }
+    in.takeLine(line);
+    if (indent > recordIndent) {
+      throw new BadRecord(
+          BadRecord.Reason.INVALID_JSON, "invalid JSON: a piece of a broken record");
+    }
+    boolean whole = first != '{' || line.array()[line.size() - 1] == '}';
+    return checked(whole ? line : joinLines(indent));
+  }
+
+  @Override
+  public long position() {
+    return position;
+  }
+
+  private Bytes joinLines(int indent) throws IOException {
+    brackets.reset();
+    boolean cutInString = addLine();
+    if (!brackets.isOpen() || cutInString) {
+      return line;
+    }
+    boolean pretty = brackets.text().size() == 1;
+    boolean isIndented = false;
+    while (brackets.isOpen() && in.skipSpace() >= 0) {
+      boolean deeper = in.indent() > indent;
+      boolean belongs =
+          in.peek() == '{'
+              ? deeper || (pretty && brackets.awaitsValue() && !isIndented)
+              : pretty || deeper || "\"}],".indexOf(in.peek()) >= 0;
+      if (!belongs) {
+        break;
+      }
+      isIndented |= deeper;
+      recordIndent = indent;
+      in.takeLine(line.clear());
+      addLine();
+    }
+    return brackets.text();
+  }
+
+  /** Tells whether the line ended within a string. */
+  private boolean addLine() {
+    for (int i = 0; i < line.size(); i++) {
+      brackets.add(line.array()[i]);
+    }
+    boolean cutInString = brackets.inString();
+    brackets.endLine();
+    return cutInString;
+  }
+
+  private byte @Nullable [] nextElement() throws IOException {
+    if (in.peek() == ']') {
+      in.take();
+      inArray = false;
+      started = false;
+      return next();
+    }
+    brackets.reset();
+    while (brackets.isOpen() || brackets.inString() || (in.peek() != ',' && in.peek() != ']')) {
+      if (in.peek() < 0 || (brackets.inString() && TextInput.isLineEnd(in.peek()))) {
+        throw new IOException(
+            "the JSON array is broken at line "
+                + in.line()
+                + ", and cannot be read from line "
+                + position
+                + " on");
+      }
+      brackets.add(in.take());
+    }
+    if (in.peek() == ',') {
+      in.take();
+    }
+    return checked(brackets.text());
+  }
+
+  private static byte[] checked(Bytes record) {
+    if (record.size() > Limits.RECORD_BYTES) {
+      throw BadRecord.tooLarge();
+    }
+    return record.toArray();
+  }
+}

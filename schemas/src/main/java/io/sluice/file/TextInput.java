@@ -1,0 +1,82 @@
+package io.sluice.file;
+
+import io.sluice.column.Bytes;
+import io.sluice.row.Limits;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** Bytes with one of look-ahead, and the number of the current line. */
+final class TextInput {
+  private final InputStream in;
+  private final byte[] buffer = new byte[1 << 16];
+  private int at;
+  private int limit;
+  private long line = 1;
+  private int indent;
+  private boolean afterReturn;
+
+  TextInput(InputStream in) {
+    this.in = in;
+  }
+
+  static boolean isLineEnd(int value) {
+    return value == '\n' || value == '\r';
+  }
+
+  static boolean isSpace(int value) {
+    return value == ' ' || value == '\t' || isLineEnd(value);
+  }
+
+  long line() {
+    return line;
+  }
+
+  /** How many bytes were taken since the last line end. */
+  int indent() {
+    return indent;
+  }
+
+  /** The next byte, or -1 at the end. */
+  int peek() throws IOException {
+    if (at == limit) {
+      at = 0;
+      limit = Math.max(in.read(buffer), 0);
+    }
+    return at < limit ? buffer[at] & 0xFF : -1;
+  }
+
+  /** Takes the byte that {@link #peek} gave. */
+  int take() {
+    int next = buffer[at++] & 0xFF;
+    if (next == '\r' || (next == '\n' && !afterReturn)) {
+      line++;
+    }
+    indent = isLineEnd(next) ? 0 : indent + 1;
+    afterReturn = next == '\r';
+    return next;
+  }
+
+  /** Skips spaces and blank lines, and peeks at what follows. */
+  int skipSpace() throws IOException {
+    while (isSpace(peek())) {
+      take();
+    }
+    return peek();
+  }
+
+  /** Takes the rest of the line but not its end, keeping only enough to see that it is too long. */
+  void takeLine(Bytes into) throws IOException {
+    afterReturn = false;
+    while (peek() >= 0 && !isLineEnd(buffer[at])) {
+      int start = at;
+      int end = at;
+      while (end < limit && (buffer[end] > '\r' || !isLineEnd(buffer[end]))) {
+        end++;
+      }
+      at = end;
+      if (into.size() <= Limits.RECORD_BYTES) {
+        into.add(buffer, start, end);
+      }
+    }
+  }
+}

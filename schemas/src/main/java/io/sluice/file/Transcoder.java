@@ -1,0 +1,66 @@
+package io.sluice.file;
+
+import io.sluice.column.Bytes;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
+
+/** Gives UTF-16 or UTF-32 text as UTF-8. Damaged input stays invalid, so its record is refused. */
+final class Transcoder extends InputStream {
+  private static final char LONE_SURROGATE = 0xDC00;
+
+  private final Reader text;
+  private final char[] chunk = new char[8192];
+  private final Bytes utf8 = new Bytes();
+  private int at;
+  private char high;
+
+  Transcoder(InputStream in, Charset charset) {
+    text =
+        new InputStreamReader(
+            in,
+            charset
+                .newDecoder()
+                .onMalformedInput(CodingErrorAction.REPLACE)
+                .replaceWith(String.valueOf(LONE_SURROGATE)));
+  }
+
+  @Override
+  public int read() throws IOException {
+    return fill() ? utf8.array()[at++] & 0xFF : -1;
+  }
+
+  @Override
+  public int read(byte[] into, int offset, int length) throws IOException {
+    if (length > 0 && !fill()) {
+      return -1;
+    }
+    int count = Math.min(length, utf8.size() - at);
+    System.arraycopy(utf8.array(), at, into, offset, count);
+    at += count;
+    return count;
+  }
+
+  private boolean fill() throws IOException {
+    while (at == utf8.size()) {
+      int count = text.read(chunk);
+      if (count < 0) {
+        return false;
+      }
+      at = 0;
+      utf8.clear();
+      for (int i = 0; i < count; i++) {
+        char unit = chunk[i];
+        if (!Character.isHighSurrogate(unit)) {
+          utf8.addCodePoint(
+              Character.isSurrogatePair(high, unit) ? Character.toCodePoint(high, unit) : unit);
+        }
+        high = unit;
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,136 @@
+package io.sluice.infer;
+
+import io.sluice.column.Addresses;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** What a sample has shown of one column. */
+final class Evidence {
+  /** Strings that logs write for "no value". */
+  private static final Set<String> PLACEHOLDERS =
+      Set.of("-", "(null)", "null", "NULL", "N/A", "n/a", "\\N");
+
+  private static final Pattern TIME_NAME =
+      Pattern.compile("(?i)(.*[^a-z])?(ts|time|date|at|epoch|msec)|.*(timestamp|datetime).*");
+  private static final Pattern NUMBER =
+      Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?");
+  private static final Pattern EPOCH =
+      Pattern.compile("[12]([0-9]{9}|[0-9]{12}|[0-9]{15}|[0-9]{18})(\\.[0-9]+)?");
+  private static final Pattern NOT_IN_AN_ADDRESS = Pattern.compile("[^0-9a-fA-F:.]+");
+
+  /** Real logs have stray values, such as a host name among addresses. */
+  private static final double ENOUGH = 0.95;
+
+  private static final List<ColumnType> MOST_SPECIFIC_FIRST =
+      List.of(
+          ColumnType.BOOLEAN,
+          ColumnType.IP,
+          ColumnType.DATETIME,
+          ColumnType.INTEGER,
+          ColumnType.DOUBLE);
+
+  final Set<String> placeholders = new TreeSet<>();
+  private final boolean namedLikeATime;
+  private final Map<ColumnType, Integer> fits = new EnumMap<>(ColumnType.class);
+  private int values;
+  private boolean nested;
+  private boolean large;
+  private boolean hasAddress;
+  private @Nullable String repeats;
+
+  Evidence(String name) {
+    namedLikeATime = TIME_NAME.matcher(name).matches();
+  }
+
+  void addNested() {
+    nested = true;
+  }
+
+  void add(String text) {
+    if (PLACEHOLDERS.contains(text)) {
+      placeholders.add(text);
+    } else if (!text.isEmpty()) {
+      values++;
+      MOST_SPECIFIC_FIRST.stream()
+          .filter(type -> fits(type, text))
+          .forEach(type -> fits.merge(type, 1, Integer::sum));
+      Cell integer = Reading.of(ColumnType.INTEGER, text);
+      large |= integer.state == Cell.VALUE && integer.high == 0 && integer.low < 0;
+    }
+  }
+
+  /**
+   * Looks for addresses within the text; the map gives the columns that are addresses in this row.
+   */
+  void findAddresses(String name, String text, Map<String, String> columnByAddress) {
+    for (String word :
+        NOT_IN_AN_ADDRESS.split(
+            text.replaceAll("(?i)%3a", ":").replaceAll("%[0-9a-fA-F]{2}", " "), -1)) {
+      Cell address = Reading.of(ColumnType.IP, word);
+      String column =
+          address.state == Cell.VALUE ? columnByAddress.get(Addresses.text(address)) : null;
+      if (column != null && !column.equals(name)) {
+        repeats = column;
+      }
+      // Version numbers look like addresses, so an unknown one counts only as an item of a list.
+      hasAddress |=
+          address.state == Cell.VALUE
+              && word.length() > 2
+              && Pattern.compile("(^|[,=\"] ?)" + Pattern.quote(word) + "($|[,;&\"])")
+                  .matcher(text)
+                  .find();
+    }
+  }
+
+  String typeName() {
+    ColumnType type = type();
+    return type == ColumnType.INTEGER ? (large ? "uint64" : "int64") : type.toString();
+  }
+
+  Optional<String> warning() {
+    if (repeats != null) {
+      return Optional.of("repeats the client address in " + repeats);
+    }
+    return hasAddress ? Optional.of("holds a client address") : Optional.empty();
+  }
+
+  private ColumnType type() {
+    if (nested) {
+      return ColumnType.JSON;
+    }
+    return MOST_SPECIFIC_FIRST.stream()
+        .filter(type -> count(type) > 0 && count(type) >= ENOUGH * values)
+        .filter(type -> type != ColumnType.INTEGER || count(type) == count(ColumnType.DOUBLE))
+        .findFirst()
+        .orElse(ColumnType.STRING);
+  }
+
+  private int count(ColumnType type) {
+    return fits.getOrDefault(type, 0);
+  }
+
+  private boolean fits(ColumnType type, String text) {
+    boolean number = NUMBER.matcher(text).matches();
+    boolean plausible =
+        switch (type) {
+          case BOOLEAN -> !number;
+          case DATETIME ->
+              number
+                  ? namedLikeATime && EPOCH.matcher(text).matches()
+                  : text.indexOf(':') > 0 || text.indexOf('-') > 0;
+          case INTEGER -> number && text.indexOf('.') < 0;
+          case DOUBLE -> number;
+          default -> true;
+        };
+    return plausible && Reading.of(type, text).state == Cell.VALUE;
+  }
+}

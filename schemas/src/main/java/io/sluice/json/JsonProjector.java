@@ -1,0 +1,114 @@
+package io.sluice.json;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.mask.Mask;
+import io.sluice.mask.Masker;
+import io.sluice.row.Actions;
+import io.sluice.row.Layout;
+import io.sluice.row.Projection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a projection of a record by copying the byte ranges of the members that it keeps. */
+final class JsonProjector {
+  private static final byte[] NULL = "null".getBytes(US_ASCII);
+
+  private final Layout layout;
+  private final List<Projection> projections;
+  private final @Nullable Actions[] plans;
+  private final Members members;
+  private final Masker masker;
+  private final Bytes out = new Bytes();
+  private final Cell unmasked = new Cell();
+
+  JsonProjector(Layout layout, List<Projection> projections, Members members, Masker masker) {
+    this.layout = layout;
+    this.projections = projections;
+    this.members = members;
+    this.masker = masker;
+    plans = new Actions[projections.size()];
+  }
+
+  byte[] project(byte[] json, int projection) {
+    Actions actions = plans[projection];
+    if (actions == null) {
+      actions = new Actions(layout, projections.get(projection));
+      plans[projection] = actions;
+    }
+    out.clear().add('{');
+    writeMembers(json, actions, 0, members.count());
+    out.add('}');
+    return out.toArray();
+  }
+
+  private void writeMembers(byte[] json, Actions actions, int member, int limit) {
+    int empty = out.size();
+    while (member < limit) {
+      byte action = actions.at(members.slot(member));
+      if (action == Actions.DROP) {
+        member = members.after(member);
+        continue;
+      }
+      if (out.size() > empty) {
+        out.add(',');
+      }
+      if (!isVerbatim(actions, member)) {
+        rewrite(json, actions, member);
+        member = members.after(member);
+        continue;
+      }
+      // Neighbours with only a comma between them are one copy.
+      int start = members.start(member);
+      int end;
+      do {
+        end = members.end(member);
+        member = members.after(member);
+      } while (member < limit && members.start(member) == end + 1 && isVerbatim(actions, member));
+      out.add(json, start, end);
+    }
+  }
+
+  private boolean isVerbatim(Actions actions, int member) {
+    return actions.at(members.slot(member)) == Actions.COPY
+        && !members.has(member, Members.NEW_KEY | Members.RESPELT_WITHIN);
+  }
+
+  private void rewrite(byte[] json, Actions actions, int member) {
+    int value = members.value(member);
+    int end = members.end(member);
+    if (members.has(member, Members.NEW_KEY)) {
+      out.add(members.key(member));
+    } else {
+      out.add(json, members.start(member), value);
+    }
+    byte action = actions.at(members.slot(member));
+    if (action == Actions.MASK) {
+      writeMasked(actions.mask(members.slot(member)), json, value, end);
+    } else if (members.has(
+        member, action == Actions.ENTER ? Members.LISTED : Members.RESPELT_WITHIN)) {
+      out.add(json[value]);
+      writeMembers(json, actions, member + 1, members.after(member));
+      out.add(json[end - 1]);
+    } else {
+      out.add(json, value, end);
+    }
+  }
+
+  private void writeMasked(Mask mask, byte[] json, int start, int end) {
+    String masked =
+        switch (json[start]) {
+          case 'n' -> null;
+          case '"' -> masker.apply(mask, JsonStrings.decode(unmasked, json, start, end));
+          case '{', '[', 't', 'f' -> masker.apply(mask, unmasked.setState(Cell.UNREADABLE));
+          default -> masker.apply(mask, unmasked.setText(json, start, end));
+        };
+    if (masked == null) {
+      out.add(NULL);
+    } else {
+      JsonStrings.encode(masked, out);
+    }
+  }
+}

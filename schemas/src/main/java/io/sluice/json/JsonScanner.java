@@ -1,0 +1,185 @@
+package io.sluice.json;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Utf8;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import java.util.HexFormat;
+
+/**
+ * Finds where JSON values end, accepting exactly RFC 8259 in strict UTF-8. A disagreement with a
+ * reader's parser could hide a field from the policy, so this is fuzzed against Jackson.
+ */
+final class JsonScanner {
+  private static final long ONES = 0x0101010101010101L;
+  private static final long HIGH_BITS = 0x8080808080808080L;
+
+  private JsonScanner() {}
+
+  /** The byte at {@code at}, or past the end 0, which is valid nowhere. */
+  static byte peek(byte[] json, int at) {
+    return at < json.length ? json[at] : 0;
+  }
+
+  static int skipSpace(byte[] json, int at) {
+    while (at < json.length && json[at] <= ' ' && isSpace(json[at])) {
+      at++;
+    }
+    return at;
+  }
+
+  static boolean isSpace(int value) {
+    return value == ' ' || value == '\n' || value == '\r' || value == '\t';
+  }
+
+  /** Skips a value that lies within {@code depth} objects and arrays. */
+  static int skipValue(byte[] json, int at, int depth) {
+    byte first = peek(json, at);
+    if (first == '"') {
+      return skipString(json, at);
+    }
+    return first <= '9' ? skipNumber(json, at) : skipOther(json, at, depth);
+  }
+
+  /** Skips the string whose opening quote is at {@code at}. */
+  static int skipString(byte[] json, int at) {
+    at++;
+    while (true) {
+      at = skipPlainText(json, at);
+      if (peek(json, at) == '"') {
+        return at + 1;
+      }
+      at = skipSpecial(json, at);
+    }
+  }
+
+  /** Skips the colon after a key, with any spaces around it. */
+  static int skipColon(byte[] json, int at) {
+    return skipSpace(json, expect(':', json, skipSpace(json, at)));
+  }
+
+  static int expect(char wanted, byte[] json, int at) {
+    if (peek(json, at) != wanted) {
+      throw invalid(json, at);
+    }
+    return at + 1;
+  }
+
+  static BadRecord invalid(byte[] json, int at) {
+    return new BadRecord(
+        BadRecord.Reason.INVALID_JSON,
+        at < json.length
+            ? "invalid JSON at byte " + (at + 1)
+            : "invalid JSON: the record ends early");
+  }
+
+  /** Finds the next quote, backslash, control character or byte outside ASCII, eight at a time. */
+  private static int skipPlainText(byte[] json, int at) {
+    for (; at <= json.length - 8; at += 8) {
+      long word = Bytes.word(json, at);
+      // A borrow can only mark bytes above a true find, and only the lowest mark is used.
+      long marks =
+          (((word ^ (ONES * '"')) - ONES)
+                  | ((word ^ (ONES * '\\')) - ONES)
+                  | (word - ONES * ' ')
+                  | word)
+              & HIGH_BITS;
+      if (marks != 0) {
+        return at + (Long.numberOfTrailingZeros(marks) >>> 3);
+      }
+    }
+    while (at < json.length && json[at] >= ' ' && json[at] != '"' && json[at] != '\\') {
+      at++;
+    }
+    return at;
+  }
+
+  private static int skipSpecial(byte[] json, int at) {
+    if (peek(json, at) < 0) {
+      int next = Utf8.skipCharacter(json, at, json.length);
+      if (next < 0) {
+        throw BadRecord.invalidUtf8(at);
+      }
+      return next;
+    }
+    byte escaped = peek(json, expect('\\', json, at));
+    if (escaped != 'u') {
+      if (JsonStrings.ESCAPES.indexOf(escaped) < 0) {
+        throw invalid(json, at + 1);
+      }
+      return at + 2;
+    }
+    for (int i = at + 2; i < at + 6; i++) {
+      if (!HexFormat.isHexDigit(peek(json, i))) {
+        throw invalid(json, i);
+      }
+    }
+    return at + 6;
+  }
+
+  private static int skipNumber(byte[] json, int at) {
+    if (peek(json, at) == '-') {
+      at++;
+    }
+    at = peek(json, at) == '0' ? at + 1 : skipDigits(json, at);
+    if (peek(json, at) == '.') {
+      at = skipDigits(json, at + 1);
+    }
+    if ((peek(json, at) | 0x20) == 'e') {
+      byte sign = peek(json, at + 1);
+      at = skipDigits(json, sign == '+' || sign == '-' ? at + 2 : at + 1);
+    }
+    return at;
+  }
+
+  /** Skips one digit or more. */
+  private static int skipDigits(byte[] json, int start) {
+    int at = start;
+    while (at < json.length && json[at] >= '0' && json[at] <= '9') {
+      at++;
+    }
+    if (at == start) {
+      throw invalid(json, at);
+    }
+    return at;
+  }
+
+  private static int skipOther(byte[] json, int at, int depth) {
+    return switch (json[at]) {
+      case 't' -> skipWord("true", json, at);
+      case 'f' -> skipWord("false", json, at);
+      case 'n' -> skipWord("null", json, at);
+      case '{' -> skipMembers('}', json, at, depth + 1);
+      case '[' -> skipMembers(']', json, at, depth + 1);
+      default -> throw invalid(json, at);
+    };
+  }
+
+  private static int skipWord(String word, byte[] json, int at) {
+    for (int i = 0; i < word.length(); i++) {
+      at = expect(word.charAt(i), json, at);
+    }
+    return at;
+  }
+
+  private static int skipMembers(char close, byte[] json, int at, int depth) {
+    if (depth > Limits.DEPTH) {
+      throw BadRecord.tooDeep();
+    }
+    at = skipSpace(json, at + 1);
+    if (peek(json, at) == close) {
+      return at + 1;
+    }
+    while (true) {
+      if (close == '}') {
+        expect('"', json, at);
+        at = skipColon(json, skipString(json, at));
+      }
+      at = skipSpace(json, skipValue(json, at, depth));
+      if (peek(json, at) != ',') {
+        return expect(close, json, at);
+      }
+      at = skipSpace(json, at + 1);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package io.sluice.json;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import java.util.HexFormat;
+
+/** Decodes strings that the scanner has accepted, and writes new ones. */
+final class JsonStrings {
+  static final String ESCAPES = "\"\\/bfnrt";
+  private static final String MEANINGS = "\"\\/\b\f\n\r\t";
+
+  private JsonStrings() {}
+
+  /**
+   * Points the cell at the text of the string between {@code start} and {@code end}, which include
+   * the quotes. Half of a surrogate pair becomes U+FFFD, and makes the cell unreadable.
+   */
+  static Cell decode(Cell cell, byte[] json, int start, int end) {
+    for (int at = start + 1; at < end - 1; at++) {
+      if (json[at] == '\\') {
+        return unescape(cell, json, start + 1, end - 1);
+      }
+    }
+    return cell.setText(json, start + 1, end - 1);
+  }
+
+  static void encode(String text, Bytes out) {
+    out.add('"');
+    out.add(JsonStringEncoder.getInstance().quoteAsUTF8(text));
+    out.add('"');
+  }
+
+  private static Cell unescape(Cell cell, byte[] json, int at, int end) {
+    Bytes text = cell.scratch();
+    int state = Cell.VALUE;
+    while (at < end) {
+      if (json[at] != '\\') {
+        text.add(json[at++]);
+      } else if (json[at + 1] != 'u') {
+        text.add(MEANINGS.charAt(ESCAPES.indexOf(json[at + 1])));
+        at += 2;
+      } else {
+        char unit = unit(json, at);
+        at += 6;
+        if (at < end
+            && json[at] == '\\'
+            && json[at + 1] == 'u'
+            && Character.isSurrogatePair(unit, unit(json, at))) {
+          text.addCodePoint(Character.toCodePoint(unit, unit(json, at)));
+          at += 6;
+        } else if (Character.isSurrogate(unit)) {
+          text.addCodePoint(0xFFFD);
+          state = Cell.UNREADABLE;
+        } else {
+          text.addCodePoint(unit);
+        }
+      }
+    }
+    return cell.setText(text).setState(state);
+  }
+
+  private static char unit(byte[] json, int backslash) {
+    int unit = 0;
+    for (int i = backslash + 2; i < backslash + 6; i++) {
+      unit = unit * 16 + HexFormat.fromHexDigit(json[i]);
+    }
+    return (char) unit;
+  }
+}

@@ -1,0 +1,63 @@
+package io.sluice.json;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.row.Actions;
+import io.sluice.row.PathNode;
+import io.sluice.row.Row;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** One spelling of a key within one parent, and all that follows from it. */
+final class Key {
+  final PathNode parent;
+
+  /** The key as the record writes it, with quotes and a colon. */
+  final byte[] written;
+
+  /** The key as views write it, with quotes and a colon. */
+  final byte[] output;
+
+  final boolean respelt;
+  final PathNode node;
+  final int slot;
+  final boolean isColumn;
+  final boolean isUndeclared;
+
+  /** Whether the table names paths beneath this key. */
+  final boolean hasPaths;
+
+  /** The number of the cell that its value goes to, or -1. */
+  final int cell;
+
+  /** The key that came after this one last time. */
+  @Nullable Key next;
+
+  Key(PathNode parent, byte[] written, Row row) {
+    this.parent = parent;
+    this.written = written;
+    PathNode.Match match =
+        parent.match(JsonStrings.decode(new Cell(), written, 0, written.length - 1).text());
+    boolean named = !match.beyond();
+    node = match.node();
+    slot = Actions.slot(node, named ? Actions.SCALAR : Actions.UNNAMED);
+    isColumn = named && node.column() != null;
+    isUndeclared = !named && !node.isOpen();
+    hasPaths = named && !node.children().isEmpty();
+    cell = named ? row.cellOf(node) : -1;
+    output = named && node.isDeclared() ? declaredSpelling() : written;
+    respelt = !Arrays.equals(output, written);
+  }
+
+  boolean isAt(byte[] json, int at) {
+    return written.length <= json.length - at && Bytes.same(written, 0, json, at, written.length);
+  }
+
+  private byte[] declaredSpelling() {
+    Bytes spelling = new Bytes();
+    JsonStrings.encode(
+        node.path().substring(parent.parent() == null ? 0 : parent.path().length() + 1), spelling);
+    spelling.add(':');
+    return spelling.toArray();
+  }
+}

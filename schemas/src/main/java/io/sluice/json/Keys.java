@@ -1,0 +1,107 @@
+package io.sluice.json;
+
+import io.sluice.column.Bytes;
+import io.sluice.row.Layout;
+import io.sluice.row.PathNode;
+import io.sluice.row.Row;
+import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers the keys that records have used, so that each spelling is matched to its column once.
+ * Rows of one log mostly repeat the same keys in the same order, so each key also predicts the
+ * next.
+ */
+final class Keys {
+  /** Past this many bytes of keys the memory starts afresh, so random keys cannot fill the heap. */
+  private static final int BUDGET = 2 << 20;
+
+  private static final int OVERHEAD_PER_KEY = 128;
+
+  private final Row row;
+  private final int seed = ThreadLocalRandom.current().nextInt();
+  private final @Nullable Key[] firstInParent;
+  private @Nullable Key[] table = new Key[64];
+  private int count;
+  private int spent;
+
+  Keys(Layout layout, Row row) {
+    this.row = row;
+    firstInParent = new Key[layout.paths().nodes().size()];
+  }
+
+  /** The key that last came first in this parent. */
+  @Nullable Key first(PathNode parent) {
+    return firstInParent[parent.id()];
+  }
+
+  /**
+   * Finds the key between {@code start} and {@code end}, and predicts it after {@code previous}.
+   */
+  Key learn(PathNode parent, @Nullable Key previous, byte[] json, int start, int end) {
+    Key key = find(parent, json, start, end);
+    if (previous == null) {
+      firstInParent[parent.id()] = key;
+    } else {
+      previous.next = key;
+    }
+    return key;
+  }
+
+  private Key find(PathNode parent, byte[] json, int start, int end) {
+    int index = indexOf(parent, json, start, end);
+    Key known = table[index];
+    if (known != null) {
+      return known;
+    }
+    byte[] written = Arrays.copyOfRange(json, start, end + 1);
+    written[end - start] = ':';
+    Key key = new Key(parent, written, row);
+    table[index] = key;
+    spent += written.length + OVERHEAD_PER_KEY;
+    if (spent > BUDGET) {
+      forget();
+    } else if (++count > table.length / 2) {
+      grow();
+    }
+    return key;
+  }
+
+  private int indexOf(PathNode parent, byte[] json, int start, int end) {
+    int index = Bytes.hash(seed + parent.id(), json, start, end);
+    while (true) {
+      index &= table.length - 1;
+      Key key = table[index];
+      if (key == null
+          || (key.parent.equals(parent)
+              && key.written.length == end - start + 1
+              && Bytes.same(key.written, 0, json, start, end - start))) {
+        return index;
+      }
+      index++;
+    }
+  }
+
+  private void grow() {
+    @Nullable Key[] old = table;
+    table = new Key[old.length * 2];
+    for (Key key : old) {
+      if (key != null) {
+        table[indexOf(key.parent, key.written, 0, key.written.length - 1)] = key;
+      }
+    }
+  }
+
+  private void forget() {
+    for (Key key : table) {
+      if (key != null) {
+        key.next = null;
+      }
+    }
+    Arrays.fill(table, null);
+    Arrays.fill(firstInParent, null);
+    count = 0;
+    spent = 0;
+  }
+}

@@ -1,0 +1,60 @@
+package io.sluice.mask;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Addresses;
+import io.sluice.column.Cell;
+import java.util.HexFormat;
+import javax.crypto.Mac;
+import org.jspecify.annotations.Nullable;
+
+/** Applies masks. Not thread-safe. */
+public final class Masker {
+  private static final String PLACEHOLDER = "REDACTED";
+  private static final int HASH_BYTES = 16;
+
+  private final @Nullable Mac mac;
+  private final Cell address = new Cell();
+
+  public Masker(@Nullable HashKey key) {
+    mac = key == null ? null : key.newMac();
+  }
+
+  /**
+   * Masks a value that is not null.
+   *
+   * @param value its text, or an unreadable cell if it has none, as with an object
+   * @return the masked text, or null if the mask cannot read the value
+   */
+  public @Nullable String apply(Mask mask, Cell value) {
+    if (mask instanceof Mask.Redact) {
+      return PLACEHOLDER;
+    } else if (value.state != Cell.VALUE) {
+      return null;
+    } else if (mask instanceof Mask.DropQuery drop) {
+      return drop.names().isEmpty()
+          ? Queries.dropAll(value.text())
+          : Queries.drop(value.text(), drop.names());
+    } else if (mask instanceof Mask.IpPrefix prefix) {
+      return readAddress(value) ? network(prefix) : null;
+    } else if (((Mask.Hash) mask).ofAddress()) {
+      return readAddress(value) ? hash(Cell.of(Addresses.text(address))) : null;
+    }
+    return hash(value);
+  }
+
+  private boolean readAddress(Cell value) {
+    return Addresses.read(address, value.bytes, value.start, value.end).state == Cell.VALUE;
+  }
+
+  private String network(Mask.IpPrefix prefix) {
+    int bits = Addresses.isV4(address) ? 96 + prefix.v4Bits() : prefix.v6Bits();
+    return Addresses.text(Addresses.keepPrefix(address, bits));
+  }
+
+  private String hash(Cell text) {
+    Mac keyed = requireNonNull(mac, "a hash mask needs a key");
+    keyed.update(text.bytes, text.start, text.length());
+    return HexFormat.of().formatHex(keyed.doFinal(), 0, HASH_BYTES);
+  }
+}

@@ -1,0 +1,19 @@
+package io.sluice.row;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** The records of one file, in order. */
+public interface Records {
+
+  /**
+   * The next record, or null at the end.
+   *
+   * @throws BadRecord if this record is unusable; the ones after it can still be read
+   * @throws IOException if nothing more can be read
+   */
+  byte @Nullable [] next() throws IOException;
+
+  /** The line on which the last record started or, in a binary file, its number. */
+  long position();
+}

@@ -1,0 +1,80 @@
+package io.sluice.row;
+
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.column.Reading;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * What filters know of the current record: a cell for each column that they read, and after those
+ * the cells for their own intermediate values.
+ */
+public final class Row {
+  public final Cell[] cells;
+
+  /** Changes with every record, so that a result kept from an earlier one is not used again. */
+  public long serial;
+
+  private final List<Column> columns;
+  private final Reading[] readings;
+  private final int[] cellOfNode;
+  private final int[][] cellsBeneathNode;
+
+  public Row(Layout layout, List<Column> columns, int spareCells) {
+    this.columns = List.copyOf(columns);
+    cells =
+        Stream.generate(Cell::new).limit((long) columns.size() + spareCells).toArray(Cell[]::new);
+    readings =
+        columns.stream()
+            .map(column -> new Reading(column.type(), layout.nullValues()))
+            .toArray(Reading[]::new);
+    cellOfNode = new int[layout.paths().nodes().size()];
+    Arrays.fill(cellOfNode, -1);
+    cellsBeneathNode = new int[cellOfNode.length][0];
+    for (int cell = 0; cell < columns.size(); cell++) {
+      PathNode node = layout.paths().node(columns.get(cell).name());
+      cellOfNode[node.id()] = cell;
+      for (PathNode above = node.parent(); above != null; above = above.parent()) {
+        int[] beneath =
+            Arrays.copyOf(cellsBeneathNode[above.id()], cellsBeneathNode[above.id()].length + 1);
+        beneath[beneath.length - 1] = cell;
+        cellsBeneathNode[above.id()] = beneath;
+      }
+    }
+  }
+
+  /** The columns that filters read, in the order of their cells. */
+  public List<Column> columns() {
+    return columns;
+  }
+
+  /** Starts a record in which every column is absent. */
+  public void reset() {
+    serial++;
+    for (int i = 0; i < readings.length; i++) {
+      cells[i].state = Cell.NULL;
+    }
+  }
+
+  /** The number of the node's cell, or -1 if no filter reads it. */
+  public int cellOf(PathNode node) {
+    return cellOfNode[node.id()];
+  }
+
+  public Reading reading(int cell) {
+    return readings[cell];
+  }
+
+  public boolean readsBeneath(PathNode node) {
+    return cellsBeneathNode[node.id()].length > 0;
+  }
+
+  /** For a path that holds an array or a scalar: the columns beneath have no one value. */
+  public void markUnreadableBeneath(PathNode node) {
+    for (int cell : cellsBeneathNode[node.id()]) {
+      cells[cell].state = Cell.UNREADABLE;
+    }
+  }
+}

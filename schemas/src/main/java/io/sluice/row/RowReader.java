@@ -1,0 +1,24 @@
+package io.sluice.row;
+
+import org.jspecify.annotations.Nullable;
+
+/** Reads the records of one table, each once, and writes projections of them. Not thread-safe. */
+public interface RowReader {
+
+  /**
+   * Checks the whole record and fills in the {@link Row} that the reader was made with.
+   *
+   * @param schemaId the record's {@code __value_schema_id} header, if any
+   * @throws BadRecord if no view may have this record
+   */
+  void read(byte[] record, byte @Nullable [] schemaId);
+
+  /** The last record under the projection with this number. May be the record's own array. */
+  byte[] project(int projection);
+
+  /** Makes a projected record ready for one topic. Never changes the array that it is given. */
+  byte[] frame(byte[] projected, int projection, String topic);
+
+  /** How many fields of the last record were no column. */
+  int undeclaredFields();
+}
