@@ -18,6 +18,9 @@
   <modules>
     <module>schemas</module>
     <module>policy-model</module>
+    <module>topology</module>
+    <module>testkit</module>
+    <module>cli</module>
   </modules>
 
   <properties>
@@ -162,6 +165,11 @@
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.8.1</version>
         </plugin>
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.5.1</version>
+        </plugin>
       </plugins>
     </pluginManagement>
     <plugins>
@@ -218,7 +226,7 @@
           <properties>
             <configurationParameters>
               jqwik.database=
-              jqwik.reporting.onlyFailures=true
+              jqwik.reporting.onlyfailures=true
             </configurationParameters>
           </properties>
         </configuration>

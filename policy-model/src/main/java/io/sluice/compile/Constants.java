@@ -29,16 +29,13 @@ public final class Constants {
   }
 
   private static int hashOrdinal(Cell value) {
-  long mixed = (value.high * 31 + value.low) * 0x9E3779B97F4A7C15L;
-  // The high bits of a product are the well-mixed ones.
-  return (int) Long.reverse(mixed);
-}
+    long mixed = (value.high * 31 + value.low) * 0x9E3779B97F4A7C15L;
+    // The high bits of a product are the well-mixed ones.
+    return (int) Long.reverse(mixed);
+  }
 
-private int slotOf(Cell value) {
-    int slot =
-        text
-            ? Bytes.hash(1, value.bytes, value.start, value.end)
-            : hashOrdinal(value);
+  private int slotOf(Cell value) {
+    int slot = text ? Bytes.hash(1, value.bytes, value.start, value.end) : hashOrdinal(value);
     while (true) {
       slot &= slots.length - 1;
       int index = slots[slot] - 1;

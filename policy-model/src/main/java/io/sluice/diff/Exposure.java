@@ -1,5 +1,7 @@
 package io.sluice.diff;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.sluice.avro.AvroColumns;
 import io.sluice.avro.AvroFormat;
 import io.sluice.policy.Table;
@@ -39,22 +41,28 @@ final class Exposure {
     Optional<Exposure> theirs = other.map(Exposure::new);
     Set<String> extras = mine.extras();
     theirs.ifPresent(exposure -> extras.removeAll(exposure.extras()));
-    Set<String> found = new LinkedHashSet<>();
-    for (PathNode node :
+    List<PathNode> nodes =
         Stream.concat(view.stream(), other.stream())
             .flatMap(each -> each.table().paths().nodes().stream().skip(1))
-            .toList()) {
+            .toList();
+    Set<String> values =
+        nodes.stream()
+            .map(PathNode::path)
+            .filter(path -> mine.exceeds(theirs, path, Actions.SCALAR))
+            .collect(toSet());
+    Set<String> found = new LinkedHashSet<>();
+    for (PathNode node : nodes) {
+      String path = node.path();
       boolean toldAsUndeclared = extras.contains(UNDECLARED) && !node.isOpen();
-      if (mine.exceeds(theirs, node.path(), Actions.SCALAR)
-          || mine.exceeds(theirs, node.path(), Actions.STRING)) {
-        // A string that merely stops being guarded is told by the paths beneath it.
-        if ((node.column() != null || !toldAsUndeclared)
-            && (mine.exceeds(theirs, node.path(), Actions.SCALAR)
-                || !node.anyBeneath(below -> mine.exceeds(theirs, below.path(), Actions.SCALAR)))) {
-          found.add(node.path());
-        }
-      } else if (!toldAsUndeclared && mine.exceeds(theirs, node.path(), Actions.UNNAMED)) {
-        found.add(node.path() + ".*");
+      // A string that is no longer guarded is told by the paths beneath it, if any are.
+      boolean more =
+          values.contains(path)
+              || (mine.exceeds(theirs, path, Actions.STRING)
+                  && values.stream().noneMatch(below -> below.startsWith(path + ".")));
+      if (more && (node.column() != null || !toldAsUndeclared)) {
+        found.add(path);
+      } else if (!toldAsUndeclared && mine.exceeds(theirs, path, Actions.UNNAMED)) {
+        found.add(path + ".*");
       }
     }
     if (theirs.isPresent() && mine.matchesMoreAvroFieldsThan(theirs.get())) {
@@ -66,8 +74,7 @@ final class Exposure {
 
   private Set<String> extras() {
     Set<String> extras = new LinkedHashSet<>();
-    // In Avro, an allowed record can gain undeclared fields too.
-    if (view.showsUndeclared() || (table.avro() != null && table.layout().keepUndeclared())) {
+    if (view.showsUndeclared()) {
       extras.add(UNDECLARED);
     }
     if (table.keepKey()) {
@@ -106,7 +113,7 @@ final class Exposure {
     }
     AvroFormat avro = table.avro();
     if (avro != null
-        && !table.layout().keepUndeclared()
+        && !view.showsUndeclared()
         && match.beyond()
         && !(node.isOpen() && AvroColumns.mayHold(avro.schema(), path))) {
       return Treatment.BLOCKED;
@@ -122,8 +129,7 @@ final class Exposure {
   private boolean matchesMoreAvroFieldsThan(Exposure other) {
     Set<String> mine = avroDetails();
     Set<String> theirs = other.avroDetails();
-    return !theirs.containsAll(mine)
-        || (table.layout().keepUndeclared() && !mine.containsAll(theirs));
+    return !theirs.containsAll(mine) || (view.showsUndeclared() && !mine.containsAll(theirs));
   }
 
   private Set<String> avroDetails() {

@@ -70,6 +70,11 @@ public final class Engine {
     return outputs[output];
   }
 
+  /** An output as one line of JSON, whatever the table's format. */
+  public byte[] outputAsJson(int output) {
+    return reader.toJsonLine(outputs[output], compiled.projectionOf[admitted[output]]);
+  }
+
   /** The schema that a view gives the last record, which must have been Avro. */
   public Schema schema(int view) {
     return ((AvroReader) reader).schema(compiled.projectionOf[view]);

@@ -1,17 +1,22 @@
 package io.sluice.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sluice.column.Column;
 import io.sluice.compile.Check;
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
 import io.sluice.json.JsonReader;
+import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
 import io.sluice.policy.Table;
+import io.sluice.row.Projection;
 import io.sluice.row.Row;
 import io.sluice.row.RowReader;
+import io.sluice.view.View;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Tells what single conditions make of a record, through the reader and lambdas that views use. */
@@ -32,21 +37,24 @@ public final class Probe {
     }
   }
 
-  private Probe(Table table, List<Condition> conditions, Function<Row, RowReader> newReader) {
+  private Probe(Table table, List<Condition> conditions, Projection projection) {
     program = new Program(conditions);
     row = program.newRow(table.layout());
-    reader = newReader.apply(row);
-  }
-
-  /** For records in the table's own format. */
-  public static Probe of(Table table, List<Condition> conditions, Resources resources) {
-    return new Probe(table, conditions, row -> resources.newReader(table, row, List.of()));
+    reader =
+        new JsonReader(table.layout(), row, List.of(projection), new Masker(HashKey.forTests()));
   }
 
   /** For JSON rows, whatever the table's format. */
   public static Probe ofJson(Table table, List<Condition> conditions) {
-    return new Probe(
-        table, conditions, row -> new JsonReader(table.layout(), row, List.of(), new Masker(null)));
+    return new Probe(table, conditions, Projection.EVERYTHING);
+  }
+
+  /** What a view makes of a JSON row, if it admits it. Hashes use a test key. */
+  public static Optional<String> preview(View view, byte[] json) {
+    Probe probe = new Probe(view.table(), List.of(view.condition()), view.projection()).read(json);
+    return probe.result(0) == Result.TRUE
+        ? Optional.of(new String(probe.reader.project(0), UTF_8))
+        : Optional.empty();
   }
 
   /** Reads a record, or throws {@link io.sluice.row.BadRecord}. */

@@ -17,12 +17,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What an engine needs that is no part of the policy.
  *
- * @param containerSchema if set, Avro records are bare ones of this schema, as in a container file
+ * @param bareSchema if set, Avro records have this schema and no framing, as in a container file
  */
 public record Resources(
-    @Nullable HashKey hashKey,
-    @Nullable SchemaRegistry registry,
-    @Nullable Schema containerSchema) {
+    @Nullable HashKey hashKey, @Nullable SchemaRegistry registry, @Nullable Schema bareSchema) {
   public static final Resources NONE = new Resources(null, null, null);
 
   RowReader newReader(Table table, Row row, List<Projection> projections) {
@@ -31,7 +29,7 @@ public record Resources(
     if (avro == null) {
       return new JsonReader(table.layout(), row, projections, masker);
     }
-    return containerSchema == null
+    return bareSchema == null
         ? new AvroReader(table.layout(), row, projections, masker, avro, avro.schema(), registry)
         : new AvroReader(
             table.layout(),
@@ -39,7 +37,7 @@ public record Resources(
             projections,
             masker,
             new AvroFormat(avro.schema(), AvroFormat.Framing.RAW),
-            containerSchema,
+            bareSchema,
             null);
   }
 }

@@ -137,10 +137,7 @@ final class TreeBuilder {
     if (column != null) {
       return column;
     }
-    boolean beneathJson =
-        paths.columns().values().stream()
-            .anyMatch(
-                above -> above.type() == ColumnType.JSON && name.startsWith(above.name() + "."));
+    boolean beneathJson = paths.isColumnOrWithinOne(name);
     String hint = Suggestions.hint(name, paths.columns().keySet());
     String also =
         beneathJson

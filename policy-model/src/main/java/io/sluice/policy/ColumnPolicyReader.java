@@ -109,7 +109,7 @@ final class ColumnPolicyReader {
         blocked,
         allowed,
         masked,
-        PolicyReader.known(fields.names("roles"), roles, "role", problems));
+        problems.known(fields.names("roles"), roles, "role"));
   }
 
   private Set<PathNode> resolve(List<Node.Scalar> names) {

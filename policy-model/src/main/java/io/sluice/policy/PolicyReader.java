@@ -68,7 +68,7 @@ public final class PolicyReader {
       Fields grant =
           new Fields(item, item.span(), "a grant", problems, "scope", "permissions")
               .require("scope", "permissions");
-      Set<String> scope = known(grant.scalar("scope").stream().toList(), scopes, "scope", problems);
+      Set<String> scope = problems.known(grant.scalar("scope").stream().toList(), scopes, "scope");
       for (Node.Scalar permission : grant.names("permissions")) {
         if (READ_PERMISSIONS.contains(permission.text())) {
           readable.addAll(scope);
@@ -86,7 +86,7 @@ public final class PolicyReader {
   private Account account(Node.Entry entry) {
     Fields fields = Fields.of(entry, "account", problems, "roles", "principal", "subscribe");
     List<Role> held =
-        known(fields.names("roles"), roles.keySet(), "role", problems).stream()
+        problems.known(fields.names("roles"), roles.keySet(), "role").stream()
             .map(name -> requireNonNull(roles.get(name)))
             .toList();
     Optional<Node.Scalar> given = fields.scalar("principal");
@@ -101,21 +101,7 @@ public final class PolicyReader {
     Optional<Set<String>> subscriptions =
         fields
             .get("subscribe")
-            .map(unused -> known(fields.names("subscribe"), tableNames, "table", problems));
+            .map(unused -> problems.known(fields.names("subscribe"), tableNames, "table"));
     return new Account(entry.name(), entry.key().span(), held, principal, subscriptions);
-  }
-
-  /** The names that are among the known ones. The others are reported. */
-  static Set<String> known(
-      List<Node.Scalar> names, Set<String> known, String kind, Problems problems) {
-    Set<String> found = new LinkedHashSet<>();
-    for (Node.Scalar name : names) {
-      if (known.contains(name.text())) {
-        found.add(name.text());
-      } else {
-        problems.unknown(name, "there is no " + kind + " `" + name.text() + "`", known);
-      }
-    }
-    return found;
   }
 }

@@ -1,7 +1,5 @@
 package io.sluice.policy;
 
-import java.util.Locale;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -21,6 +19,7 @@ import io.sluice.yaml.Problems;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -136,14 +135,17 @@ final class TableReader {
     if (file == null) {
       return null;
     }
+    boolean inline = file.text().stripLeading().startsWith("{");
     try {
-      Schema schema = new Schema.Parser().parse(source.file(file.text()));
+      Schema schema = new Schema.Parser().parse(inline ? file.text() : source.file(file.text()));
       if (schema.getType() != Schema.Type.RECORD) {
         throw new IllegalArgumentException("it is not a record");
       }
       AvroColumns.of(schema).forEach(paths::declare);
       AvroFormat format =
-          new AvroFormat(schema, AvroFormat.Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
+          new AvroFormat(
+              schema,
+              AvroFormat.Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
       // Finds fields that their aliases tie to one column, for which every record would be refused.
       format.project(new Layout(paths, false, Set.of()), Projection.EVERYTHING);
       return format;
@@ -153,8 +155,7 @@ final class TableReader {
           "there is no file `" + file.text() + "`",
           "the path is relative to the policy file");
     } catch (IOException | RuntimeException e) {
-      problems.error(
-          file.span(), "the schema `" + file.text() + "` cannot be used: " + e.getMessage());
+      problems.error(file.span(), "this schema cannot be used: " + e.getMessage());
     }
     return null;
   }
@@ -196,7 +197,7 @@ final class TableReader {
         filter.map(text -> text.text().strip()).orElse(""),
         condition,
         row.flag("restrictive"),
-        PolicyReader.known(row.names("roles"), roles, "role", problems));
+        problems.known(row.names("roles"), roles, "role"));
   }
 
   private Set<String> readHeaders() {

@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** A policy that has passed every check, with the view of each account. Immutable. */
 public final class Catalog {
@@ -82,6 +83,15 @@ public final class Catalog {
 
   public List<View> views(Table table) {
     return views().stream().filter(view -> view.table().name().equals(table.name())).toList();
+  }
+
+  /** Every source, quarantine and view topic. */
+  public List<String> topics() {
+    return Stream.concat(
+            policy.tables().values().stream()
+                .flatMap(table -> Stream.of(table.topic(), table.quarantineTopic())),
+            subscribedByTopic.keySet().stream())
+        .toList();
   }
 
   public Optional<View> viewOnTopic(String topic) {

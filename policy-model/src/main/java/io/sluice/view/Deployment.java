@@ -44,7 +44,12 @@ public record Deployment(String name) {
         account.matches("[a-zA-Z0-9_-]{1,100}")
             ? account
             : legal(account, 100) + "+" + digest(List.of(account));
-    return name + ".account." + plain + ".";
+    return accountPrefix() + plain + ".";
+  }
+
+  /** The start of every account's consumer groups. */
+  public String accountPrefix() {
+    return name + ".account.";
   }
 
   /** Readable, then made unique by a digest of the exact names. */

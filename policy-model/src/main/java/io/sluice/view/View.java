@@ -30,6 +30,12 @@ public record View(
     Condition condition,
     Projection projection) {
 
+  /** All that any view of the table could show. It has no topic of its own. */
+  public static View whole(Table table) {
+    return new View(
+        table, table.topic(), List.of(), List.of(), Condition.TRUE, Projection.EVERYTHING);
+  }
+
   /** The row filter as text, or empty if every row passes. */
   public Optional<String> rowFilter() {
     List<String> permissive = filters(false);

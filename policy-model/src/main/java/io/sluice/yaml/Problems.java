@@ -32,6 +32,19 @@ public final class Problems {
         errors < MAX_SUGGESTIONS ? Suggestions.hint(name.text(), known) : null);
   }
 
+  /** The names that are among the known ones. The others are reported. */
+  public Set<String> known(List<Node.Scalar> names, Set<String> known, String kind) {
+    Set<String> found = new LinkedHashSet<>();
+    for (Node.Scalar name : names) {
+      if (known.contains(name.text())) {
+        found.add(name.text());
+      } else {
+        unknown(name, "there is no " + kind + " `" + name.text() + "`", known);
+      }
+    }
+    return found;
+  }
+
   public void warning(Span span, String message, @Nullable String hint) {
     found.add(new Problem(false, span, message, hint));
   }

@@ -127,7 +127,8 @@ public final class YamlParser {
       return target.node();
     }
     // `filter: ! cached` would otherwise read as `cached`.
-    if ((event instanceof ScalarEvent scalar && scalar.getTag().isPresent()) || (event instanceof CollectionStartEvent collection && collection.getTag().isPresent())) {
+    if ((event instanceof ScalarEvent scalar && scalar.getTag().isPresent())
+        || (event instanceof CollectionStartEvent collection && collection.getTag().isPresent())) {
       problems.error(span, "YAML tags are not allowed", "quote text that starts with !");
     }
     long before = nodes;

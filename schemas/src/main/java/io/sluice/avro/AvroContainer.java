@@ -7,7 +7,6 @@ import com.github.luben.zstd.ZstdInputStream;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
-import io.sluice.row.PathTree;
 import io.sluice.row.Records;
 import io.sluice.row.Row;
 import java.io.ByteArrayInputStream;
@@ -18,7 +17,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.zip.CRC32;
 import java.util.zip.Inflater;
 import java.util.zip.InflaterInputStream;
@@ -71,8 +69,9 @@ public final class AvroContainer implements Records {
           new Schema.Parser()
               .setValidateDefaults(false)
               .parse(requireNonNull(metadata.get("avro.schema")));
-      Layout nothing = new Layout(new PathTree(), false, Set.of());
-      root = new Binder(nothing, new Row(nothing, List.of(), 0)).bindRoot(schema, schema);
+      root =
+          new Binder(Layout.NOTHING, new Row(Layout.NOTHING, List.of(), 0))
+              .bindRoot(schema, schema);
     } catch (RuntimeException e) {
       throw new IOException("its header holds no valid Avro record schema", e);
     }

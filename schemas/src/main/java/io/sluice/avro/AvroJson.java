@@ -2,10 +2,12 @@ package io.sluice.avro;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.NullNode;
 import io.sluice.column.Bytes;
+import io.sluice.row.BadRecord;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -23,6 +25,12 @@ import org.apache.avro.io.DecoderFactory;
  * speed.
  */
 public final class AvroJson {
+  private static final ObjectMapper JSON =
+      new ObjectMapper()
+          .enable(
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
+              DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
+
   private AvroJson() {}
 
   /** Prints the valid Avro value that starts at {@code start}. */
@@ -37,19 +45,25 @@ public final class AvroJson {
   }
 
   /**
-   * Encodes a JSON value. A missing field takes its default, or null.
+   * Encodes a JSON row. A missing field takes its default, or null.
    *
-   * @throws IllegalArgumentException naming the field that does not fit
+   * @throws BadRecord naming the field that does not fit
    */
-  public static byte[] encode(Schema schema, JsonNode value) {
+  public static byte[] encode(Schema schema, byte[] json) {
     Bytes out = new Bytes();
-    encode(schema, value, "the row", out);
+    try {
+      encode(schema, JSON.readTree(json), "the row", out);
+    } catch (IOException e) {
+      throw new BadRecord(
+          BadRecord.Reason.INVALID_JSON, "neither an Avro container nor valid JSON");
+    }
     return out.toArray();
   }
 
   private static void encode(Schema schema, JsonNode value, String place, Bytes out) {
     if (!fits(schema, value)) {
-      throw new IllegalArgumentException(place + " does not fit the Avro type " + schema.getName());
+      throw new BadRecord(
+          BadRecord.Reason.INVALID_AVRO, place + " does not fit the Avro type " + schema.getName());
     }
     switch (schema.getType()) {
       case NULL -> {}
@@ -87,7 +101,7 @@ public final class AvroJson {
           JsonNode given = value.get(field.name());
           Object fallback = field.defaultVal();
           if (given == null && fallback != null && !fallback.equals(JsonProperties.NULL_VALUE)) {
-            given = new ObjectMapper().valueToTree(fallback);
+            given = JSON.valueToTree(fallback);
           }
           encode(
               field.schema(),

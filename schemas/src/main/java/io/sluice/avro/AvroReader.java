@@ -1,5 +1,6 @@
 package io.sluice.avro;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
@@ -112,6 +113,11 @@ public final class AvroReader implements RowReader {
     return format.framing() == AvroFormat.Framing.CONFLUENT
         ? projector(projection).withSchemaId(projected, topic, requireNonNull(registry))
         : projected;
+  }
+
+  @Override
+  public byte[] toJsonLine(byte[] projected, int projection) {
+    return AvroJson.print(schema(projection), projected, knownPrefix.length).getBytes(UTF_8);
   }
 
   @Override

@@ -20,7 +20,7 @@ final class Planner {
 
   Planner(Layout layout, Projection projection) {
     actions = new Actions(layout, projection);
-    keepUndeclared = layout.keepUndeclared();
+    keepUndeclared = actions.at(layout.paths().root(), Actions.UNNAMED) == Actions.COPY;
   }
 
   RecordShape planRecord(Bound record) {

@@ -28,6 +28,15 @@ public final class JsonRecords implements Records {
     in = new TextInput(Decoding.toUtf8(unzipped));
   }
 
+  /** Turns line ends into tabs, which JSON allows in exactly the same places. */
+  public static byte[] asOneLine(byte[] json) {
+    byte[] line = json.clone();
+    for (int i = 0; i < line.length; i++) {
+      line[i] = TextInput.isLineEnd(line[i]) ? (byte) '\t' : line[i];
+    }
+    return line;
+  }
+
   @Override
   public byte @Nullable [] next() throws IOException {
     int first = in.skipSpace();

@@ -9,7 +9,13 @@ import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
+import io.sluice.json.JsonReader;
+import io.sluice.mask.Masker;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
+import io.sluice.row.Row;
+import io.sluice.row.RowReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -38,6 +44,9 @@ public final class Sample {
           .build();
 
   private final Place root = new Place("");
+  private final RowReader checker =
+      new JsonReader(
+          Layout.NOTHING, new Row(Layout.NOTHING, List.of(), 0), List.of(), new Masker(null));
   private int paths;
 
   /** A guessed column, with a warning if it gives away a client's address. */
@@ -55,16 +64,14 @@ public final class Sample {
     }
   }
 
-  /** Adds a row, and tells whether it was a JSON object. */
-  public boolean add(byte[] json) {
+  /** Adds a JSON row, or throws {@link BadRecord} if the service would refuse it. */
+  public void add(byte[] json) {
+    checker.read(json, null);
     JsonNode row;
     try {
       row = JSON.readTree(json);
-    } catch (IOException invalid) {
-      return false;
-    }
-    if (!row.isObject()) {
-      return false;
+    } catch (IOException | NumberFormatException e) {
+      throw new BadRecord(BadRecord.Reason.TOO_LARGE, "a key or number is too long to learn from");
     }
     List<Map.Entry<Place, String>> texts = new ArrayList<>();
     visit(root, row, texts);
@@ -80,7 +87,6 @@ public final class Sample {
             text.getKey()
                 .evidence
                 .findAddresses(text.getKey().path, text.getValue(), columnByAddress));
-    return true;
   }
 
   public List<Guess> columns() {

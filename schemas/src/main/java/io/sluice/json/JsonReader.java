@@ -6,6 +6,7 @@ import static io.sluice.json.JsonScanner.skipSpace;
 
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
+import io.sluice.file.JsonRecords;
 import io.sluice.mask.Masker;
 import io.sluice.row.Actions;
 import io.sluice.row.BadRecord;
@@ -63,6 +64,11 @@ public final class JsonReader implements RowReader {
   @Override
   public byte[] frame(byte[] projected, int projection, String topic) {
     return projected;
+  }
+
+  @Override
+  public byte[] toJsonLine(byte[] projected, int projection) {
+    return JsonRecords.asOneLine(projected);
   }
 
   @Override

@@ -43,7 +43,9 @@ public final class Actions {
         continue;
       }
       boolean clear = treatment.equals(Treatment.CLEAR);
-      boolean showsUnnamed = clear && (node.isOpen() || layout.keepUndeclared());
+      PathNode parent = node.parent();
+      boolean inherited = parent == null ? layout.keepUndeclared() : at(parent, UNNAMED) == COPY;
+      boolean showsUnnamed = clear && (node.isOpen() || inherited);
       boolean showsItself = showsUnnamed || (clear && node.column() != null);
       boolean hidesSome = node.anyBeneath(below -> !treatments[below.id()].equals(Treatment.CLEAR));
       boolean showsSome =
@@ -52,11 +54,8 @@ public final class Actions {
       actions[slot(node, SCALAR)] = showsItself ? COPY : DROP;
       // A string might hold JSON, and in it the very field that is hidden.
       actions[slot(node, STRING)] = showsItself && !hidesSome ? COPY : DROP;
-      boolean whole =
-          showsUnnamed
-              && !hidesSome
-              && (layout.keepUndeclared() || !node.anyBeneath(Actions::dropsUndeclared));
-      actions[slot(node, PARENT)] = whole ? COPY : clear || showsSome ? ENTER : DROP;
+      actions[slot(node, PARENT)] =
+          (showsUnnamed && !hidesSome) ? COPY : clear || showsSome ? ENTER : DROP;
     }
   }
 
@@ -81,9 +80,5 @@ public final class Actions {
   public boolean isWhollyClear(PathNode node) {
     return treatments[node.id()].equals(Treatment.CLEAR)
         && node.children().stream().allMatch(this::isWhollyClear);
-  }
-
-  private static boolean dropsUndeclared(PathNode node) {
-    return !node.isOpen() && !node.children().isEmpty();
   }
 }

@@ -8,4 +8,7 @@ import java.util.Set;
  * @param keepUndeclared whether fields that are no column reach views
  * @param nullValues strings that filters read as NULL
  */
-public record Layout(PathTree paths, boolean keepUndeclared, Set<String> nullValues) {}
+public record Layout(PathTree paths, boolean keepUndeclared, Set<String> nullValues) {
+  /** For checking records that belong to no table. */
+  public static final Layout NOTHING = new Layout(new PathTree(), false, Set.of());
+}

@@ -3,6 +3,7 @@ package io.sluice.row;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -67,6 +68,14 @@ public final class PathTree {
       }
     }
     return node.column() != null || node.isOpen() ? Optional.of(node) : Optional.empty();
+  }
+
+  /** Whether the path is a column, or lies beneath a {@code json} column. */
+  public boolean isColumnOrWithinOne(String path) {
+    return columns.containsKey(path)
+        || columns.values().stream()
+            .anyMatch(
+                above -> above.type() == ColumnType.JSON && path.startsWith(above.name() + "."));
   }
 
   public PathNode root() {

@@ -19,6 +19,9 @@ public interface RowReader {
   /** Makes a projected record ready for one topic. Never changes the array that it is given. */
   byte[] frame(byte[] projected, int projection, String topic);
 
+  /** A projection of the last record as one line of JSON. */
+  byte[] toJsonLine(byte[] projected, int projection);
+
   /** How many fields of the last record were no column. */
   int undeclaredFields();
 }

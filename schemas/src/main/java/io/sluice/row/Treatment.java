@@ -27,7 +27,8 @@ public record Treatment(boolean shown, @Nullable Mask mask) {
   }
 
   public boolean revealsNoMoreThan(Treatment other) {
-    return (mask != null && other.mask != null) ? mask.revealsNoMoreThan(other.mask)
+    return (mask != null && other.mask != null)
+        ? mask.revealsNoMoreThan(other.mask)
         : rank() <= other.rank();
   }
 

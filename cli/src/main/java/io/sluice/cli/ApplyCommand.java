@@ -1,0 +1,34 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.view.Catalog;
+import io.sluice.yaml.Problem;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "apply",
+    description = {
+      "Create the topics, publish the policy and set the ACLs.",
+      "Returns once the running instances enforce the new version. If it is interrupted, run it"
+          + " again."
+    })
+final class ApplyCommand implements Subcommand {
+  @Mixin PolicyOption policy;
+  @Mixin ApplyOptions options;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    Catalog catalog = Catalog.read(policy.file, options.cluster.name.deployment(terminal));
+    catalog
+        .warnings()
+        .forEach(
+            warning ->
+                terminal.say(
+                    warning.span() + ": warning: " + Problem.printable(warning.message())));
+    try (Cluster cluster = options.cluster.connect(terminal)) {
+      return options.apply(cluster, catalog, terminal);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package io.sluice.cli;
+
+import io.sluice.admin.Backfill;
+import io.sluice.cluster.Cluster;
+import io.sluice.print.Grid;
+import io.sluice.store.PolicyLog;
+import io.sluice.view.View;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "backfill",
+    description = {
+      "Give a view the source's retained past, under the current policy.",
+      "It writes only the rows that the view's topic lacks, so it can be stopped and run again."
+    })
+final class BackfillCommand implements Subcommand {
+  @Option(
+      names = "--account",
+      required = true,
+      paramLabel = "NAME",
+      description = "An account that has the view.")
+  String account;
+
+  @Option(names = "--table", paramLabel = "NAME", description = "Only its view of this table.")
+  @Nullable String table;
+
+  @Mixin ClusterOptions options;
+  @Mixin HashKeyOption hashKey;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      PolicyLog log = new PolicyLog(cluster);
+      for (View view : PolicyOption.subscriptions(log.current(), account, table)) {
+        long written =
+            Backfill.run(
+                cluster,
+                log,
+                view,
+                options.resourcesFor(view, hashKey, terminal),
+                (done, total) -> terminal.progress(done, total, "offsets"));
+        terminal.say("wrote " + Grid.count(written, "row") + " to " + view.topic());
+      }
+    }
+    return Sluice.OK;
+  }
+}

@@ -1,0 +1,116 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.HttpRegistry;
+import io.sluice.engine.Resources;
+import io.sluice.view.View;
+import io.sluice.yaml.Document;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** How to reach the cluster and its schema registry. */
+final class ClusterOptions {
+  private static final String PROPERTY_PREFIX = "SLUICE_KAFKA_";
+
+  @Option(
+      names = {"-b", "--bootstrap-server"},
+      paramLabel = "HOST:PORT",
+      order = 50,
+      description = "The Kafka cluster. Default: SLUICE_BOOTSTRAP_SERVER.")
+  @Nullable String bootstrap;
+
+  @Option(
+      names = "--command-config",
+      paramLabel = "FILE",
+      order = 51,
+      description =
+          "Kafka client properties, for TLS and SASL, and schema.registry.* settings. Default:"
+              + " SLUICE_COMMAND_CONFIG.")
+  @Nullable Path config;
+
+  @Mixin NameOption name;
+
+  @Option(
+      names = "--schema-registry",
+      paramLabel = "URL",
+      order = 53,
+      description =
+          "The registry, for Avro tables with Confluent framing. Default: SLUICE_SCHEMA_REGISTRY.")
+  @Nullable String registry;
+
+  /** The file's properties, then SLUICE_KAFKA_* variables, then the options. */
+  Map<String, String> settings(Terminal terminal) throws IOException {
+    Map<String, String> settings = new HashMap<>();
+    Optional<String> file = terminal.setting(config, "SLUICE_COMMAND_CONFIG");
+    if (file.isPresent()) {
+      Properties properties = new Properties();
+      try {
+        properties.load(new StringReader(Document.read(Path.of(file.get())).text()));
+      } catch (IllegalArgumentException e) {
+        throw new WrongCall(file.get() + " is not a properties file: " + e.getMessage());
+      }
+      properties
+          .stringPropertyNames()
+          .forEach(key -> settings.put(key, properties.getProperty(key)));
+    }
+    terminal
+        .environment()
+        .forEach(
+            (variable, value) -> {
+              if (variable.startsWith(PROPERTY_PREFIX)) {
+                settings.put(
+                    variable
+                        .substring(PROPERTY_PREFIX.length())
+                        .toLowerCase(Locale.ROOT)
+                        .replace('_', '.'),
+                    value);
+              }
+            });
+    terminal
+        .setting(bootstrap, "SLUICE_BOOTSTRAP_SERVER")
+        .ifPresent(address -> settings.put("bootstrap.servers", address));
+    terminal
+        .setting(registry, "SLUICE_SCHEMA_REGISTRY")
+        .ifPresent(url -> settings.put(HttpRegistry.URL, url));
+    return settings;
+  }
+
+  Cluster connect(Terminal terminal) throws IOException {
+    Map<String, String> settings = settings(terminal);
+    if (!settings.containsKey("bootstrap.servers")) {
+      throw new WrongCall("which cluster? Pass -b HOST:PORT, or set SLUICE_BOOTSTRAP_SERVER");
+    }
+    // Kafka logs the settings that it is given.
+    settings
+        .keySet()
+        .removeIf(key -> key.startsWith(HttpRegistry.PREFIX) || key.startsWith("basic.auth."));
+    return new Cluster(settings, name.deployment(terminal));
+  }
+
+  Optional<HttpRegistry> registry(Terminal terminal) throws IOException {
+    Map<String, String> settings = settings(terminal);
+    return settings.containsKey(HttpRegistry.URL)
+        ? Optional.of(WrongCall.unlessValid(() -> new HttpRegistry(settings)))
+        : Optional.empty();
+  }
+
+  /** What is needed to run rows through a view. */
+  Resources resourcesFor(View view, HashKeyOption hashKey, Terminal terminal) throws IOException {
+    Optional<HttpRegistry> found = registry(terminal);
+    if (found.isEmpty() && view.table().usesRegistry()) {
+      throw new WrongCall(
+          "table " + view.table().name() + " has Confluent framing; pass --schema-registry");
+    }
+    return new Resources(hashKey.readFor(List.of(view), terminal), found.orElse(null), null);
+  }
+}

@@ -1,0 +1,158 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import io.sluice.admin.Apply;
+import io.sluice.broker.DevBroker;
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.TopicReader;
+import io.sluice.engine.Resources;
+import io.sluice.policy.Account;
+import io.sluice.policy.PolicySource;
+import io.sluice.policy.Role;
+import io.sluice.print.Grid;
+import io.sluice.service.Service;
+import io.sluice.service.StreamsSettings;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.Function;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "demo",
+    description =
+        "Run the news example through a real broker, and show what each account received.")
+final class DemoCommand implements Subcommand {
+  private static final String TABLE = "news.requests";
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    Catalog catalog =
+        new Catalog(
+            PolicySource.of("policy.yaml", example("policy.yaml"), Map.of()), Deployment.DEFAULT);
+    List<String> rows = example("requests.jsonl").lines().toList();
+    terminal.say("Starting a Kafka broker...");
+    try (DevBroker broker = new DevBroker(0, null, Map.of());
+        Cluster cluster =
+            new Cluster(Map.of("bootstrap.servers", broker.bootstrap()), Deployment.DEFAULT)) {
+      terminal.say(
+          "Applying the policy, and sending " + rows.size() + " requests to " + TABLE + "...");
+      Apply.run(
+          cluster,
+          catalog,
+          new Apply.Options(false, true, false, "demo", Optional.empty()),
+          plan -> {},
+          terminal::say);
+      try (KafkaProducer<byte[], byte[]> producer = cluster.newProducer(Map.of())) {
+        rows.stream()
+            .map(row -> producer.send(new ProducerRecord<>(TABLE, row.getBytes(UTF_8))))
+            .toList()
+            .forEach(Cluster::await);
+      }
+      terminal.say("Running sluice, and reading each view's topic...\n");
+      runUntilDone(cluster, rows.size());
+      terminal.print(report(catalog, rows, received(cluster, catalog)));
+    }
+    return Sluice.OK;
+  }
+
+  private static void runUntilDone(Cluster cluster, long rows) {
+    Service service =
+        new Service(
+            cluster,
+            new StreamsSettings(Map.of()),
+            Resources.NONE,
+            Duration.ofSeconds(10),
+            new SimpleMeterRegistry(),
+            line -> {});
+    Future<?> running = CompletableFuture.runAsync(service::run, task -> new Thread(task).start());
+    try {
+      Cluster.awaitVisible(
+          "the rows",
+          () ->
+              running.isDone()
+                  || cluster.committedOffsets(true).getOrDefault(new TopicPartition(TABLE, 0), 0L)
+                      == rows);
+    } finally {
+      service.stop();
+      Cluster.await(running);
+    }
+  }
+
+  private static Map<String, List<String>> received(Cluster cluster, Catalog catalog) {
+    Map<String, List<String>> byTopic = new HashMap<>();
+    try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
+      cluster
+          .ranges(catalog.views().stream().map(View::topic).toList())
+          .forEach(
+              (partition, range) -> {
+                List<String> rows =
+                    byTopic.computeIfAbsent(partition.topic(), unused -> new ArrayList<>());
+                reader.read(
+                    partition,
+                    range.start(),
+                    range.end(),
+                    record -> rows.add(new String(record.value(), UTF_8)));
+              });
+    }
+    return byTopic;
+  }
+
+  private static String report(
+      Catalog catalog, List<String> sent, Map<String, List<String>> byTopic) {
+    Function<View, List<String>> rowsOf = view -> requireNonNull(byTopic.get(view.topic()));
+    Grid grid = new Grid("ACCOUNT", "ROLES", "FILTER", "BLOCKED", "ROWS");
+    for (Account account : catalog.policy().accounts().values()) {
+      Optional<View> view = catalog.view(account.name(), TABLE);
+      grid.add(
+          account.name(),
+          Grid.list(account.roles().stream().map(Role::name).toList()),
+          view.flatMap(View::rowFilter).orElse("-"),
+          Grid.list(view.map(View::blockedColumns).orElse(List.of())),
+          view.map(present -> "%4s".formatted(rowsOf.apply(present).size())).orElse("denied"));
+    }
+    View sports = catalog.view("sports", TABLE).orElseThrow();
+    return grid
+        + """
+
+        The first Sports request in %s:
+          %s
+        The same row as the account sports gets it, from %s:
+          %s
+
+        Try next:
+          sluice explain -p examples/news/policy.yaml --account sports-france
+          sluice filter -p examples/news/policy.yaml --table news.requests --account france examples/news/requests.jsonl
+          sluice test examples/news/tests.yaml --coverage
+        Then docs/tutorial.md takes a log of your own to a team's topic.
+        """
+            .formatted(
+                TABLE,
+                sent.stream().filter(row -> row.contains("\"Sports\"")).findFirst().orElseThrow(),
+                sports.topic(),
+                rowsOf.apply(sports).get(0));
+  }
+
+  private static String example(String name) throws IOException {
+    try (InputStream in = requireNonNull(DemoCommand.class.getResourceAsStream("news/" + name))) {
+      return new String(in.readAllBytes(), UTF_8);
+    }
+  }
+}

@@ -1,0 +1,74 @@
+package io.sluice.cli;
+
+import io.sluice.broker.DevBroker;
+import io.sluice.broker.Jaas;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "dev",
+    description = {
+      "Run a real single-node Kafka broker on loopback, until it is stopped.",
+      "Prints `ready` once it serves."
+    })
+final class DevCommand implements Subcommand {
+  @Option(names = "--port", paramLabel = "N", description = "Default: 9092.")
+  int port = 9092;
+
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description = "Keep the data here. Default: a temporary folder.")
+  @Nullable Path data;
+
+  @Option(
+      names = "--user",
+      paramLabel = "NAME:PASSWORD",
+      description =
+          "Turn on SASL/PLAIN and ACLs. Repeat it for each user; the first is the administrator.")
+  List<String> users = List.of();
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    if (port < 0 || port > 65535) {
+      throw new WrongCall("--port must be from 0 to 65535");
+    }
+    Map<String, String> passwords = new LinkedHashMap<>();
+    for (String user : users) {
+      String[] parts = user.split(":", 2);
+      if (parts.length < 2
+          || !parts[0].matches("[a-zA-Z0-9._-]+")
+          || parts[1].isEmpty()
+          || passwords.put(parts[0], parts[1]) != null) {
+        throw new WrongCall(
+            "--user takes NAME:PASSWORD, each name once, and made of letters, digits, `.`, `_` and"
+                + " `-`");
+      }
+    }
+    CompletableFuture<Boolean> stopped = new CompletableFuture<>();
+    try (Shutdown unused = new Shutdown(() -> stopped.complete(true));
+        DevBroker broker = new DevBroker(port, data, passwords)) {
+      terminal.say("Kafka is listening on " + broker.bootstrap() + ". Stop it with Ctrl-C.");
+      passwords.keySet().stream()
+          .findFirst()
+          .ifPresent(
+              admin ->
+                  terminal.say(
+                      "To log in, pass --command-config with a file like this:\n"
+                          + "  security.protocol=SASL_PLAINTEXT\n"
+                          + "  sasl.mechanism=PLAIN\n"
+                          + "  sasl.jaas.config="
+                          + Jaas.login("PLAIN", admin, "PASSWORD")));
+      terminal.print("ready\n");
+      stopped.join();
+    }
+    return Sluice.OK;
+  }
+}

@@ -1,0 +1,73 @@
+package io.sluice.cli;
+
+import io.sluice.diff.PolicyDiff;
+import io.sluice.diff.RowCounts;
+import io.sluice.policy.Table;
+import io.sluice.print.DiffReport;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "diff",
+    description = {
+      "Say what a change of policy does to access, over all possible rows.",
+      "Exits with 1 if any access may have grown."
+    })
+final class DiffCommand implements Subcommand {
+  @Parameters(index = "0", paramLabel = "OLD", description = "The policy file before the change.")
+  Path before;
+
+  @Parameters(index = "1", paramLabel = "NEW", description = "The policy file after it.")
+  Path after;
+
+  @Option(
+      names = "--input",
+      paramLabel = "TABLE=FILE",
+      description = "Also count the rows of this log that are gained and lost. May be repeated.")
+  List<String> inputs = List.of();
+
+  @ArgGroup Form form = new Form();
+
+  static final class Form {
+    @Option(
+        names = "--json",
+        description = "Print a list with one entry for each account and table.")
+    boolean json;
+
+    @Option(names = "--markdown", description = "Print a table for a pull request.")
+    boolean markdown;
+  }
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    Catalog old = Catalog.read(before, Deployment.DEFAULT);
+    Catalog now = Catalog.read(after, Deployment.DEFAULT);
+    Map<String, Table> tables = new LinkedHashMap<>(old.policy().tables());
+    tables.putAll(now.policy().tables());
+    Map<String, RowCounts> counts = new HashMap<>();
+    for (String input : inputs) {
+      String[] parts = input.split("=", 2);
+      if (parts.length < 2) {
+        throw new WrongCall("--input takes TABLE=FILE");
+      }
+      Table table = WrongCall.pick("table", parts[0], tables);
+      try (InputStream in = terminal.open(Path.of(parts[1]))) {
+        counts.computeIfAbsent(table.name(), unused -> new RowCounts(old, now, table)).add(in);
+      }
+    }
+    DiffReport report = new DiffReport(PolicyDiff.between(old, now), counts);
+    terminal.print(form.json ? report.json() : form.markdown ? report.markdown() : report.text());
+    return report.diff().mayHaveGrown() ? Sluice.FINDING : Sluice.OK;
+  }
+}

@@ -1,0 +1,55 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.mask.HashKey;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The secret of the {@code hash} mask. */
+final class HashKeyOption {
+  private static final int MAX_BYTES = 1 << 16;
+
+  @Option(
+      names = "--hash-key-file",
+      paramLabel = "FILE",
+      order = 60,
+      description =
+          "The key of hash masks, at least 16 bytes. Default: SLUICE_HASH_KEY_FILE, or the key"
+              + " itself in SLUICE_HASH_KEY.")
+  @Nullable Path file;
+
+  /** A line end that closes the file is no part of the key. */
+  @Nullable HashKey read(Terminal terminal) throws IOException {
+    Optional<String> path = terminal.setting(file, "SLUICE_HASH_KEY_FILE");
+    Optional<byte[]> secret =
+        terminal.setting(null, "SLUICE_HASH_KEY").map(text -> text.getBytes(UTF_8));
+    if (path.isPresent()) {
+      try (InputStream in = terminal.open(Path.of(path.get()))) {
+        secret =
+            Optional.of(
+                new String(in.readNBytes(MAX_BYTES), ISO_8859_1)
+                    .replaceFirst("\r?\n\\z", "")
+                    .getBytes(ISO_8859_1));
+      }
+    }
+    return secret.map(bytes -> WrongCall.unlessValid(() -> new HashKey(bytes))).orElse(null);
+  }
+
+  @Nullable HashKey readFor(List<View> views, Terminal terminal) throws IOException {
+    HashKey key = read(terminal);
+    if (key == null && views.stream().anyMatch(view -> view.projection().needsHashKey())) {
+      throw new WrongCall(
+          "the policy has a hash mask, which needs a key\n"
+              + "  hint: pass --hash-key-file FILE, or set SLUICE_HASH_KEY");
+    }
+    return key;
+  }
+}

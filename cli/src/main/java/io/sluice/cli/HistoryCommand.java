@@ -1,0 +1,67 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.print.Grid;
+import io.sluice.print.Json;
+import io.sluice.store.PolicyLog;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "history", description = "List the policy's versions, or print one.")
+final class HistoryCommand implements Subcommand {
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "VERSION",
+      description = "Print this version's policy file.")
+  @Nullable Long version;
+
+  @Option(names = "--json", description = "Print the list as JSON.")
+  boolean json;
+
+  @Mixin ClusterOptions options;
+
+  record Entry(long version, String time, String author, String digest, boolean current) {}
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      PolicyLog log = new PolicyLog(cluster);
+      if (version != null) {
+        terminal.print(log.load(version).source().document().text());
+        return Sluice.OK;
+      } else if (log.numbers().isEmpty()) {
+        terminal.say(
+            "No policy has been applied to " + cluster.deployment().policyTopic() + " yet.");
+      }
+      List<Entry> entries =
+          log.numbers().stream()
+              .flatMap(number -> log.version(number).stream())
+              .map(
+                  each ->
+                      new Entry(
+                          each.number(),
+                          each.time(),
+                          each.author(),
+                          each.digest(),
+                          log.head().equals(Optional.of(each))))
+              .toList();
+      Grid grid = new Grid("VERSION", "TIME", "AUTHOR", "DIGEST", "");
+      entries.forEach(
+          entry ->
+              grid.add(
+                  entry.version(),
+                  entry.time(),
+                  entry.author(),
+                  "%.12s".formatted(entry.digest()),
+                  entry.current() ? "current" : ""));
+      terminal.print(json ? Json.of(entries) : grid);
+    }
+    return Sluice.OK;
+  }
+}

@@ -1,0 +1,22 @@
+package io.sluice.cli;
+
+import io.sluice.view.Deployment;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Which deployment is meant. */
+final class NameOption {
+  @Option(
+      names = "--name",
+      paramLabel = "NAME",
+      order = 52,
+      description =
+          "The deployment, which starts its topics' names. Default: SLUICE_NAME, or sluice.")
+  @Nullable String name;
+
+  Deployment deployment(Terminal terminal) {
+    return WrongCall.unlessValid(
+        () ->
+            terminal.setting(name, "SLUICE_NAME").map(Deployment::new).orElse(Deployment.DEFAULT));
+  }
+}

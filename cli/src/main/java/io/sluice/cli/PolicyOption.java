@@ -1,0 +1,61 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Refused;
+import io.sluice.policy.Account;
+import io.sluice.policy.Table;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The policy file. */
+final class PolicyOption {
+  @Option(
+      names = {"-p", "--policy"},
+      required = true,
+      paramLabel = "FILE",
+      order = 0,
+      description = "The policy file, in YAML or JSON.")
+  Path file;
+
+  static Table table(Catalog catalog, String name) {
+    return WrongCall.pick("table", name, catalog.policy().tables());
+  }
+
+  static Account account(Catalog catalog, String name) {
+    return WrongCall.pick("account", name, catalog.policy().accounts());
+  }
+
+  static View view(Catalog catalog, String account, Table table) {
+    return catalog
+        .view(account(catalog, account).name(), table.name())
+        .orElseThrow(
+            () ->
+                new Refused(
+                    "access denied: no role of account "
+                        + account
+                        + " has a grant on "
+                        + table.name()));
+  }
+
+  /** The account's views that have a topic, on one table or on all. Never empty. */
+  static List<View> subscriptions(Catalog catalog, String account, @Nullable String table) {
+    Optional<Table> only = Optional.ofNullable(table).map(name -> table(catalog, name));
+    List<View> views =
+        catalog.subscriptions(account(catalog, account)).stream()
+            .filter(view -> only.isEmpty() || view.table().name().equals(table))
+            .toList();
+    if (views.isEmpty()) {
+      throw new Refused(
+          "access denied: account "
+              + account
+              + " has no topic"
+              + (table == null ? "" : " for " + table)
+              + "\n  hint: `sluice explain` says why");
+    }
+    return views;
+  }
+}

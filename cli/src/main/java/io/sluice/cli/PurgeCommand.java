@@ -1,0 +1,51 @@
+package io.sluice.cli;
+
+import io.sluice.admin.Purge;
+import io.sluice.cluster.Cluster;
+import io.sluice.store.PolicyLog;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "purge",
+    description = "Delete from view topics everything up to the last row that a wider view wrote.")
+final class PurgeCommand implements Subcommand {
+  @Parameters(paramLabel = "TOPIC", description = "Only these view topics. Default: all.")
+  List<String> topics = List.of();
+
+  @Option(names = "--account", paramLabel = "NAME", description = "Only this account's topics.")
+  @Nullable String account;
+
+  @Option(names = "--retired", description = "Also delete the topics that no view uses any more.")
+  boolean retired;
+
+  @Option(names = "--dry-run", description = "Print what would be deleted, and change nothing.")
+  boolean dryRun;
+
+  @Mixin ClusterOptions options;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      Set<String> chosen = new HashSet<>(topics);
+      if (account != null) {
+        PolicyOption.subscriptions(new PolicyLog(cluster).current(), account, null)
+            .forEach(view -> chosen.add(view.topic()));
+      }
+      List<String> steps = Purge.run(cluster, chosen, retired, dryRun, terminal::say);
+      steps.forEach(step -> terminal.print(step + "\n"));
+      terminal.say(
+          steps.isEmpty()
+              ? "Nothing to purge."
+              : dryRun ? "This was a dry run; nothing was deleted." : "Purged.");
+    }
+    return Sluice.OK;
+  }
+}

@@ -1,0 +1,214 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.column.Reading;
+import io.sluice.engine.Resources;
+import io.sluice.policy.Table;
+import io.sluice.print.Grid;
+import io.sluice.replay.Audit;
+import io.sluice.replay.Replay;
+import io.sluice.replay.Window;
+import io.sluice.store.PolicyLog;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "replay",
+    description = {
+      "Read a range of a source topic under a policy, or audit a view's topic.",
+      "Changes nothing in the cluster."
+    })
+final class ReplayCommand implements Subcommand {
+  @Option(
+      names = "--table",
+      paramLabel = "NAME",
+      description = "The table. Default: the only one that the account reads.")
+  @Nullable String table;
+
+  @ArgGroup(multiplicity = "1")
+  Target target;
+
+  @Option(
+      names = "--verify",
+      description = "Audit the account's topic, and report wrong, extra and missing records.")
+  boolean verify;
+
+  @Option(
+      names = {"-p", "--policy"},
+      paramLabel = "FILE",
+      description = "Use this policy file. Default: the current version.")
+  @Nullable Path policy;
+
+  @Option(names = "--policy-version", paramLabel = "N", description = "Use this stored version.")
+  @Nullable Long version;
+
+  @Option(names = "--partition", paramLabel = "N", description = "Only this source partition.")
+  @Nullable Integer partition;
+
+  @Option(names = "--from-offset", paramLabel = "N", description = "Start at this source offset.")
+  @Nullable Long fromOffset;
+
+  @Option(names = "--to-offset", paramLabel = "N", description = "Stop before this source offset.")
+  @Nullable Long toOffset;
+
+  @Option(
+      names = "--from-time",
+      paramLabel = "TIME",
+      description = "Start at this time, such as 2026-01-31T08:00:00Z.")
+  @Nullable String fromTime;
+
+  @Option(names = "--to-time", paramLabel = "TIME", description = "Stop before this time.")
+  @Nullable String toTime;
+
+  @Mixin ClusterOptions options;
+  @Mixin HashKeyOption hashKey;
+
+  static final class Target {
+    @Option(
+        names = "--account",
+        paramLabel = "NAME",
+        description = "Print this account's view, as JSON lines.")
+    @Nullable String account;
+
+    @Option(names = "--raw", description = "Print the rows unfiltered, to save as test input.")
+    boolean raw;
+  }
+
+  private long rows;
+  private long bad;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    if ((policy != null && version != null) || (verify && (target.raw || policy != null))) {
+      throw new WrongCall(
+          verify
+              ? "--verify takes --account, and uses the stored versions"
+              : "give either --policy or --policy-version");
+    }
+    Window window =
+        new Window(
+            Optional.ofNullable(partition),
+            Optional.ofNullable(fromOffset),
+            Optional.ofNullable(toOffset),
+            time(fromTime),
+            time(toTime));
+    Optional<Catalog> file =
+        policy == null
+            ? Optional.empty()
+            : Optional.of(Catalog.read(policy, options.name.deployment(terminal)));
+    try (Cluster cluster = options.connect(terminal)) {
+      Catalog catalog =
+          file.orElseGet(
+              () ->
+                  version == null
+                      ? new PolicyLog(cluster).current()
+                      : new PolicyLog(cluster).load(version));
+      Table source = table(catalog);
+      View view =
+          target.account == null
+              ? View.whole(source)
+              : PolicyOption.view(catalog, target.account, source);
+      Resources resources = options.resourcesFor(view, hashKey, terminal);
+      return verify
+          ? audit(cluster, window, view, resources, terminal)
+          : print(cluster, window, view, resources, terminal);
+    }
+  }
+
+  private int print(
+      Cluster cluster, Window window, View view, Resources resources, Terminal terminal) {
+    Consumer<byte[]> onLine =
+        line -> {
+          rows++;
+          terminal.printLine(line);
+        };
+    if (target.raw && view.table().avro() == null) {
+      Replay.raw(cluster, window, view.table(), onLine);
+    } else {
+      Replay.view(
+          cluster,
+          window,
+          view,
+          resources,
+          onLine,
+          cause -> {
+            bad++;
+            terminal.say("rejected: " + cause);
+          });
+    }
+    terminal.flush();
+    terminal.say(Grid.count(rows, "row") + " out, " + bad + " rejected");
+    return bad == 0 ? Sluice.OK : Sluice.FINDING;
+  }
+
+  private static int audit(
+      Cluster cluster, Window window, View view, Resources resources, Terminal terminal) {
+    Audit.Summary found =
+        Audit.run(cluster, window, view, resources, fault -> terminal.print(fault + "\n"));
+    terminal.say(
+        view.topic()
+            + ": "
+            + found.verified()
+            + " verified, "
+            + found.wrong()
+            + " wrong, "
+            + found.extra()
+            + " extra, "
+            + found.missing()
+            + " missing");
+    if (found.undecided() + found.sourceExpired() > 0) {
+      terminal.say(
+          "not checked: "
+              + Grid.count(found.undecided(), "absent row")
+              + " at a change of policy, which only some versions admit; "
+              + Grid.count(found.sourceExpired(), "record")
+              + " whose source has expired");
+    }
+    return found.isClean() ? Sluice.OK : Sluice.FINDING;
+  }
+
+  private Table table(Catalog catalog) {
+    if (table != null) {
+      return PolicyOption.table(catalog, table);
+    }
+    List<Table> candidates =
+        target.account == null
+            ? List.copyOf(catalog.policy().tables().values())
+            : PolicyOption.subscriptions(catalog, target.account, null).stream()
+                .map(View::table)
+                .toList();
+    if (candidates.size() != 1) {
+      throw new WrongCall(
+          "choose a table with --table: "
+              + Grid.list(candidates.stream().map(Table::name).toList()));
+    }
+    return candidates.get(0);
+  }
+
+  private static Optional<Instant> time(@Nullable String text) {
+    return Optional.ofNullable(text)
+        .map(
+            given -> {
+              Cell time = Reading.of(ColumnType.DATETIME, given);
+              if (time.state != Cell.VALUE) {
+                throw new WrongCall(
+                    "`" + given + "` is not a time; write it like 2026-01-31T08:00:00Z");
+              }
+              return Instant.parse(Ordinals.text(ColumnType.DATETIME, time.ordinal()));
+            });
+  }
+}

@@ -1,0 +1,25 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.store.PolicyLog;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "rollback",
+    description = "Apply a past policy again, as a new version and with the same checks as apply.")
+final class RollbackCommand implements Subcommand {
+  @Parameters(paramLabel = "VERSION", description = "A version that `history` lists.")
+  long version;
+
+  @Mixin ApplyOptions options;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.cluster.connect(terminal)) {
+      return options.apply(cluster, new PolicyLog(cluster).load(version), terminal);
+    }
+  }
+}

@@ -1,0 +1,186 @@
+package io.sluice.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.avro.SchemaRegistry;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Refused;
+import io.sluice.store.PolicyRecords;
+import io.sluice.yaml.InvalidFile;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.kafka.common.KafkaException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The entry point, and the one place where failures become messages and exit statuses. */
+@Command(
+    name = "sluice",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Sluice.Release.class,
+    usageHelpWidth = 100,
+    sortOptions = false,
+    description =
+        "Gives each team its own Kafka topic, with only the rows and columns that its roles allow.",
+    subcommands = {
+      DemoCommand.class,
+      InferCommand.class,
+      CheckCommand.class,
+      ExplainCommand.class,
+      FilterCommand.class,
+      TestCommand.class,
+      DiffCommand.class,
+      DevCommand.class,
+      ApplyCommand.class,
+      RunCommand.class,
+      SubscribeCommand.class,
+      StatusCommand.class,
+      HistoryCommand.class,
+      RollbackCommand.class,
+      PurgeCommand.class,
+      BackfillCommand.class,
+      ReplayCommand.class
+    },
+    exitCodeListHeading = "%nExit status:%n",
+    exitCodeList = {
+      "0:success",
+      "1:a finding: invalid policy, denial, rejected rows, failed test, wider access, refusal",
+      "2:a wrong call, or a file or cluster out of reach"
+    })
+public final class Sluice {
+  static final int OK = 0;
+  static final int FINDING = 1;
+  static final int CANNOT_RUN = 2;
+
+  @Option(
+      names = "--verbose",
+      scope = CommandLine.ScopeType.INHERIT,
+      order = 100,
+      description = "Show stack traces and Kafka's own log.")
+  boolean verbose;
+
+  static final class Release implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {
+        "sluice "
+            + Objects.requireNonNullElse(
+                Sluice.class.getPackage().getImplementationVersion(), "(not packaged)")
+      };
+    }
+  }
+
+  public static void main(String[] args) {
+    // Before any class creates a logger.
+    System.getProperties()
+        .putIfAbsent(
+            "org.slf4j.simpleLogger.defaultLogLevel",
+            List.of(args).contains("--verbose") ? "info" : "off");
+    Terminal terminal =
+        new Terminal(
+            System.in,
+            new FileOutputStream(FileDescriptor.out),
+            new FileOutputStream(FileDescriptor.err),
+            System.getenv(),
+            Boolean.getBoolean("sluice.terminal"));
+    Shutdown.exit(run(terminal, args));
+  }
+
+  static int run(Terminal terminal, String... args) {
+    Sluice root = new Sluice();
+    CommandLine line =
+        new CommandLine(root)
+            .setExpandAtFiles(false)
+            
+            .setOut(terminal.outAsText())
+            .setErr(terminal.errAsText());
+    line.setParameterExceptionHandler(
+        (error, unused) -> {
+          terminal.say("error: " + requireNonNull(error.getMessage()).replaceFirst("^Error: ", ""));
+          CommandLine.UnmatchedArgumentException.printSuggestions(error, terminal.errAsText());
+          terminal.say(
+              "Try `" + error.getCommandLine().getCommandSpec().qualifiedName() + " --help`.");
+          return CANNOT_RUN;
+        });
+    line.setExecutionStrategy(
+        parsed -> {
+          Integer help = CommandLine.executeHelpRequest(parsed);
+          if (help == null && !parsed.hasSubcommand()) {
+            line.usage(terminal.errAsText());
+            return CANNOT_RUN;
+          }
+          return help != null
+              ? help
+              : root.execute((Subcommand) parsed.subcommand().commandSpec().userObject(), terminal);
+        });
+    return line.execute(args);
+  }
+
+  private int execute(Subcommand command, Terminal terminal) {
+    try {
+      try {
+        return command.run(terminal);
+      } finally {
+        terminal.flush();
+      }
+    } catch (IOException | RuntimeException error) {
+      if (verbose) {
+        error.printStackTrace(terminal.errAsText());
+      }
+      return report(
+          error instanceof UncheckedIOException wrapper
+              ? requireNonNull(wrapper.getCause())
+              : error,
+          terminal);
+    }
+  }
+
+  private static int report(Exception error, Terminal terminal) {
+    if (error instanceof InvalidFile) {
+      terminal.say(requireNonNull(error.getMessage()));
+      return FINDING;
+    } else if (error instanceof IOException && "Broken pipe".equals(error.getMessage())) {
+      // The reader, such as head, has all that it wants.
+      return OK;
+    }
+    terminal.say("error: " + describe(error));
+    return error instanceof Refused || error instanceof PolicyRecords.Damaged
+        ? FINDING
+        : CANNOT_RUN;
+  }
+
+  private static String describe(Exception error) {
+    if (error instanceof NoSuchFileException missing) {
+      return missing.getFile() + ": there is no such file or folder";
+    } else if (error instanceof AccessDeniedException denied) {
+      return denied.getFile() + ": permission denied";
+    } else if (error instanceof FileAlreadyExistsException taken) {
+      return taken.getFile() + ": something else has this name";
+    } else if (error instanceof KafkaException) {
+      return ClusterError.describe(error);
+    }
+    boolean expected =
+        Stream.of(
+                IOException.class,
+                WrongCall.class,
+                ClusterError.class,
+                Refused.class,
+                PolicyRecords.Damaged.class,
+                SchemaRegistry.Unavailable.class)
+            .anyMatch(kind -> kind.isInstance(error));
+    // An unforeseen message might quote a record.
+    return expected
+        ? String.valueOf(error.getMessage())
+        : "an internal " + error.getClass().getSimpleName() + " occurred; --verbose shows where";
+  }
+}

@@ -1,0 +1,65 @@
+package io.sluice.cli;
+
+import io.sluice.admin.Status;
+import io.sluice.cluster.Cluster;
+import io.sluice.print.Grid;
+import io.sluice.print.Json;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "status",
+    description = "Show the instances, lag, views, retired topics and quarantine counts.")
+final class StatusCommand implements Subcommand {
+  @Option(names = "--json", description = "Print it as JSON.")
+  boolean json;
+
+  @Mixin ClusterOptions options;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      Status status = Status.read(cluster);
+      terminal.print(json ? Json.of(status) : text(status));
+      status.faults().forEach(fault -> terminal.say("error: " + fault));
+      return status.faults().isEmpty() ? Sluice.OK : Sluice.FINDING;
+    }
+  }
+
+  private static String text(Status status) {
+    Grid instances = new Grid("INSTANCE", "POLICY", "STATE");
+    status
+        .instances()
+        .forEach(
+            each ->
+                instances.add(
+                    each.id(),
+                    each.version(),
+                    each.state() + (each.reason().isEmpty() ? "" : ": " + each.reason())));
+    Grid tables = new Grid("TABLE", "LAG", "QUARANTINED");
+    status
+        .tables()
+        .forEach(
+            each ->
+                tables.add(
+                    each.table(),
+                    each.lag(),
+                    Grid.list(
+                        each.quarantined().entrySet().stream()
+                            .map(count -> count.getValue() + " " + count.getKey())
+                            .toList())));
+    Grid views = new Grid("VIEW TOPIC", "ACCOUNTS");
+    status.views().forEach(each -> views.add(each.topic(), Grid.list(each.accounts())));
+    status.retiredTopics().forEach(topic -> views.add(topic, "(retired)"));
+    return "Policy version "
+        + status.version()
+        + "\n\n"
+        + (status.instances().isEmpty() ? "No instance is running.\n" : instances)
+        + "\n"
+        + tables
+        + "\n"
+        + views;
+  }
+}

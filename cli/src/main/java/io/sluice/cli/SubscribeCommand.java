@@ -1,0 +1,83 @@
+package io.sluice.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.avro.AvroFormat;
+import io.sluice.cluster.Cluster;
+import io.sluice.print.Subscription;
+import io.sluice.store.PolicyLog;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "subscribe",
+    description =
+        "Print an account's topics and consumer settings, or a Connect sink configuration.")
+final class SubscribeCommand implements Subcommand {
+  @Option(
+      names = "--account",
+      required = true,
+      paramLabel = "NAME",
+      description = "The account that will read.")
+  String account;
+
+  @Option(names = "--table", paramLabel = "NAME", description = "Only this table's topic.")
+  @Nullable String table;
+
+  @Option(
+      names = "--connect",
+      description = "Print a Kafka Connect file sink, as JSON for its REST API.")
+  boolean connect;
+
+  @Option(names = "--topics", description = "Print only the topics' names.")
+  boolean topics;
+
+  @Option(
+      names = {"-p", "--policy"},
+      paramLabel = "FILE",
+      description = "Use this policy file, and do not contact the cluster.")
+  @Nullable Path policy;
+
+  @Mixin ClusterOptions options;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    Catalog catalog = catalog(terminal);
+    List<View> views = PolicyOption.subscriptions(catalog, account, table);
+    Subscription subscription =
+        new Subscription(
+            catalog, PolicyOption.account(catalog, account), views, options.settings(terminal));
+    if (connect
+        && views.stream()
+                .map(view -> Optional.ofNullable(view.table().avro()).map(AvroFormat::framing))
+                .distinct()
+                .count()
+            > 1) {
+      throw new WrongCall(
+          "this account's tables have different formats, and a sink has one converter; choose one"
+              + " with --table");
+    }
+    terminal.print(
+        topics
+            ? views.stream().map(view -> view.topic() + "\n").collect(joining())
+            : connect ? subscription.connector() : subscription.properties());
+    return Sluice.OK;
+  }
+
+  private Catalog catalog(Terminal terminal) throws IOException {
+    if (policy != null) {
+      return Catalog.read(policy, options.name.deployment(terminal));
+    }
+    try (Cluster cluster = options.connect(terminal)) {
+      return new PolicyLog(cluster).current();
+    }
+  }
+}

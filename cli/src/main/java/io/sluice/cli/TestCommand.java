@@ -1,0 +1,97 @@
+package io.sluice.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.print.JUnitReport;
+import io.sluice.suite.TestCase;
+import io.sluice.suite.TestFile;
+import io.sluice.suite.TestRunner;
+import io.sluice.yaml.InvalidFile;
+import io.sluice.yaml.Problem;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "test", description = "Run policy tests through the real topology, with no broker.")
+final class TestCommand implements Subcommand {
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "FILE",
+      description = "Test files. Paths within one are relative to it.")
+  List<Path> files;
+
+  @Option(names = "--update", description = "Rewrite golden files with the rows that arrive.")
+  boolean update;
+
+  @Option(
+      names = "--coverage",
+      description = "Name the accounts and policies that no test exercises.")
+  boolean coverage;
+
+  @Option(
+      names = "--junit-xml",
+      paramLabel = "FILE",
+      description = "Also write the results as JUnit XML.")
+  @Nullable Path junitXml;
+
+  private final JUnitReport report = new JUnitReport();
+  private int passed;
+  private int failed;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    TestRunner runner = new TestRunner(update);
+    for (Path file : files) {
+      try {
+        for (TestCase test : TestFile.read(file)) {
+          run(runner, test, terminal);
+        }
+      } catch (InvalidFile invalid) {
+        String errors = requireNonNull(invalid.getMessage());
+        terminal.say(errors);
+        report.add(file.toString(), "the file is valid", Duration.ZERO, errors.lines().toList());
+        failed++;
+      }
+    }
+    if (coverage && passed + failed > 0) {
+      List<String> gaps = runner.gaps();
+      terminal.print(
+          gaps.isEmpty() && failed == 0
+              ? "coverage: every account and policy is exercised\n"
+              : gaps.stream()
+                  .map(gap -> "not covered: " + Problem.printable(gap) + "\n")
+                  .collect(joining()));
+    }
+    if (junitXml != null) {
+      Files.writeString(junitXml, report.toString());
+    }
+    terminal.say(passed + " passed, " + failed + " failed");
+    return failed == 0 ? Sluice.OK : Sluice.FINDING;
+  }
+
+  private void run(TestRunner runner, TestCase test, Terminal terminal) throws IOException {
+    long start = System.nanoTime();
+    List<String> failure = runner.run(test);
+    report.add(
+        test.place().document().name(),
+        test.name(),
+        Duration.ofNanos(System.nanoTime() - start),
+        failure);
+    passed += failure.isEmpty() ? 1 : 0;
+    failed += failure.isEmpty() ? 0 : 1;
+    terminal.print(
+        Problem.printable(
+                failure.isEmpty()
+                    ? "ok    " + test.name()
+                    : "FAIL  " + test.name() + " (" + test.place() + ")")
+            + "\n");
+    failure.forEach(line -> terminal.print("      " + Problem.printable(line) + "\n"));
+  }
+}

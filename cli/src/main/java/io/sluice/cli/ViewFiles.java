@@ -1,0 +1,157 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Engine;
+import io.sluice.policy.Table;
+import io.sluice.view.Catalog;
+import io.sluice.view.Digests;
+import io.sluice.view.View;
+import java.io.BufferedOutputStream;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.apache.avro.Schema;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericDatumWriter;
+
+/**
+ * The files of {@code filter --out}. Each view is written once, and copied for its other accounts.
+ */
+final class ViewFiles implements Closeable {
+  private static final int MAX_NAME_BYTES = 200;
+
+  private final List<View> views;
+  private final List<List<Path>> paths = new ArrayList<>();
+  private final List<OutputStream> streams = new ArrayList<>();
+  private final Map<Integer, Container> containers = new HashMap<>();
+  private final boolean avro;
+
+  private record Container(Schema schema, DataFileWriter<Object> writer) {}
+
+  ViewFiles(Path folder, Catalog catalog, CompiledViews compiled, List<Path> inputs)
+      throws IOException {
+    views = compiled.views();
+    avro = compiled.table().avro() != null;
+    Map<String, List<Path>> byTopic = new HashMap<>();
+    for (String account : catalog.policy().accounts().keySet()) {
+      catalog
+          .view(account, compiled.table().name())
+          .ifPresent(
+              view ->
+                  byTopic
+                      .computeIfAbsent(view.topic(), unused -> new ArrayList<>())
+                      .add(folder.resolve(fileName(account) + (avro ? ".avro" : ".jsonl"))));
+    }
+    views.forEach(view -> paths.add(requireNonNull(byTopic.get(view.topic()))));
+    List<Path> all = paths.stream().flatMap(List::stream).toList();
+    for (Path path : all) {
+      for (Path input : inputs) {
+        if (Files.exists(path) && Files.exists(input) && Files.isSameFile(path, input)) {
+          throw new WrongCall(input + " is an input, and --out would overwrite it");
+        }
+      }
+    }
+    Files.createDirectories(folder);
+    // Each file is then made anew, so two accounts cannot share one where names ignore case.
+    for (Path path : all) {
+      Files.deleteIfExists(path);
+    }
+    for (List<Path> shared : paths) {
+      streams.add(
+          new BufferedOutputStream(
+              Files.newOutputStream(shared.get(0), StandardOpenOption.CREATE_NEW), 1 << 15));
+    }
+  }
+
+  /** The distinct views of all accounts with access, whether they subscribe or not. */
+  static List<View> viewsOf(Catalog catalog, Table table) {
+    Map<String, View> byTopic = new LinkedHashMap<>();
+    catalog
+        .policy()
+        .accounts()
+        .keySet()
+        .forEach(
+            account ->
+                catalog
+                    .view(account, table.name())
+                    .ifPresent(view -> byTopic.put(view.topic(), view)));
+    return List.copyOf(byTopic.values());
+  }
+
+  /** Percent-encodes whatever a file system could read as more than a name. */
+  static String fileName(String account) {
+    String name =
+        Pattern.compile("^\\.|[\\p{Cc}/\\\\%:*?\"<>|]")
+            .matcher(account)
+            .replaceAll(found -> "%%%02X".formatted((int) found.group().charAt(0)));
+    byte[] utf8 = name.getBytes(UTF_8);
+    return utf8.length <= MAX_NAME_BYTES
+        ? name
+        : name.substring(0, name.offsetByCodePoints(0, 40))
+            + "%-"
+            + Digests.sha256(utf8).substring(0, 16);
+  }
+
+  void write(Engine engine, int output) {
+    int view = engine.view(output);
+    try {
+      if (avro) {
+        container(view, engine.schema(view)).appendEncoded(ByteBuffer.wrap(engine.output(output)));
+      } else {
+        streams.get(view).write(engine.output(output));
+        streams.get(view).write('\n');
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    for (int view = 0; view < streams.size(); view++) {
+      if (avro) {
+        (containers.containsKey(view)
+                ? containers.get(view).writer()
+                : container(view, views.get(view).schema().orElseThrow()))
+            .close();
+      }
+      streams.get(view).close();
+      List<Path> shared = paths.get(view);
+      for (Path copy : shared.subList(1, shared.size())) {
+        Files.copy(shared.get(0), copy);
+      }
+    }
+  }
+
+  private DataFileWriter<Object> container(int view, Schema schema) throws IOException {
+    Container open = containers.get(view);
+    if (open == null) {
+      open =
+          new Container(
+              schema,
+              new DataFileWriter<>(new GenericDatumWriter<>(schema))
+                  .create(schema, streams.get(view)));
+      containers.put(view, open);
+    } else if (!open.schema().equals(schema)) {
+      throw new WrongCall(
+          "the inputs give "
+              + paths.get(view).get(0)
+              + " different schemas, and a container has one; filter them one at a time");
+    }
+    return open.writer();
+  }
+}

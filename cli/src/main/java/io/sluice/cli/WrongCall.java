@@ -1,0 +1,44 @@
+package io.sluice.cli;
+
+import io.sluice.yaml.Suggestions;
+import java.util.Collection;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** The options make no sense, together or for this policy. */
+final class WrongCall extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  WrongCall(String message) {
+    super(message);
+  }
+
+  /** The value with this name, or an error with the nearest name. */
+  static <T> T pick(String kind, String name, Map<String, T> known) {
+    T value = known.get(name);
+    if (value == null) {
+      throw unknown(kind, name, known.keySet());
+    }
+    return value;
+  }
+
+  static WrongCall unknown(String kind, String name, Collection<String> known) {
+    String hint = Suggestions.hint(name, known);
+    return new WrongCall(
+        "the policy has no "
+            + kind
+            + " `"
+            + name
+            + "`"
+            + (hint == null ? "" : "\n  hint: " + hint));
+  }
+
+  /** Makes something from options, and reports its objection to them as a wrong call. */
+  static <T> T unlessValid(Supplier<T> make) {
+    try {
+      return make.get();
+    } catch (IllegalArgumentException e) {
+      throw new WrongCall(String.valueOf(e.getMessage()));
+    }
+  }
+}

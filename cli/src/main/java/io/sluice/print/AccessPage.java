@@ -1,0 +1,149 @@
+package io.sluice.print;
+
+import static io.sluice.print.Markup.xml;
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.explain.Reasons;
+import io.sluice.policy.Account;
+import io.sluice.policy.Role;
+import io.sluice.policy.Table;
+import io.sluice.row.PathNode;
+import io.sluice.row.Treatment;
+import io.sluice.view.View;
+import io.sluice.yaml.Problem;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * One self-contained HTML page of accounts against columns. It has no script, and loads nothing.
+ */
+public final class AccessPage {
+  private static final String HEAD =
+      """
+      <!doctype html>
+      <html lang="en"><head><meta charset="utf-8">
+      <meta name="viewport" content="width=device-width, initial-scale=1">
+      <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+      <title>sluice access map</title>
+      <style>
+      body { font: 14px/1.45 system-ui, sans-serif; color: #1d2430; background: #fff; margin: 2rem; }
+      h1 { font-size: 1.5rem; margin-bottom: .2rem; } h2 { font-size: 1.15rem; margin: 2rem 0 .4rem; }
+      code { font: 12px ui-monospace, monospace; } small, .note { color: #596579; }
+      .scroll { overflow-x: auto; } table { border-collapse: collapse; }
+      th, td { border: 1px solid #d5dae3; padding: .3rem .5rem; text-align: left; }
+      thead th { vertical-align: bottom; background: #f4f6f9; }
+      th.column { padding: .4rem .2rem; text-align: center; font-weight: 400; }
+      th.column code { writing-mode: vertical-rl; rotate: 180deg; white-space: nowrap; }
+      tbody th { position: sticky; left: 0; background: #fff; } tbody small { display: block; font-weight: 400; }
+      td.rows { min-width: 14rem; max-width: 26rem; overflow-wrap: anywhere; }
+      .clear, .masked, .blocked { text-align: center; padding: .3rem .4rem; }
+      .clear { background: #ddf3e3; color: #14612e; } .masked { background: #fdf0cd; color: #7a5200; }
+      .blocked { background: #fbdfdf; color: #9c1c1c; } li { margin: .3rem 0; }
+      </style></head><body>
+      <h1>Who sees what</h1>
+      """;
+
+  private final AccessReport report;
+  private final StringBuilder page = new StringBuilder(HEAD);
+
+  private AccessPage(AccessReport report) {
+    this.report = report;
+  }
+
+  public static String of(AccessReport report) {
+    return new AccessPage(report).write();
+  }
+
+  private String write() {
+    page.append("<p class=\"note\"><code>")
+        .append(xml(report.catalog().source().document().name()))
+        .append("</code>. Point at a cell for the role and policy behind it.</p>\n");
+    page.append(
+        "<p><span class=\"clear\">● clear</span> <span class=\"masked\">◐ masked</span> <span"
+            + " class=\"blocked\">✕ blocked</span></p>\n");
+    report.tables().forEach(this::writeTable);
+    List<Problem> warnings = report.catalog().warnings();
+    page.append("<h2>Warnings</h2>\n")
+        .append(
+            warnings.isEmpty()
+                ? "<p class=\"note\">None.</p>\n"
+                : warnings.stream()
+                    .map(
+                        warning ->
+                            "<li>"
+                                + xml(warning.message())
+                                + " <small>(line "
+                                + warning.span().line()
+                                + ")</small></li>\n")
+                    .collect(joining("", "<ul>\n", "</ul>\n")));
+    return page + "</body></html>\n";
+  }
+
+  private void writeTable(Table table) {
+    List<PathNode> columns =
+        table.paths().nodes().stream()
+            .filter(node -> node.column() != null || node.isOpen())
+            .toList();
+    List<String> denied = new ArrayList<>();
+    page.append("<h2>")
+        .append(xml(table.name()))
+        .append(
+            "</h2>\n"
+                + "<div class=\"scroll\"><table><thead><tr><th>Account and"
+                + " roles</th><th>Rows</th>");
+    Stream.concat(columns.stream().map(PathNode::path), Stream.of("(undeclared)"))
+        .forEach(
+            name ->
+                page.append("<th class=\"column\"><code>")
+                    .append(xml(name))
+                    .append("</code></th>"));
+    page.append("</tr></thead><tbody>\n");
+    for (Account account : report.accounts()) {
+      report
+          .view(account, table)
+          .ifPresentOrElse(
+              view -> writeRow(account, view, columns), () -> denied.add(account.name()));
+    }
+    page.append("</tbody></table></div>\n<p class=\"note\">");
+    if (table.keepKey() || !table.keepHeaders().isEmpty()) {
+      page.append("Every reader also gets ")
+          .append(
+              xml(
+                  Stream.concat(
+                          table.keepKey() ? Stream.of("the record's key") : Stream.empty(),
+                          table.keepHeaders().stream().map(name -> "the header " + name))
+                      .collect(joining(", "))))
+          .append(". ");
+    }
+    page.append(denied.isEmpty() ? "" : "No access: " + xml(String.join(", ", denied)) + ".")
+        .append("</p>\n");
+  }
+
+  private void writeRow(Account account, View view, List<PathNode> columns) {
+    page.append("<tr><th>")
+        .append(xml(account.name()))
+        .append("<small>")
+        .append(xml(Grid.list(view.roles().stream().map(Role::name).toList())))
+        .append("</small></th>");
+    page.append("<td class=\"rows\">")
+        .append(view.rowFilter().map(filter -> "<code>" + xml(filter) + "</code>").orElse("all"))
+        .append("</td>");
+    columns.forEach(
+        node ->
+            writeCell(node.path(), view.projection().of(node), Reasons.column(view, node.path())));
+    writeCell(
+        "every undeclared field", view.showsUndeclared() ? Treatment.CLEAR : Treatment.BLOCKED, "");
+    page.append("</tr>\n");
+  }
+
+  private void writeCell(String name, Treatment treatment, String reason) {
+    page.append("<td class=\"")
+        .append(List.of("blocked", "masked", "clear").get(treatment.rank()))
+        .append("\" title=\"");
+    page.append(xml(name + " is " + treatment + (reason.isEmpty() ? "" : ": " + reason)))
+        .append("\">")
+        .append("✕◐●".charAt(treatment.rank()))
+        .append("</td>");
+  }
+}

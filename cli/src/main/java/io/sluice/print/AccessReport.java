@@ -1,0 +1,151 @@
+package io.sluice.print;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.engine.Probe;
+import io.sluice.explain.Reasons;
+import io.sluice.policy.Account;
+import io.sluice.policy.Role;
+import io.sluice.policy.Table;
+import io.sluice.row.BadRecord;
+import io.sluice.row.PathNode;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import io.sluice.yaml.Problem;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Effective access, for some accounts and tables. */
+public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> tables) {
+
+  public String json() {
+    ArrayNode entries = Json.MAPPER.createArrayNode();
+    for (Account account : accounts) {
+      for (Table table : tables) {
+        Optional<View> view = view(account, table);
+        ObjectNode entry =
+            entries
+                .addObject()
+                .put("account", account.name())
+                .put("table", table.name())
+                .put("readable", view.isPresent());
+        entry.put(
+            "topic",
+            view.filter(unused -> account.subscribesTo(table)).map(View::topic).orElse(null));
+        entry.put("row_filter", view.flatMap(View::rowFilter).orElse(null));
+        entry.putPOJO("blocked_columns", view.map(View::blockedColumns).orElse(List.of()));
+        ObjectNode masks = entry.putObject("masked_columns");
+        view.ifPresent(
+            present ->
+                present.maskedColumns().forEach((path, mask) -> masks.put(path, mask.toString())));
+      }
+    }
+    return Json.of(entries);
+  }
+
+  public String text() {
+    List<String> lines = new ArrayList<>();
+    for (Account account : accounts) {
+      lines.add(
+          account.name()
+              + " ("
+              + account.principal()
+              + "), with roles: "
+              + Grid.list(account.roles().stream().map(Role::name).toList()));
+      List<String> denied =
+          tables.stream().filter(table -> view(account, table).isEmpty()).map(Table::name).toList();
+      tables.forEach(
+          table -> view(account, table).ifPresent(view -> describe(account, view, lines)));
+      if (!denied.isEmpty()) {
+        lines.add("  " + String.join(", ", denied) + ": denied, as no role has a grant");
+      }
+      lines.add("");
+    }
+    return lines.stream().map(Problem::printable).collect(joining("\n"));
+  }
+
+  /** Who can see one path. The tables must all have it. */
+  public String column(String path) {
+    Grid grid = new Grid("ACCOUNT", "TABLE", "SEES", "IN ROWS", "BECAUSE");
+    for (Table table : tables) {
+      PathNode node = table.paths().root().match(path).node();
+      for (Account account : accounts) {
+        Optional<View> view = view(account, table);
+        String reason =
+            view.map(present -> Reasons.column(present, node.path())).orElse("no role has a grant");
+        grid.add(
+            account.name(),
+            table.name(),
+            view.map(present -> present.projection().of(node).toString()).orElse("denied"),
+            view.map(present -> present.rowFilter().orElse("all")).orElse("-"),
+            reason.isEmpty() ? Reasons.access(view.orElseThrow()) : reason);
+      }
+    }
+    return grid.toString();
+  }
+
+  /** Why each account does or does not get a JSON row. */
+  public String row(byte[] json) {
+    List<String> lines = new ArrayList<>();
+    for (Account account : accounts) {
+      for (Table table : tables) {
+        String subject = account.name() + " on " + table.name() + ": ";
+        View view = view(account, table).orElse(null);
+        if (view == null) {
+          lines.add(subject + "denied, as no role has a grant");
+          continue;
+        }
+        try {
+          Optional<String> received = Probe.preview(view, json);
+          lines.add(subject + (received.isPresent() ? "gets this row" : "does not get this row"));
+          Reasons.row(view, json).forEach(reason -> lines.add("  " + reason));
+          received.ifPresent(
+              row ->
+                  lines.add(
+                      "  as "
+                          + row
+                          + (view.projection().needsHashKey() ? " (hashed with a test key)" : "")));
+        } catch (BadRecord bad) {
+          lines.add(subject + "does not get this row, which is quarantined: " + bad.getMessage());
+        }
+      }
+    }
+    return lines.stream().map(line -> Problem.printable(line) + "\n").collect(joining());
+  }
+
+  Optional<View> view(Account account, Table table) {
+    return catalog.view(account.name(), table.name());
+  }
+
+  private static void describe(Account account, View view, List<String> lines) {
+    lines.add("  " + view.table().name() + ": " + Reasons.access(view));
+    lines.add(
+        "    topic    "
+            + (account.subscribesTo(view.table())
+                ? view.topic()
+                : "none, as it does not subscribe"));
+    lines.add("    rows     " + view.rowFilter().orElse("all"));
+    view.rowPolicies()
+        .forEach(policy -> lines.add("             from " + Reasons.rowPolicy(view, policy)));
+    List<String> columns = new ArrayList<>();
+    view.columns()
+        .forEach(
+            (path, treatment) -> {
+              String reason = Reasons.column(view, path);
+              if (!reason.isEmpty()) {
+                columns.add(path + " is " + treatment + ": " + reason);
+              }
+            });
+    if (columns.isEmpty() || view.showsUndeclared()) {
+      columns.add(
+          (columns.isEmpty() ? "all declared ones" : "the rest")
+              + (view.showsUndeclared() ? ", and undeclared fields" : ""));
+    }
+    IntStream.range(0, columns.size())
+        .forEach(i -> lines.add((i == 0 ? "    columns  " : " ".repeat(13)) + columns.get(i)));
+  }
+}

@@ -1,0 +1,132 @@
+package io.sluice.print;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.broker.Jaas;
+import io.sluice.cluster.HttpRegistry;
+import io.sluice.policy.Account;
+import io.sluice.policy.Table;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import io.sluice.yaml.Problem;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * The settings with which an account reads its topics.
+ *
+ * @param cluster the client settings that this command was given; no credential is copied from them
+ */
+public record Subscription(
+    Catalog catalog, Account account, List<View> views, Map<String, String> cluster) {
+
+  /** Properties for a Java consumer. */
+  public String properties() {
+    StringBuilder out =
+        new StringBuilder("# The topics of account " + Problem.printable(account.name()) + ":\n");
+    views.forEach(
+        view ->
+            out.append("#   ")
+                .append(view.topic())
+                .append("  (")
+                .append(Problem.printable(view.table().name()))
+                .append(")\n"));
+    out.append("# Its consumer groups start with ").append(groupPrefix()).append('\n');
+    Map<String, String> settings = new LinkedHashMap<>();
+    settings.put("bootstrap.servers", cluster.getOrDefault("bootstrap.servers", "localhost:9092"));
+    settings.put("group.id", groupPrefix() + "main");
+    settings.putAll(consumer("PASSWORD"));
+    if (views.stream().anyMatch(view -> view.table().usesRegistry())) {
+      settings.put(HttpRegistry.URL, registry());
+    }
+    settings.forEach(
+        (name, value) -> out.append(name).append('=').append(escape(value)).append('\n'));
+    return out.toString();
+  }
+
+  /** A file sink, as Connect's REST API takes it. */
+  public String connector() {
+    String name = groupPrefix() + "sink";
+    Map<String, String> config = new LinkedHashMap<>();
+    config.put("name", name);
+    config.put("connector.class", "org.apache.kafka.connect.file.FileStreamSinkConnector");
+    config.put("tasks.max", "1");
+    config.put("topics", views.stream().map(View::topic).collect(joining(",")));
+    config.put("file", name + ".jsonl");
+    config.put("key.converter", "org.apache.kafka.connect.converters.ByteArrayConverter");
+    config.putAll(valueConverter());
+    // Connect would otherwise read as the worker, which may see far more than this account.
+    consumer("${env:SLUICE_ACCOUNT_PASSWORD}")
+        .forEach((setting, value) -> config.put("consumer.override." + setting, value));
+    ObjectNode connector = Json.MAPPER.createObjectNode().put("name", name);
+    return Json.of(connector.putPOJO("config", config));
+  }
+
+  private Map<String, String> valueConverter() {
+    Table table = views.get(0).table();
+    if (table.usesRegistry()) {
+      return new TreeMap<>(
+          Map.of(
+              "value.converter",
+              "io.confluent.connect.avro.AvroConverter",
+              "value.converter." + HttpRegistry.URL,
+              registry()));
+    }
+    return Map.of(
+        "value.converter",
+        table.avro() == null
+            ? "org.apache.kafka.connect.storage.StringConverter"
+            : "org.apache.kafka.connect.converters.ByteArrayConverter");
+  }
+
+  private Map<String, String> consumer(String password) {
+    Map<String, String> settings = new LinkedHashMap<>();
+    settings.put("isolation.level", "read_committed");
+    settings.put("auto.offset.reset", "earliest");
+    String protocol =
+        cluster.getOrDefault("security.protocol", "PLAINTEXT").toUpperCase(Locale.ROOT);
+    String mechanism = cluster.getOrDefault("sasl.mechanism", "GSSAPI");
+    if (!protocol.equals("PLAINTEXT")) {
+      settings.put("security.protocol", protocol);
+    }
+    if (protocol.startsWith("SASL")) {
+      String user = account.principal().substring(account.principal().indexOf(':') + 1);
+      settings.put("sasl.mechanism", mechanism);
+      // In octal, so that Connect takes no part of a name for a variable.
+      String login =
+          Jaas.login(mechanism, user, "\0").replace("${", "\\044{").replace("\0", password);
+      settings.put(
+          "sasl.jaas.config",
+          mechanism.matches("PLAIN|SCRAM.*") ? login : "THE_ACCOUNTS_OWN_LOGIN");
+    } else if (protocol.equals("SSL")) {
+      settings.put("ssl.keystore.location", "THE_ACCOUNTS_OWN_KEYSTORE");
+      settings.put("ssl.keystore.password", password);
+    }
+    return settings;
+  }
+
+  private String groupPrefix() {
+    return catalog.deployment().groupPrefix(account.name());
+  }
+
+  private String registry() {
+    return cluster.getOrDefault(HttpRegistry.URL, "http://localhost:8081");
+  }
+
+  private static String escape(String value) {
+    return value
+        .chars()
+        .mapToObj(
+            next ->
+                next == '\\'
+                    ? "\\\\"
+                    : next < ' ' || next > '~'
+                        ? "\\u%04x".formatted(next)
+                        : Character.toString(next))
+        .collect(joining());
+  }
+}

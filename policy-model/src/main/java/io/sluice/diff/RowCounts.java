@@ -1,0 +1,140 @@
+package io.sluice.diff;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Engine;
+import io.sluice.engine.LogReplay;
+import io.sluice.mask.HashKey;
+import io.sluice.policy.Table;
+import io.sluice.row.BadRecord;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Counts the real rows that each account gains and loses on one table. */
+public final class RowCounts {
+  private final Table table;
+  private final Side before;
+  private final Side after;
+  private final Map<String, Pair> pairByAccount = new HashMap<>();
+  private final Map<List<Integer>, Pair> pairs = new HashMap<>();
+
+  /** The rows of the input that an account gets only after the change, and only before it. */
+  public record Count(long gained, long lost) {}
+
+  /** The accounts that go from one view to another; -1 is no view. */
+  private static final class Pair {
+    final int before;
+    final int after;
+    long gained;
+    long lost;
+
+    Pair(int before, int after) {
+      this.before = before;
+      this.after = after;
+    }
+  }
+
+  private static final class Side {
+    final Catalog catalog;
+    final List<View> views = new ArrayList<>();
+    final Map<String, Integer> numbers = new HashMap<>();
+    final BitSet admitting = new BitSet();
+
+    Side(Catalog catalog) {
+      this.catalog = catalog;
+    }
+
+    int numberOf(String account, String table) {
+      return catalog
+          .view(account, table)
+          .map(
+              view ->
+                  numbers.computeIfAbsent(
+                      view.topic(),
+                      unused -> {
+                        views.add(view);
+                        return views.size() - 1;
+                      }))
+          .orElse(-1);
+    }
+
+    Optional<Engine> engine(LogReplay log) {
+      return views.stream()
+          .findFirst()
+          .map(first -> log.newEngine(new CompiledViews(first.table(), views), HashKey.forTests()));
+    }
+
+    void judge(Optional<Engine> engine, byte[] record) {
+      admitting.clear();
+      try {
+        engine.ifPresent(
+            present ->
+                IntStream.range(0, present.process(record, null))
+                    .forEach(output -> admitting.set(present.view(output))));
+      } catch (BadRecord quarantined) {
+        // No view gets it.
+      }
+    }
+
+    boolean admits(int view) {
+      return view >= 0 && admitting.get(view);
+    }
+  }
+
+  /** The table may be from either policy. */
+  public RowCounts(Catalog old, Catalog now, Table table) {
+    this.table = table;
+    before = new Side(old);
+    after = new Side(now);
+    Stream.of(old, now)
+        .flatMap(catalog -> catalog.policy().accounts().keySet().stream())
+        .forEach(
+            account -> {
+              List<Integer> views =
+                  List.of(
+                      before.numberOf(account, table.name()),
+                      after.numberOf(account, table.name()));
+              pairByAccount.put(
+                  account,
+                  pairs.computeIfAbsent(views, unused -> new Pair(views.get(0), views.get(1))));
+            });
+  }
+
+  public void add(InputStream file) throws IOException {
+    LogReplay log = new LogReplay(file, table);
+    Optional<Engine> old = before.engine(log);
+    Optional<Engine> now = after.engine(log);
+    while (true) {
+      try {
+        byte[] record = log.next();
+        if (record == null) {
+          return;
+        }
+        before.judge(old, record);
+        after.judge(now, record);
+        for (Pair pair : pairs.values()) {
+          pair.gained += after.admits(pair.after) && !before.admits(pair.before) ? 1 : 0;
+          pair.lost += before.admits(pair.before) && !after.admits(pair.after) ? 1 : 0;
+        }
+      } catch (BadRecord unreadable) {
+        // Neither policy gives it to anyone.
+      }
+    }
+  }
+
+  public Count of(String account) {
+    Pair pair = requireNonNull(pairByAccount.get(account));
+    return new Count(pair.gained, pair.lost);
+  }
+}

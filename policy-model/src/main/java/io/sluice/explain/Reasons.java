@@ -1,0 +1,91 @@
+package io.sluice.explain;
+
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.column.Cell;
+import io.sluice.engine.Probe;
+import io.sluice.policy.ColumnPolicy;
+import io.sluice.policy.RowPolicy;
+import io.sluice.row.PathNode;
+import io.sluice.row.Treatment;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The role and policy behind each part of a view. */
+public final class Reasons {
+  private Reasons() {}
+
+  public static String access(View view) {
+    return "granted by " + roles(view.grantingRoles());
+  }
+
+  public static String rowPolicy(View view, RowPolicy policy) {
+    return (policy.restrictive() ? "restrictive row policy " : "row policy ")
+        + policy.name()
+        + " ("
+        + roles(view.rolesAmong(policy.roles()))
+        + ")";
+  }
+
+  /** Why a path has its treatment; empty if no column policy of the view restricts it. */
+  public static String column(View view, String path) {
+    PathNode node = view.table().paths().node(path);
+    List<String> granting = view.grantingRoles();
+    Function<ColumnPolicy, List<String>> holders =
+        policy -> granting.stream().filter(policy.roles()::contains).toList();
+    List<ColumnPolicy> restricting =
+        view.columnPolicies().stream()
+            .filter(policy -> !policy.treatmentOf(node).equals(Treatment.CLEAR))
+            .toList();
+    String names =
+        restricting.stream()
+            .map(
+                policy ->
+                    "column policy " + policy.name() + " (" + roles(holders.apply(policy)) + ")")
+            .collect(joining(", "));
+    if (restricting.isEmpty() || !view.projection().of(node).equals(Treatment.CLEAR)) {
+      return names;
+    }
+    Set<String> hiding =
+        restricting.stream().flatMap(policy -> holders.apply(policy).stream()).collect(toSet());
+    List<String> revealing =
+        view.columnPolicies().stream()
+            .flatMap(policy -> holders.apply(policy).stream())
+            .distinct()
+            .filter(role -> !hiding.contains(role))
+            .toList();
+    return "hidden by " + names + ", but not by " + roles(revealing);
+  }
+
+  /** What each of the view's row policies makes of a JSON row, one line for each. */
+  public static List<String> row(View view, byte[] json) {
+    if (view.rowPolicies().isEmpty()) {
+      return List.of("no row policy applies (" + roles(view.grantingRoles()) + ")");
+    }
+    List<String> lines = new ArrayList<>();
+    for (RowPolicy policy : view.rowPolicies()) {
+      Probe probe = Probe.ofJson(view.table(), List.of(policy.condition())).read(json);
+      String cause =
+          probe.result(0) != Probe.Result.UNKNOWN
+              ? ""
+              : Stream.concat(
+                      probe.columnsIn(Cell.NULL).stream().map(column -> column.name() + " is NULL"),
+                      probe.columnsIn(Cell.UNREADABLE).stream()
+                          .map(column -> column.name() + " cannot be read as " + column.type()))
+                  .map(text -> "; " + text)
+                  .collect(joining());
+      lines.add(
+          rowPolicy(view, policy) + " is " + probe.result(0) + ": " + policy.filter() + cause);
+    }
+    return lines;
+  }
+
+  private static String roles(List<String> names) {
+    return (names.size() == 1 ? "role " : "roles ") + String.join(", ", names);
+  }
+}

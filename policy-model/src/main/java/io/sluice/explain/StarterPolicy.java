@@ -1,0 +1,95 @@
+package io.sluice.explain;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.avro.AvroColumns;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.infer.Sample;
+import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Problem;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a first policy file for a sample of a log. */
+public final class StarterPolicy {
+  private static final String AVRO =
+      """
+      format: avro
+      framing: confluent    # or single-object, or raw
+      schema: |
+      """;
+
+  private StarterPolicy() {}
+
+  /** The schema is that of an Avro sample. It goes into the file, so that the file stands alone. */
+  public static String write(String table, Sample sample, Optional<Schema> schema) {
+    StringBuilder out = new StringBuilder("tables:\n  " + name(table) + ":\n");
+    schema.ifPresent(
+        avro ->
+            out.append(AVRO.indent(4))
+                .append(org.apache.avro.SchemaFormatter.format("json/pretty", avro).indent(6)));
+    Map<String, ColumnType> given =
+        schema.stream()
+            .flatMap(avro -> AvroColumns.of(avro).stream())
+            .collect(Collectors.toMap(Column::name, Column::type));
+    List<Sample.Guess> columns =
+        sample.columns().stream()
+            .filter(
+                guess ->
+                    schema.isEmpty()
+                        || guess.warning().isPresent()
+                        || refines(given.get(guess.name()), guess.type()))
+            .toList();
+    out.append(columns.isEmpty() ? "    columns: {}\n" : "    columns:\n");
+    for (Sample.Guess column : columns) {
+      out.append("      ").append(name(column.name())).append(": ").append(column.type());
+      out.append(column.warning().map(text -> "    # " + Problem.printable(text)).orElse(""))
+          .append('\n');
+    }
+    if (!sample.nullValues().isEmpty()) {
+      out.append(
+          sample.nullValues().stream()
+              .map(JsonText::quote)
+              .collect(joining(", ", "    null_values: [", "]\n")));
+    }
+    String sensitive =
+        columns.stream()
+            .filter(column -> column.warning().isPresent())
+            .map(column -> name(column.name()))
+            .collect(joining(", "));
+    if (!sensitive.isEmpty()) {
+      out.append("    # column_policies:\n    #   no_addresses: {blocked_columns: [")
+          .append(sensitive)
+          .append("], roles: [team]}\n");
+    }
+    return out
+        + """
+
+        # Nobody can read the table until a role and an account are added:
+        # roles:
+        #   team:
+        #     grants: [{scope: %s, permissions: [select_sql]}]
+        # accounts:
+        #   team: {roles: [team]}
+        """
+            .formatted(name(table));
+  }
+
+  private static boolean refines(@Nullable ColumnType given, String guess) {
+    return (given == ColumnType.STRING && !guess.equals("string") && !guess.equals("json"))
+        || (given == ColumnType.INTEGER && guess.equals("datetime"));
+  }
+
+  /** Quoted wherever some YAML reader might take it for anything but text. */
+  private static String name(String text) {
+    return text.matches("[A-Za-z_][A-Za-z0-9_.-]*")
+            && !text.matches("(?i)null|true|false|yes|no|on|off|y|n")
+        ? text
+        : JsonText.quote(text);
+  }
+}

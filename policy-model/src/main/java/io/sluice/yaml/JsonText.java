@@ -1,0 +1,61 @@
+package io.sluice.yaml;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.function.Function;
+import java.util.regex.Pattern;
+
+/** Writes YAML nodes as JSON. */
+public final class JsonText {
+  private static final Pattern BARE =
+      Pattern.compile("true|false|-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?");
+
+  private JsonText() {}
+
+  /**
+   * An unquoted scalar that is a JSON number or boolean stays as written. Any other is a string.
+   */
+  public static String of(Node node) {
+    return write(node, scalar -> "null");
+  }
+
+  /** As {@link #of}, but for reading as YAML again, where a word such as NULL can be a name. */
+  public static String forYaml(Node node) {
+    return write(node, scalar -> scalar.text().isEmpty() ? "null" : scalar.text());
+  }
+
+  private static String write(Node node, Function<Node.Scalar, String> nulls) {
+    if (node instanceof Node.Mapping mapping) {
+      return mapping.entries().stream()
+          .map(entry -> quote(entry.name()) + ":" + write(entry.value(), nulls))
+          .collect(joining(",", "{", "}"));
+    } else if (node instanceof Node.Sequence sequence) {
+      return sequence.items().stream()
+          .map(item -> write(item, nulls))
+          .collect(joining(",", "[", "]"));
+    }
+    Node.Scalar scalar = (Node.Scalar) node;
+    boolean bare = scalar.style() == Node.Style.PLAIN && BARE.matcher(scalar.text()).matches();
+    return scalar.isNull() ? nulls.apply(scalar) : bare ? scalar.text() : quote(scalar.text());
+  }
+
+  /** A string that both JSON and YAML read back as the same text. */
+  public static String quote(String text) {
+    StringBuilder quoted = new StringBuilder("\"");
+    text.codePoints()
+        .forEach(
+            next -> {
+              if (next == '"' || next == '\\') {
+                quoted.append('\\').appendCodePoint(next);
+              } else if (Character.isISOControl(next)
+                  || next == 0x2028
+                  || next == 0x2029
+                  || (next >= 0xFEFF && next <= 0xFFFF)) {
+                quoted.append("\\u%04x".formatted(next));
+              } else {
+                quoted.appendCodePoint(next);
+              }
+            });
+    return quoted.append('"').toString();
+  }
+}

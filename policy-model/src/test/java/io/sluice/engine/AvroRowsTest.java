@@ -1,0 +1,212 @@
+package io.sluice.engine;
+
+import static io.sluice.reference.Policies.columns;
+import static io.sluice.reference.Policies.filter;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.avro.AvroJson;
+import io.sluice.avro.LocalRegistry;
+import io.sluice.reference.Policies;
+import io.sluice.reference.ReferenceAvro;
+import io.sluice.row.BadRecord;
+import io.sluice.view.View;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class AvroRowsTest {
+  private static final String KEPT =
+      """
+      {"name": "note", "type": ["string", "null"], "default": "", "doc": "kept doc"},
+      {"name": "price", "type": {"type": "bytes", "logicalType": "decimal", "precision": 9, "scale": 2}},
+      {"name": "day", "type": {"type": "int", "logicalType": "date"}, "default": 3},
+      {"name": "at", "type": {"type": "long", "logicalType": "timestamp-micros"}}\
+      """;
+  private static final String IP =
+      "{\"name\": \"client_ip\", \"type\": \"string\", \"aliases\": [\"peer\"], \"doc\": \"secret"
+          + " doc\", \"default\": \"secret default\"}";
+  private static final Schema DECLARED = record(KEPT + "," + IP);
+  private static final String ROW =
+      "\"note\":null,\"price\":\"\\u0004\\u00d2\",\"day\":18415,\"at\":1591096038000001";
+  private static final String NO_IP = columns("blocked_columns: [client_ip]");
+
+  private final LocalRegistry registry = new LocalRegistry();
+
+  @Test
+  void keptFieldsRetainTheirBytesTypesAndDefaults() {
+    View view =
+        Policies.view(
+            Policies.avro(DECLARED, "raw")
+                + NO_IP
+                + filter(
+                    "price = 12.34 AND day = '2020-06-02' AND at = '2020-06-02T11:07:18.000001Z'"
+                        + " AND note IS NULL"));
+    Engine engine = Policies.engine(view);
+    assertThat(engine.process(encode(DECLARED, ROW), null)).isOne();
+    assertThat(engine.output(0)).isEqualTo(encode(record(KEPT), ROW));
+    assertThat(view.schema().orElseThrow().toString()).isEqualTo(record(KEPT).toString());
+  }
+
+  @Test
+  void aParentsDefaultAndDocKeepNoTraceOfABlockedField() {
+    Schema schema =
+        record(
+            """
+            {"name": "geo", "doc": "has secret", "default": {"secret": "secret", "n": 1}, "type": {"type": "record", "name": "Geo", "doc": "secret",
+             "connect.default": {"secret": "x"}, "fields": [{"name": "secret", "type": "string"}, {"name": "n", "type": "int"}]}}\
+            """);
+    assertThat(
+            Policies.view(Policies.avro(schema, "raw") + columns("blocked_columns: [geo.secret]"))
+                .schema()
+                .orElseThrow()
+                .toString())
+        .doesNotContain("secret")
+        .contains("\"default\":{\"n\":1}");
+  }
+
+  @Test
+  void editingOnlyARowFilterKeepsTheSchemaAndItsId() {
+    byte[] record = framed(DECLARED, ROW);
+    Engine before = confluent(NO_IP + filter("day IS NOT NULL"));
+    Engine after = confluent(NO_IP + filter("price > 1"));
+    assertThat(before.process(record, null) + after.process(record, null)).isEqualTo(2);
+    assertThat(after.output(0)).isEqualTo(before.output(0));
+    assertThat(registry.byId(ByteBuffer.wrap(after.output(0)).getInt(1))).contains(record(KEPT));
+  }
+
+  @Test
+  void aNewFieldFollowsUndeclared() {
+    byte[] record =
+        framed(
+            record(KEPT + ", {\"name\": \"email\", \"type\": \"string\"}"),
+            ROW + ",\"email\":\"e\"");
+    Engine dropping = confluent(NO_IP);
+    assertThat(Policies.run(dropping, record)).doesNotContain("email");
+    assertThat(dropping.undeclaredFields()).isOne();
+    assertThat(Policies.run(confluent(NO_IP + ", undeclared: keep"), record)).contains("email");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "\"name\": \"addr\", \"aliases\": [\"client_ip\"]",
+        "\"name\": \"peer\"",
+        "\"name\": \"CLIENT_IP\"",
+        "\"name\": \"addr\", \"aliases\": [\"peer\"]",
+        "\"name\": \"note\", \"aliases\": [\"client_ip\"]"
+      })
+  void aRenamedBlockedFieldStaysBlocked(String name) {
+    Schema writer = record("{" + name + ", \"type\": \"string\", \"default\": \"192.0.2.1\"}");
+    assertThat(Policies.run(confluent(NO_IP + ", undeclared: keep"), framed(writer, "")))
+        .isEqualTo("{}");
+  }
+
+  @Test
+  void theGuidHeaderWinsOverAPrefix() {
+    byte[] guid =
+        ByteBuffer.allocate(17)
+            .put((byte) 1)
+            .putLong(0)
+            .putLong(registry.register("in", DECLARED))
+            .array();
+    Engine engine = confluent(NO_IP);
+    assertThat(engine.process(encode(DECLARED, ROW), guid)).isOne();
+    assertThat(engine.output(0)).isEqualTo(framed(record(KEPT), ROW));
+  }
+
+  @Test
+  void singleObjectOutputCarriesTheProjectedFingerprint() throws IOException {
+    Engine engine =
+        Policies.engine(Policies.view(Policies.avro(DECLARED, "single-object") + NO_IP));
+    GenericRecord row = (GenericRecord) ReferenceAvro.decode(DECLARED, encode(DECLARED, ROW));
+    ByteArrayOutputStream message = new ByteArrayOutputStream();
+    new org.apache.avro.message.BinaryMessageEncoder<GenericRecord>(GenericData.get(), DECLARED)
+        .encode(row, message);
+    engine.process(message.toByteArray(), null);
+    assertThat(
+            new org.apache.avro.message.BinaryMessageDecoder<GenericRecord>(
+                    GenericData.get(), record(KEPT))
+                .decode(engine.output(0))
+                .get("day"))
+        .isEqualTo(18415);
+    assertThatThrownBy(() -> engine.process(engine.output(0), null))
+        .hasMessageContaining("fingerprint");
+  }
+
+  @Test
+  void refusesAnUnknownIdAndMissingFraming() {
+    assertThatThrownBy(() -> confluent("").process(new byte[] {0, 0, 0, 0, 99, 0}, null))
+        .hasMessageContaining("no Avro schema with its id");
+    assertThatThrownBy(() -> confluent("").process("{\"a\":1}".getBytes(UTF_8), null))
+        .hasMessageContaining("confluent framing");
+  }
+
+  @Test
+  void believesNoClaimedLengthOrCount() {
+    byte[] huge = HexFormat.of().parseHex("feffffffffffffff7f");
+    for (String type :
+        List.of(
+            "\"string\"",
+            "\"bytes\"",
+            "{\"type\": \"array\", \"items\": \"null\"}",
+            "{\"type\": \"map\", \"values\": \"null\"}")) {
+      Engine engine =
+          Policies.engine(
+              Policies.view(
+                  Policies.avro(record("{\"name\": \"a\", \"type\": " + type + "}"), "raw")));
+      assertThatThrownBy(() -> engine.process(huge, null)).isInstanceOf(BadRecord.class);
+    }
+    Engine endless =
+        Policies.engine(
+            Policies.view(Policies.avro(record("{\"name\": \"a\", \"type\": \"Row\"}"), "raw")));
+    assertThatThrownBy(() -> endless.process(new byte[0], null))
+        .hasMessageContaining("nested deeper");
+  }
+
+  @Test
+  void aMisspeltPathWithinARecordIsAnError() {
+    Schema schema =
+        record(
+            "{\"name\": \"geo\", \"type\": {\"type\": \"record\", \"name\": \"Geo\", \"fields\":"
+                + " [{\"name\": \"lat\", \"type\": \"int\"}]}}");
+    assertThatThrownBy(
+            () ->
+                Policies.view(
+                    Policies.avro(schema, "raw") + columns("blocked_columns: [geo.latt]")))
+        .hasMessageContaining("did you mean `geo.lat`?");
+  }
+
+  private Engine confluent(String policies) {
+    View view = Policies.view(Policies.avro(DECLARED, "confluent") + policies);
+    return new CompiledViews(view.table(), List.of(view))
+        .newEngine(new Resources(null, registry, null));
+  }
+
+  private byte[] framed(Schema schema, String fields) {
+    byte[] bare = encode(schema, fields);
+    return ByteBuffer.allocate(5 + bare.length)
+        .put((byte) 0)
+        .putInt(registry.register("in", schema))
+        .put(bare)
+        .array();
+  }
+
+  private static byte[] encode(Schema schema, String fields) {
+    return AvroJson.encode(schema, ("{" + fields + "}").getBytes(UTF_8));
+  }
+
+  private static Schema record(String fields) {
+    return new Schema.Parser()
+        .parse("{\"type\": \"record\", \"name\": \"Row\", \"fields\": [" + fields + "]}");
+  }
+}

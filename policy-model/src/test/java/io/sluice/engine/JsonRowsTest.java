@@ -1,0 +1,127 @@
+package io.sluice.engine;
+
+import static io.sluice.reference.Policies.columns;
+import static io.sluice.reference.Policies.run;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.reference.Policies;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import java.util.List;
+import java.util.function.IntFunction;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class JsonRowsTest {
+  @Test
+  void blocksALiteralDottedKey() {
+    assertThat(
+            run(
+                "columns: {client.ip: ip, n: int8}" + columns("blocked_columns: [client.ip]"),
+                "{\"client.ip\":\"x\",\"n\":1}"))
+        .isEqualTo("{\"n\":1}");
+  }
+
+  @Test
+  void keepsANullParentThatIsNoColumn() {
+    assertThat(run("columns: {s.a: string}" + columns("blocked_columns: [s.a]"), "{\"s\":null}"))
+        .isEqualTo("{\"s\":null}");
+  }
+
+  @Test
+  void quarantinesKeysThatDifferOnlyByCase() {
+    assertThatThrownBy(() -> run("columns: {foo: string}", "{\"foo\":\"a\",\"fOO\":\"b\"}"))
+        .hasMessage("two keys for the column `foo`");
+  }
+
+  @Test
+  void tellsColumnsThatDifferOnlyByCaseApartOrRefusesToGuess() {
+    String table = "columns: {foo: string, Foo: string}" + columns("blocked_columns: [Foo]");
+    assertThat(run(table, "{\"foo\":1,\"Foo\":2}")).isEqualTo("{\"foo\":1}");
+    assertThatThrownBy(() -> run(table, "{\"FOO\":1}")).hasMessageContaining("`foo` or `Foo`");
+  }
+
+  @Test
+  void dropsAndCountsOddKeys() {
+    Engine engine = Policies.engine(Policies.view("columns: {view: int8}"));
+    assertThat(run(engine, "{\"view\":1,\"@timestamp\":2,\"a.b\":3}".getBytes(UTF_8)))
+        .isEqualTo("{\"view\":1}");
+    assertThat(engine.undeclaredFields()).isEqualTo(2);
+  }
+
+  @Test
+  void copiesValuesAsWrittenAndKeysAsDeclared() {
+    assertThat(
+            run(
+                "columns: {t: double, u: double, Key: json}",
+                "{ \"u\" : 1e3, \"t\":1.230,\" k\\u0045y \":[\"\\u00e9\", 1] }"))
+        .isEqualTo("{\"u\":1e3,\"t\":1.230,\"Key\":[\"\\u00e9\", 1]}");
+  }
+
+  @Test
+  void allowedColumnsAlsoBlockUndeclaredFields() {
+    assertThat(
+            run(
+                "undeclared: keep, columns: {a: string}" + columns("allowed_columns: [a]"),
+                "{\"a\":1,\"b\":2,\"a.c\":3}"))
+        .isEqualTo("{\"a\":1}");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "null",
+        "[{}]",
+        "{}{}",
+        "{} x",
+        "{'a':1}",
+        "{\"a\":01}",
+        "{\"a\":1,}",
+        "{\"a\":NaN}",
+        "{\"a\":\"\t\"}",
+        "{\"a\":\"\\x\"}",
+        "{/**/}"
+      })
+  void refusesWhatIsNotOneStrictObject(String record) {
+    assertThatThrownBy(() -> run("columns: {a: json}", record)).isInstanceOf(BadRecord.class);
+  }
+
+  @Test
+  void limitsNestingAndFieldCount() {
+    IntFunction<String> nested =
+        depth -> "{\"a\":" + "[".repeat(depth - 1) + "]".repeat(depth - 1) + "}";
+    for (String table : List.of("columns: {a: json}", "columns: {a.b: json}")) {
+      assertThat(run(table, nested.apply(Limits.DEPTH))).isEqualTo(nested.apply(Limits.DEPTH));
+      assertThatThrownBy(() -> run(table, nested.apply(100_000)))
+          .hasMessageContaining("nested deeper");
+    }
+    assertThatThrownBy(
+            () -> run("columns: {a: json}", "{" + "\"\":1,".repeat(Limits.FIELDS) + "\"\":1}"))
+        .hasMessageContaining("more values");
+  }
+
+  @Test
+  void staysRightWhenEveryRowHasNewKeys() {
+    Engine engine =
+        Policies.engine(
+            Policies.view(
+                "undeclared: keep, columns: {ip: ip}" + columns("blocked_columns: [ip]")));
+    for (int n = 0; n < 50_000; n++) {
+      assertThat(run(engine, ("{\"k" + n + "\":1,\"ip\":2}").getBytes(UTF_8)))
+          .isEqualTo("{\"k" + n + "\":1}");
+    }
+  }
+
+  @Test
+  void buildsOneOutputForViewsThatShareAProjection() {
+    Engine engine =
+        Policies.engine(
+            Policies.view("columns: {a: string}"), Policies.view("columns: {a: string}"));
+    assertThat(engine.process("{\"a\":1,\"b\":2}".getBytes(UTF_8), null)).isEqualTo(2);
+    assertThat(engine.output(0)).isSameAs(engine.output(1));
+  }
+}

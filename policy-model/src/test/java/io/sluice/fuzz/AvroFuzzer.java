@@ -1,0 +1,81 @@
+package io.sluice.fuzz;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sluice.avro.AvroContainer;
+import io.sluice.engine.Engine;
+import io.sluice.reference.Policies;
+import io.sluice.reference.ReferenceAvro;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Records;
+import io.sluice.view.View;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.Arrays;
+import org.apache.avro.Schema;
+
+/**
+ * Any bytes: what the engine accepts, Avro's reader must read alike. Anything else is a clean
+ * refusal.
+ */
+public final class AvroFuzzer {
+  static final Schema SCHEMA =
+      new Schema.Parser()
+          .parse(
+              """
+              {"type": "record", "name": "Row", "fields": [
+                {"name": "n", "type": "long"},
+                {"name": "ip", "type": ["null", "string"]},
+                {"name": "kind", "type": {"type": "enum", "name": "Kind", "symbols": ["A", "B"]}},
+                {"name": "headers", "type": {"type": "map", "values": "string"}},
+                {"name": "hops", "type": {"type": "array", "items": ["null", "string", {"type": "record", "name": "Hop", "fields": [
+                  {"name": "ip", "type": "string"}, {"name": "ok", "type": "boolean"}, {"name": "next", "type": ["null", "Hop"]}]}]}},
+                {"name": "rest", "type": ["int", "float", "double", {"type": "fixed", "name": "F", "size": 2},
+                  {"type": "bytes", "logicalType": "decimal", "precision": 9, "scale": 2}]}]}
+              """);
+  private static final View VIEW =
+      Policies.view(
+          Policies.avro(SCHEMA, "raw")
+              + ", columns: {ip: ip, rest: double, headers.host: string}"
+              + Policies.filter(
+                  "n != 3 OR rest > 1 OR kind = 'B' OR headers.host = 'a' OR ip IS NULL")
+              + Policies.columns(
+                  "blocked_columns: [hops.ip, headers.c, kind], masked_columns: {ip: {ip_prefix:"
+                      + " [24, 48]}}"));
+  private static final Schema PROJECTED =
+      new Schema.Parser().parse(VIEW.schema().orElseThrow().toString());
+  private static final Engine ENGINE = Policies.engine(VIEW);
+
+  private AvroFuzzer() {}
+
+  public static void fuzzerTestOneInput(byte[] input) {
+    int outputs;
+    try {
+      if (AvroContainer.hasMagic(Arrays.copyOf(input, AvroContainer.MAGIC_LENGTH))) {
+        drain(new AvroContainer(new ByteArrayInputStream(input)), input.length);
+        return;
+      }
+      outputs = ENGINE.process(input, null);
+    } catch (BadRecord | IOException refused) {
+      return;
+    }
+    if (outputs > 0) {
+      ReferenceAvro.assertProjects(VIEW, PROJECTED, input, ENGINE.output(0));
+    }
+  }
+
+  /** Reads records, which may be refused but must not crash the reader. */
+  static void drain(Records records, int atMost) {
+    for (int i = 0; i <= atMost; i++) {
+      try {
+        if (records.next() == null) {
+          return;
+        }
+      } catch (BadRecord refused) {
+        assertThat(records.position()).isPositive();
+      } catch (IOException damaged) {
+        return;
+      }
+    }
+  }
+}

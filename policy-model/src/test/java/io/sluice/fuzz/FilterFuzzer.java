@@ -1,0 +1,60 @@
+package io.sluice.fuzz;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.engine.Engine;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
+import io.sluice.policy.Table;
+import io.sluice.reference.FilterGenerator;
+import io.sluice.reference.Policies;
+import io.sluice.reference.ReferenceEvaluator;
+import io.sluice.reference.ReferenceJson;
+import io.sluice.row.Projection;
+import io.sluice.view.View;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.InvalidFile;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/**
+ * Any text: either an error that can be printed, or a filter that runs as the reference evaluator
+ * says.
+ */
+public final class FilterFuzzer {
+  private static final Table TABLE = Policies.view(FilterGenerator.COLUMNS).table();
+  private static final List<byte[]> ROWS =
+      Stream.generate(new FilterGenerator(new Random(1), false)::row).limit(6).toList();
+  private static final List<Object> TREES =
+      ROWS.stream().map(row -> ReferenceJson.parse(row).orElseThrow()).toList();
+
+  private FilterFuzzer() {}
+
+  public static void fuzzerTestOneInput(byte[] input) {
+    String text = new String(input, UTF_8);
+    Problems problems = new Problems();
+    Condition condition =
+        Filters.read(
+            new Node.Scalar(new Span(new Document("f", text), 1, 1, 1), text, Node.Style.PLAIN),
+            "t.t",
+            TABLE.paths(),
+            problems);
+    if (problems.errorCount() > 0) {
+      assertThatThrownBy(problems::finish).isInstanceOf(InvalidFile.class);
+      return;
+    }
+    View view = new View(TABLE, "topic", List.of(), List.of(), condition, Projection.EVERYTHING);
+    Engine engine = Policies.engine(view);
+    for (int i = 0; i < ROWS.size(); i++) {
+      assertThat(engine.process(ROWS.get(i), null) == 1)
+          .as(text)
+          .isEqualTo(ReferenceEvaluator.admits(view, TREES.get(i)));
+    }
+  }
+}

@@ -1,0 +1,188 @@
+package io.sluice.policy;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.reference.Policies;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.yaml.InvalidFile;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class PolicyErrorsTest {
+  private static final String POLICY =
+      """
+      tables:
+        news.requests:
+          columns:
+            section: string
+            client_ip: ip
+          row_policies:
+            sports:
+              filter: section = 'Sports'
+              roles: [desk]
+          column_policies:
+            no_ip: {blocked_columns: [client_ip], roles: [desk]}
+      roles:
+        desk:
+          grants: [{scope: news.requests, permissions: [select_sql]}]
+      accounts:
+        sports: {roles: [desk]}
+      """;
+
+  @Test
+  void anErrorShowsItsPlaceAndAHint() {
+    assertThatThrownBy(() -> Policies.load(POLICY.replace("filter: section", "filter: secton")))
+        .hasMessage(
+            """
+            policy.yaml:8:17: error: table news.requests has no column `secton`
+              8 |         filter: secton = 'Sports'
+                |                 ^^^^^^
+              hint: did you mean `section`?
+
+            1 error\
+            """);
+  }
+
+  @Test
+  void findsAMistakeWithinAQuotedOrFoldedFilter() {
+    assertThatThrownBy(
+            () ->
+                Policies.load(
+                    POLICY.replace("section = 'Sports'", "'section = ''a'' OR secton = ''b'''")))
+        .hasMessageContaining("policy.yaml:8:37:");
+    assertThatThrownBy(
+            () ->
+                Policies.load(
+                    POLICY.replace(
+                        "section = 'Sports'",
+                        ">\n          section = 'a'\n          OR secton = 'b'")))
+        .hasMessageContaining("policy.yaml:10:14:");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " | ",
+      quoteCharacter = '~',
+      textBlock =
+          """
+          row_policies | row_polices | 6:5 | did you mean `row_policies`?
+          blocked_columns | blocked_column | 11:15 | did you mean `blocked_columns`?
+          [client_ip] | [clientip] | 11:33 | did you mean `client_ip`?
+          [client_ip] | [Client_IP] | 11:33 | did you mean `client_ip`?
+          [client_ip] | [section.x] | 11:33 | no column `section.x`
+          [client_ip] | [] | 11:7 | restricts nothing
+          [client_ip] | client_ip | 11:32 | must be a list
+          blocked_columns: [client_ip] | masked_columns: {client_ip: hsah} | 11:43 | did you mean `hash`?
+          blocked_columns: [client_ip] | masked_columns: {client_ip: {ip_prefix: [33, 1]}} | 11:56 | from 0 to 32
+          {roles: [desk]} | {roles: [dsek]} | 16:20 | did you mean `desk`?
+          {roles: [desk]} | {roles: [desk], subscribe: [news.request]} | 16:39 | did you mean `news.requests`?
+          {roles: [desk]} | {roles: [desk], principal: "User:*"} | 16:38 | everyone
+          {roles: [desk]} | {roles: [desk], roles: []} | 16:27 | is repeated
+          scope: news.requests | scope: new | 14:22 | did you mean `news`?
+          client_ip: ip | client_ip: ipv4 | 5:18 | did you mean `ip`?
+          section = 'Sports' | ! section = 'Sports' | 8:17 | tags are not allowed
+          section = 'Sports' | ~~ | 8:16 | has no value
+          filter: section = 'Sports' | restrictive: yes | 8:22 | true or false
+          ~  desk:~ | ~  read_only:~ | 13:3 | preset role
+          ~    columns:~ | ~    topic: sluice_policy\\n    columns:~ | 3:12 | a topic that sluice writes
+          ~tables:~ | ~tables:\\n  a.b: {topic: news.requests.quarantine, columns: {}}~ | 2:16 | a topic that sluice writes
+          ~tables:~ | ~tables:\\n  a.b: {topic: news.requests, columns: {}}~ | 3:3 | read the same topic
+          accounts: | ---\\naccounts: | 16:1 | second YAML document
+          ~      section~ | ~\\tsection~ | 4:1 | invalid YAML
+          """)
+  void aMistakeIsAnErrorAtItsPlace(String right, String wrong, String place, String message) {
+    assertThatThrownBy(
+            () ->
+                Policies.load(
+                    POLICY.replace(right, wrong.replace("\\n", "\n").replace("\\t", "\t"))))
+        .isInstanceOf(InvalidFile.class)
+        .hasMessageContainingAll("policy.yaml:" + place + ": error", message);
+  }
+
+  @Test
+  void reportsAllErrorsTogether() {
+    assertThatThrownBy(
+            () ->
+                Policies.load(
+                    POLICY
+                        .replace("[desk]", "[dsek]")
+                        .replace("= 'Sports'", "= 1 AND secton = 'a'")))
+        .hasMessageEndingWith("5 errors");
+  }
+
+  @Test
+  void namesThatYamlWouldRetypeStayText() {
+    Catalog catalog =
+        Policies.load(
+            POLICY.replace("desk", "NO").replace("sports: {", "007: {").replace("client_ip", "on"));
+    assertThat(catalog.view("007", "news.requests").orElseThrow().blockedColumns())
+        .containsExactly("on");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE"})
+  void readsAnyUnicodeEncodingWithWindowsLineEnds(String charset, @TempDir Path folder)
+      throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("p.yaml"),
+            "\uFEFF" + POLICY.replace("Sports", "Été").replace("\n", "\r\n"),
+            Charset.forName(charset));
+    assertThat(
+            Catalog.read(file, Deployment.DEFAULT)
+                .view("sports", "news.requests")
+                .orElseThrow()
+                .rowFilter())
+        .contains("(section = 'Été')");
+  }
+
+  @Test
+  void namesALegacyCodePageAsTheCause(@TempDir Path folder) throws IOException {
+    Path file =
+        Files.writeString(folder.resolve("p.yaml"), POLICY.replace("Sports", "Été"), ISO_8859_1);
+    assertThatThrownBy(() -> Catalog.read(file, Deployment.DEFAULT))
+        .hasMessageContainingAll("p.yaml:8:", "legacy code page");
+  }
+
+  @Test
+  void readsJsonIndentedWithTabs() {
+    assertThat(
+            Policies.load(
+"""
+{
+\t"tables": {
+\t\t"a.b": {"columns": {"a\\/b": "UInt8"}}
+\t}
+}\
+""")
+                .policy()
+                .tables()
+                .get("a.b")
+                .paths()
+                .columns())
+        .containsOnlyKeys("a/b");
+  }
+
+  @Test
+  void refusesAliasBombsAndDeepNesting() {
+    String bomb =
+        IntStream.range(1, 40)
+            .mapToObj(n -> "k%s: &a%s [*a%s, *a%s]\n".formatted(n, n, n - 1, n - 1))
+            .collect(joining("", "k0: &a0 x\n", ""));
+    assertThatThrownBy(() -> Policies.load(bomb)).hasMessageContaining("past the limit");
+    assertThatThrownBy(() -> Policies.load("[".repeat(100_000)))
+        .hasMessageContaining("past the limit");
+  }
+}

@@ -1,0 +1,67 @@
+package io.sluice.reference;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Engine;
+import io.sluice.engine.Resources;
+import io.sluice.mask.HashKey;
+import io.sluice.policy.PolicySource;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import io.sluice.yaml.JsonText;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.Schema;
+
+/**
+ * Small policies for tests. The table is {@code t.t}, and account {@code a} holds role {@code r}.
+ */
+public final class Policies {
+  private Policies() {}
+
+  public static Catalog load(String yaml) {
+    return new Catalog(PolicySource.of("policy.yaml", yaml, Map.of()), Deployment.DEFAULT);
+  }
+
+  /** The table's keys are given as the inside of a YAML flow mapping. */
+  public static Catalog table(String keys) {
+    return load(
+        "tables: {t.t: {"
+            + keys
+            + "}}\n"
+            + "roles: {r: {grants: [{scope: t, permissions: [select_sql]}]}}\n"
+            + "accounts: {a: {roles: [r]}}\n");
+  }
+
+  public static View view(String tableKeys) {
+    return table(tableKeys).view("a", "t.t").orElseThrow();
+  }
+
+  public static String filter(String filter) {
+    return ", row_policies: {p: {roles: [r], filter: " + JsonText.quote(filter) + "}}";
+  }
+
+  public static String columns(String restrictions) {
+    return ", column_policies: {c: {roles: [r], " + restrictions + "}}";
+  }
+
+  public static String avro(Schema schema, String framing) {
+    return "format: avro, framing: " + framing + ", schema: " + JsonText.quote(schema.toString());
+  }
+
+  public static Engine engine(View... views) {
+    return new CompiledViews(views[0].table(), List.of(views))
+        .newEngine(new Resources(HashKey.forTests(), null, null));
+  }
+
+  /** The one view's output as JSON, or null if it does not admit the record. */
+  public static String run(Engine engine, byte[] record) {
+    return engine.process(record, null) == 0 ? null : new String(engine.outputAsJson(0), UTF_8);
+  }
+
+  public static String run(String tableKeys, String json) {
+    return run(engine(view(tableKeys)), json.getBytes(UTF_8));
+  }
+}

@@ -1,0 +1,215 @@
+package io.sluice.reference;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.engine.Engine;
+import io.sluice.policy.Table;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import io.sluice.row.Treatment;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** What a view makes of a JSON record, worked out on a tree that Jackson has parsed. */
+public final class ReferenceJson {
+  private static final JsonFactory JACKSON =
+      JsonFactory.builder()
+          .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+          .streamReadConstraints(
+              StreamReadConstraints.builder()
+                  .maxNestingDepth(Limits.DEPTH)
+                  .maxNumberLength(Integer.MAX_VALUE)
+                  .build())
+          .build();
+
+  /**
+   * An object with its keys in order, repeats included. An array is a List, and a string a String.
+   */
+  public record Members(List<Map.Entry<String, Object>> entries) {}
+
+  /** A number, true, false or null, as written. */
+  public record Word(String text) {}
+
+  static final Word NULL = new Word("null");
+
+  private ReferenceJson() {}
+
+  /** Empty unless the bytes are one JSON object in valid UTF-8. */
+  public static Optional<Object> parse(byte[] record) {
+    try (JsonParser parser =
+        JACKSON.createParser(
+            UTF_8
+                .newDecoder()
+                .decode(ByteBuffer.wrap(record))
+                .toString()
+                .replaceFirst("^\uFEFF", ""))) {
+      Object tree = parser.nextToken() == JsonToken.START_OBJECT ? tree(parser) : null;
+      return tree != null && parser.nextToken() == null ? Optional.of(tree) : Optional.empty();
+    } catch (IOException invalid) {
+      return Optional.empty();
+    }
+  }
+
+  /** Checks the engine's outputs for one record, and its refusal of it, against this reference. */
+  public static void assertAgrees(Engine engine, List<View> views, byte[] record) {
+    Optional<Object> row =
+        parse(record)
+            .filter(
+                tree -> !hasTwoKeys(tree, "", new ReferencePaths(views.get(0)), new HashSet<>()));
+    Map<Integer, Object> actual = new HashMap<>();
+    try {
+      IntStream.range(0, engine.process(record, null))
+          .forEach(
+              output ->
+                  actual.put(engine.view(output), parse(engine.output(output)).orElseThrow()));
+    } catch (BadRecord refused) {
+      assertThat(row).as("a record refused as %s", refused.reason()).isEmpty();
+      return;
+    }
+    assertThat(row).as("a record that the engine accepted").isPresent();
+    Map<Integer, Object> expected = new HashMap<>();
+    for (int i = 0; i < views.size(); i++) {
+      if (ReferenceEvaluator.admits(views.get(i), row.get())) {
+        expected.put(i, projectMembers(row.get(), "", new ReferencePaths(views.get(i))));
+      }
+    }
+    assertThat(actual).as(() -> new String(record, UTF_8)).isEqualTo(expected);
+  }
+
+  /** A column's value, for the reference evaluator. */
+  static Object read(Object row, Column column, Table table) {
+    List<Object> found = new ArrayList<>();
+    find(row, "", ReferencePaths.fold(column.name()), found);
+    Object value =
+        found.contains(ReferenceEvaluator.UNREADABLE)
+            ? ReferenceEvaluator.UNREADABLE
+            : found.isEmpty() ? NULL : found.get(0);
+    boolean isText = value instanceof String string && UTF_8.newEncoder().canEncode(string);
+    String text = isText ? (String) value : value instanceof Word word ? word.text() : null;
+    boolean isBoolean = value instanceof Word word && word.text().matches("true|false");
+    if (value.equals(NULL)
+        || ((isText || (column.type() == ColumnType.STRING && !isBoolean))
+            && text != null
+            && table.layout().nullValues().contains(text))) {
+      return null;
+    } else if (column.type() == ColumnType.JSON
+        && (value instanceof Members || value instanceof List || isBoolean)) {
+      return BigDecimal.ZERO;
+    }
+    return text == null || (isBoolean && column.type() != ColumnType.BOOLEAN)
+        ? ReferenceEvaluator.UNREADABLE
+        : ReferenceEvaluator.valueOf(Reading.of(column.type(), text), column.type());
+  }
+
+  private static void find(Object value, String path, String wanted, List<Object> found) {
+    if (path.equals(wanted)) {
+      found.add(value);
+    } else if (wanted.startsWith(path) && value instanceof Members object) {
+      object
+          .entries()
+          .forEach(
+              entry ->
+                  find(
+                      entry.getValue(), path + ReferencePaths.fold(entry.getKey()), wanted, found));
+    } else if (wanted.startsWith(path) && !value.equals(NULL)) {
+      found.add(ReferenceEvaluator.UNREADABLE);
+    }
+  }
+
+  private static boolean hasTwoKeys(
+      Object value, String path, ReferencePaths paths, Set<String> seen) {
+    if (value instanceof List<?> items) {
+      return items.stream().anyMatch(item -> hasTwoKeys(item, path, paths, new HashSet<>()));
+    }
+    return value instanceof Members object
+        && object.entries().stream()
+            .anyMatch(
+                entry -> {
+                  String inner = path + ReferencePaths.fold(entry.getKey());
+                  return (paths.isColumn(inner) && !seen.add(inner))
+                      || hasTwoKeys(entry.getValue(), inner, paths, seen);
+                });
+  }
+
+  private static Object projectMembers(Object value, String path, ReferencePaths paths) {
+    if (value instanceof List<?> items) {
+      return items.stream().flatMap(item -> project(item, path, paths).stream()).toList();
+    } else if (value instanceof Members object) {
+      List<Map.Entry<String, Object>> kept = new ArrayList<>();
+      for (Map.Entry<String, Object> entry : object.entries()) {
+        project(entry.getValue(), path + ReferencePaths.fold(entry.getKey()), paths)
+            .ifPresent(shown -> kept.add(Map.entry(paths.spelling(path, entry.getKey()), shown)));
+      }
+      return new Members(kept);
+    }
+    return value;
+  }
+
+  private static Optional<Object> project(Object value, String path, ReferencePaths paths) {
+    Treatment treatment = paths.treatment(path);
+    if (treatment.isMasked()) {
+      boolean readable =
+          value instanceof String text
+              ? UTF_8.newEncoder().canEncode(text)
+              : value instanceof Word word && !word.text().matches("true|false");
+      return Optional.of(
+          value.equals(NULL)
+              ? NULL
+              : ReferencePaths.mask(
+                      treatment,
+                      readable ? (value instanceof Word word ? word.text() : (String) value) : null)
+                  .map(Object.class::cast)
+                  .orElse(NULL));
+    }
+    boolean shown = treatment.shown() && (paths.isColumn(path) || paths.showsUndeclared(path));
+    if (paths.beneath(path).isEmpty()) {
+      return shown ? Optional.of(value) : Optional.empty();
+    } else if (value instanceof Members || value instanceof List || value.equals(NULL)) {
+      return treatment.shown() || paths.showsSomeBeneath(path)
+          ? Optional.of(projectMembers(value, path, paths))
+          : Optional.empty();
+    }
+    return shown && !(value instanceof String && paths.hidesSomeBeneath(path))
+        ? Optional.of(value)
+        : Optional.empty();
+  }
+
+  private static Object tree(JsonParser parser) throws IOException {
+    if (parser.currentToken() == JsonToken.START_OBJECT) {
+      List<Map.Entry<String, Object>> entries = new ArrayList<>();
+      while (parser.nextToken() != JsonToken.END_OBJECT) {
+        String key = parser.currentName();
+        parser.nextToken();
+        entries.add(Map.entry(key, tree(parser)));
+      }
+      return new Members(entries);
+    } else if (parser.currentToken() == JsonToken.START_ARRAY) {
+      List<Object> items = new ArrayList<>();
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        items.add(tree(parser));
+      }
+      return items;
+    }
+    return parser.currentToken() == JsonToken.VALUE_STRING
+        ? parser.getText()
+        : new Word(parser.getText());
+  }
+}

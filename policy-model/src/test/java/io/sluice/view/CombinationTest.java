@@ -1,0 +1,143 @@
+package io.sluice.view;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.reference.Policies;
+import io.sluice.row.Projection;
+import io.sluice.yaml.Problem;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class CombinationTest {
+  private static final String POLICY =
+      """
+      tables:
+        p.t:
+          columns: {a: string, b: string, ip: ip}
+          row_policies:
+            one: {filter: a = '1', roles: [one, ungranted]}
+            two: {filter: a = '2', roles: [two]}
+            strict: {filter: b = 'x', restrictive: true, roles: [strict]}
+          column_policies:
+            no_a: {blocked_columns: [a], roles: [one, both, ungranted]}
+            no_ip: {blocked_columns: [ip], roles: [two, both]}
+            coarse: {masked_columns: {ip: {ip_prefix: [24, 48]}}, roles: [coarse]}
+            hashed: {masked_columns: {ip: hash}, roles: [hashed]}
+        q.t: {columns: {}}
+      roles:
+        one: &granted {grants: [{scope: p.t, permissions: [select_sql]}]}
+        two: {grants: [{scope: p, permissions: [ALL]}]}
+        both: *granted
+        coarse: *granted
+        hashed: *granted
+        elsewhere: {grants: [{scope: q, permissions: [select_sql]}, {scope: "*", permissions: [insert]}]}
+        ungranted: {}
+        strict: {}
+      accounts:
+      """;
+
+  @Test
+  void onlyAReadPermissionAtACoveringScopeGivesAccess() {
+    assertThat(policy("elsewhere, ungranted").view("x", "p.t")).isEmpty();
+    assertThat(policy("two").view("x", "q.t")).isEmpty();
+    assertThat(policy("read_only").view("x", "q.t")).isPresent();
+  }
+
+  @Test
+  void permissivePoliciesJoinWithOrAndRestrictiveOnesWithAnd() {
+    assertThat(view("two, strict, one").rowFilter())
+        .contains("((a = '1') OR (a = '2')) AND (b = 'x')");
+    assertThat(view("both, strict").rowFilter()).contains("(b = 'x')");
+    assertThat(view("both").rowFilter()).isEmpty();
+  }
+
+  @Test
+  void columnPolicyIsInertWithoutAGrantOnTheSameRole() {
+    View view = view("read_only, ungranted");
+    assertThat(view.blockedColumns()).isEmpty();
+    assertThat(view.rowFilter()).contains("(a = '1')");
+  }
+
+  @Test
+  void policiesOfOneRoleAddUpAndTheMostRevealingRoleWins() {
+    assertThat(view("both").blockedColumns()).containsExactly("a", "ip");
+    assertThat(view("both, read_only").blockedColumns()).containsExactly("a", "ip");
+    assertThat(view("both, two").blockedColumns()).containsExactly("ip");
+    assertThat(view("both, coarse").maskedColumns()).containsOnlyKeys("ip");
+    assertThat(view("one, coarse").projection()).isEqualTo(Projection.EVERYTHING);
+  }
+
+  @Test
+  void twoMasksForOneColumnAreAnError() {
+    assertThatThrownBy(() -> policy("coarse, hashed"))
+        .hasMessageContaining("account x has two different masks for `ip`");
+  }
+
+  @Test
+  void warnsOfEachSurprise() {
+    assertThat(
+            policy("one, both, two").warnings().stream()
+                .map(Problem::message)
+                .collect(joining("\n")))
+        .contains(
+            "no_a is inert for role ungranted",
+            "together reveal `a`",
+            "narrows the rows of p.t that both alone",
+            "permission `insert` grants nothing");
+  }
+
+  @Test
+  void aTopicDependsOnlyOnTheRolesThatBearOnItsTable() {
+    assertThat(view("two, elsewhere, one").topic())
+        .isEqualTo(view("one, two").topic())
+        .isEqualTo("sluice.view.p.t.one.two.06d765a0a9");
+    assertThat(
+            Policies.load(POLICY.replace("'1'", "'9'") + "  x: {roles: [one]}")
+                .view("x", "p.t")
+                .orElseThrow()
+                .topic())
+        .isEqualTo(view("one").topic());
+  }
+
+  @Test
+  void topicsAreLegalAndDistinctWhateverTheNames() {
+    List<List<String>> roleSets =
+        List.of(
+            List.of("a.b"),
+            List.of("a_b"),
+            List.of("a", "b"),
+            List.of("a b"),
+            List.of("é/"),
+            List.of("x".repeat(300) + 1),
+            List.of("x".repeat(300) + 2));
+    assertThat(
+            roleSets.stream()
+                .map(roles -> Deployment.DEFAULT.viewTopic("p.t", roles).replace('_', '.')))
+        .doesNotHaveDuplicates()
+        .allMatch(topic -> topic.matches("[a-zA-Z0-9.-]{1,249}"));
+  }
+
+  @Test
+  void noAccountsGroupPrefixCoversAnothers() {
+    assertThat(Deployment.DEFAULT.groupPrefix("a.b"))
+        .doesNotStartWith(Deployment.DEFAULT.groupPrefix("a"))
+        .isNotEqualTo(Deployment.DEFAULT.groupPrefix("a b"));
+  }
+
+  @Test
+  void anAccountGetsTopicsOnlyForItsSubscriptions() {
+    assertThat(Policies.load(POLICY + "  x: {roles: [read_only], subscribe: [q.t]}").views())
+        .extracting(view -> view.table().name())
+        .containsExactly("q.t");
+  }
+
+  private static Catalog policy(String roles) {
+    return Policies.load(POLICY + "  x: {roles: [" + roles + "]}");
+  }
+
+  private static View view(String roles) {
+    return policy(roles).view("x", "p.t").orElseThrow();
+  }
+}

@@ -1,0 +1,84 @@
+package io.sluice.suite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.engine.Probe;
+import io.sluice.filter.Condition;
+import io.sluice.policy.ColumnPolicy;
+import io.sluice.policy.Policy;
+import io.sluice.policy.RowPolicy;
+import io.sluice.policy.Table;
+import io.sluice.row.BadRecord;
+import io.sluice.view.View;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Which accounts and policies the tests have exercised, for each policy file. */
+final class Coverage {
+  private final Map<String, Set<String>> gapsByFile = new LinkedHashMap<>();
+
+  void add(TestCase test, TestCase.Step step, Rig.Outcome outcome) {
+    Set<String> gaps =
+        gapsByFile.computeIfAbsent(
+            step.policy().source().document().name(), unused -> everything(step.policy().policy()));
+    test.account().ifPresent(account -> gaps.remove(untested(account)));
+    View view = step.view().orElse(null);
+    if (view == null) {
+      return;
+    }
+    if (!outcome.rows().isEmpty()) {
+      view.columnPolicies().forEach(policy -> gaps.remove(unused(view.table(), policy)));
+    }
+    Probe probe =
+        Probe.ofJson(view.table(), view.rowPolicies().stream().map(RowPolicy::condition).toList());
+    for (TestCase.Input input :
+        view.rowPolicies().isEmpty() ? List.<TestCase.Input>of() : step.input()) {
+      try {
+        probe.read(input.json().getBytes(UTF_8));
+        for (int i = 0; i < view.rowPolicies().size(); i++) {
+          gaps.remove(
+              never(view.table(), view.rowPolicies().get(i), probe.result(i) == Probe.Result.TRUE));
+        }
+      } catch (BadRecord quarantined) {
+        // It reached no policy.
+      }
+    }
+  }
+
+  List<String> gaps() {
+    return gapsByFile.entrySet().stream()
+        .flatMap(file -> file.getValue().stream().map(gap -> file.getKey() + ": " + gap))
+        .toList();
+  }
+
+  private static Set<String> everything(Policy policy) {
+    Set<String> gaps = new LinkedHashSet<>();
+    policy.accounts().keySet().forEach(account -> gaps.add(untested(account)));
+    for (Table table : policy.tables().values()) {
+      for (RowPolicy rows : table.rowPolicies()) {
+        // A constant filter cannot have its other result.
+        Stream.of(true, false)
+            .filter(result -> !rows.condition().equals(new Condition.Constant(!result)))
+            .forEach(result -> gaps.add(never(table, rows, result)));
+      }
+      table.columnPolicies().forEach(columns -> gaps.add(unused(table, columns)));
+    }
+    return gaps;
+  }
+
+  private static String untested(String account) {
+    return "account " + account + " has no test";
+  }
+
+  private static String never(Table table, RowPolicy policy, boolean result) {
+    return "row policy " + policy.name() + " of " + table.name() + " is never " + result;
+  }
+
+  private static String unused(Table table, ColumnPolicy policy) {
+    return "column policy " + policy.name() + " of " + table.name() + " is never applied to a row";
+  }
+}

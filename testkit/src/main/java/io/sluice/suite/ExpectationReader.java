@@ -1,0 +1,85 @@
+package io.sluice.suite;
+
+import io.sluice.filter.Filters;
+import io.sluice.policy.Table;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Reads the {@code expect} of a test or step. */
+final class ExpectationReader {
+  private final Path testFile;
+  private final Table table;
+  private final List<TestCase.Input> input;
+  private final Problems problems;
+
+  ExpectationReader(Path testFile, Table table, List<TestCase.Input> input, Problems problems) {
+    this.testFile = testFile;
+    this.table = table;
+    this.input = input;
+    this.problems = problems;
+  }
+
+  TestCase.Expectation read(Node node, boolean hasInput) {
+    int errorsBefore = problems.errorCount();
+    Fields fields =
+        new Fields(
+            node,
+            node.span(),
+            "`expect`",
+            problems,
+            "count",
+            "absent",
+            "every",
+            "rows",
+            "denied",
+            "quarantined",
+            "golden");
+    List<String> absent = fields.names("absent").stream().map(this::knownPath).toList();
+    boolean checksRows =
+        !absent.isEmpty()
+            || Stream.of("count", "every", "rows", "quarantined", "golden").anyMatch(fields::has);
+    if (!checksRows && !fields.has("denied") && problems.errorCount() == errorsBefore) {
+      problems.error(
+          node.span(),
+          "this expects nothing",
+          "give `count`, `rows`, `absent`, `every`, `denied`, `quarantined` or `golden`");
+    } else if (checksRows && !hasInput) {
+      problems.error(
+          node.span(),
+          "this expects something of rows, and none are given",
+          "add `input` or `rows`");
+    }
+    return new TestCase.Expectation(
+        fields.get("denied").map(unused -> fields.flag("denied")),
+        fields.number("count", 0, Integer.MAX_VALUE),
+        fields.number("quarantined", 0, Integer.MAX_VALUE),
+        absent,
+        fields
+            .scalar("every")
+            .map(
+                filter ->
+                    new TestCase.Every(
+                        filter.text(),
+                        Filters.read(filter, table.name(), table.paths(), problems))),
+        fields.get("rows").map(unused -> fields.items("rows").stream().map(JsonText::of).toList()),
+        fields.scalar("golden").flatMap(name -> TestFile.resolve(testFile, name, problems)));
+  }
+
+  /** A misspelt name would always be absent. */
+  private String knownPath(Node.Scalar path) {
+    boolean named =
+        table.paths().nodes().stream().anyMatch(node -> node.path().equals(path.text()));
+    if (!named && input.stream().noneMatch(row -> JsonRows.has(row.json(), path.text()))) {
+      problems.unknown(
+          path,
+          "`" + path.text() + "` is neither a column nor in the input, so it is always absent",
+          table.paths().columns().keySet());
+    }
+    return path.text();
+  }
+}

@@ -1,0 +1,62 @@
+package io.sluice.suite;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.TextNode;
+import io.sluice.row.PathNode;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** Compares rows as JSON values, apart from the engine whose work is being checked. */
+final class JsonRows {
+  private static final ObjectMapper JSON =
+      new ObjectMapper().enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
+
+  private JsonRows() {}
+
+  /** Equal for rows that differ only in key order, spacing and the spelling of numbers. */
+  static Object meaning(String row) {
+    return meaning(parse(row));
+  }
+
+  /** Whether the row has the path, however its keys are spelt and nested. */
+  static boolean has(String row, String path) {
+    return has(parse(row), "", PathNode.fold(path) + ".");
+  }
+
+  /** Whether every field of {@code part} is in {@code whole} too. */
+  static boolean isPartOf(String part, String whole) {
+    return meaning(part) instanceof Map<?, ?> some
+        && meaning(whole) instanceof Map<?, ?> all
+        && all.entrySet().containsAll(some.entrySet());
+  }
+
+  private static boolean has(JsonNode value, String reached, String wanted) {
+    return reached.startsWith(wanted)
+        || (value.isArray() && value.valueStream().anyMatch(item -> has(item, reached, wanted)))
+        || value.properties().stream()
+            .anyMatch(
+                field ->
+                    has(field.getValue(), reached + PathNode.fold(field.getKey()) + ".", wanted));
+  }
+
+  private static Object meaning(JsonNode value) {
+    if (value.isObject()) {
+      return value.properties().stream()
+          .collect(Collectors.toMap(Map.Entry::getKey, field -> meaning(field.getValue())));
+    }
+    return value.isArray()
+        ? value.valueStream().map(JsonRows::meaning).toList()
+        : value.isNumber() ? value.decimalValue().stripTrailingZeros() : value;
+  }
+
+  private static JsonNode parse(String row) {
+    try {
+      return JSON.readTree(row);
+    } catch (JsonProcessingException | NumberFormatException broken) {
+      return TextNode.valueOf(row);
+    }
+  }
+}

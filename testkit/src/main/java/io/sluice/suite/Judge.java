@@ -1,0 +1,218 @@
+package io.sluice.suite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.engine.Probe;
+import io.sluice.explain.Reasons;
+import io.sluice.file.LogFile;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Records;
+import io.sluice.row.Treatment;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/**
+ * Holds what a reader got against what a step expects, and says which role and policy caused a
+ * difference.
+ */
+final class Judge {
+  private static final int MAX_ROWS_SHOWN = 5;
+
+  private final TestCase.Step step;
+  private final Rig.Outcome outcome;
+  private final List<Rig.Received> rows;
+  private final List<String> failures = new ArrayList<>();
+
+  Judge(TestCase.Step step, Rig.Outcome outcome) {
+    this.step = step;
+    this.outcome = outcome;
+    rows = outcome.rows();
+  }
+
+  List<String> check(TestCase.Expectation expect, boolean updateGolden) throws IOException {
+    View view = step.view().orElse(null);
+    boolean expectsNoRows =
+        expect.count().equals(Optional.of(0)) || expect.rows().equals(Optional.of(List.of()));
+    if (view == null && !expect.denied().orElse(expectsNoRows)) {
+      return List.of("access is denied: none of the roles has a grant on " + step.table().name());
+    } else if (view != null && expect.denied().orElse(false)) {
+      return List.of("expected a denial, but access is " + Reasons.access(view));
+    }
+    expect
+        .quarantined()
+        .filter(count -> count != outcome.quarantined())
+        .ifPresent(
+            count ->
+                failures.add("expected " + count + " quarantined, got " + outcome.quarantined()));
+    expect.count().filter(count -> count != rows.size()).ifPresent(this::wrongCount);
+    expect
+        .absent()
+        .forEach(
+            path ->
+                showRows(
+                    "have `" + path + "`, which should be absent",
+                    rows.stream().filter(row -> JsonRows.has(row.json(), path)).toList(),
+                    row -> List.of(whyShown(path))));
+    expect
+        .every()
+        .ifPresent(
+            every -> {
+              Probe probe = Probe.ofJson(step.table(), List.of(every.condition()));
+              showRows(
+                  "do not satisfy " + every.text(),
+                  rows.stream()
+                      .filter(
+                          row ->
+                              probe.read(row.json().getBytes(UTF_8)).result(0) != Probe.Result.TRUE)
+                      .toList(),
+                  row -> why(row.input()));
+            });
+    expect.rows().ifPresent(this::compare);
+    if (expect.golden().isPresent()) {
+      checkGolden(expect.golden().get(), updateGolden);
+    }
+    if (view != null && !failures.isEmpty()) {
+      view.columns()
+          .forEach(
+              (path, treatment) -> {
+                if (!treatment.equals(Treatment.CLEAR)) {
+                  failures.add(
+                      "note: `" + path + "` is " + treatment + " by " + Reasons.column(view, path));
+                }
+              });
+    }
+    return failures;
+  }
+
+  private void wrongCount(int expected) {
+    failures.add(
+        "expected "
+            + expected
+            + " rows, got "
+            + rows.size()
+            + " of "
+            + step.input().size()
+            + (outcome.quarantined() > 0
+                ? ", with " + outcome.quarantined() + " quarantined"
+                : ""));
+    IntStream samples =
+        rows.size() > expected ? rows.stream().mapToInt(Rig.Received::input) : withheld();
+    samples
+        .limit(2)
+        .forEach(
+            input ->
+                show(
+                    rows.size() > expected ? "admitted, for example:" : "withheld, for example:",
+                    step.input().get(input).json(),
+                    why(input)));
+  }
+
+  private void checkGolden(Path golden, boolean update) throws IOException {
+    if (update) {
+      Files.createDirectories(requireNonNull(golden.toAbsolutePath().getParent()));
+      Files.write(golden, rows.stream().map(Rig.Received::json).toList());
+    } else if (!Files.exists(golden)) {
+      failures.add("there is no golden file " + golden + "; `sluice test --update` writes it");
+    } else {
+      List<String> expected = new ArrayList<>();
+      try (InputStream in = Files.newInputStream(golden)) {
+        Records records = LogFile.open(in);
+        for (byte[] row = records.next(); row != null; row = records.next()) {
+          expected.add(new String(row, UTF_8));
+        }
+        compare(expected);
+      } catch (BadRecord bad) {
+        failures.add("the golden file " + golden + " is damaged: " + bad.getMessage());
+      }
+    }
+  }
+
+  private void compare(List<String> expected) {
+    if (expected.stream()
+        .map(JsonRows::meaning)
+        .toList()
+        .equals(rows.stream().map(row -> JsonRows.meaning(row.json())).toList())) {
+      return;
+    }
+    Map<Object, Integer> unmatched = new HashMap<>();
+    expected.forEach(row -> unmatched.merge(JsonRows.meaning(row), 1, Integer::sum));
+    List<Rig.Received> unexpected =
+        rows.stream()
+            .filter(row -> unmatched.merge(JsonRows.meaning(row.json()), -1, Integer::sum) < 0)
+            .toList();
+    List<String> missing =
+        expected.stream()
+            .filter(row -> unmatched.merge(JsonRows.meaning(row), -1, Integer::sum) >= 0)
+            .toList();
+    showRows("were not expected", unexpected, row -> why(row.input()));
+    if (!missing.isEmpty()) {
+      failures.add(missing.size() + " expected rows did not arrive:");
+    } else if (unexpected.isEmpty()) {
+      failures.add("the expected rows arrived, but in another order");
+    }
+    missing.stream()
+        .limit(MAX_ROWS_SHOWN)
+        .forEach(
+            row ->
+                show(
+                    "-",
+                    row,
+                    withheld()
+                        .filter(input -> JsonRows.isPartOf(row, step.input().get(input).json()))
+                        .limit(1)
+                        .mapToObj(this::why)
+                        .flatMap(List::stream)
+                        .toList()));
+  }
+
+  private void showRows(
+      String fault, List<Rig.Received> faulty, Function<Rig.Received, List<String>> reasons) {
+    if (!faulty.isEmpty()) {
+      failures.add(faulty.size() + " of " + rows.size() + " rows " + fault + ":");
+      faulty.stream()
+          .limit(MAX_ROWS_SHOWN)
+          .forEach(row -> show("+", row.json(), reasons.apply(row)));
+    }
+  }
+
+  private void show(String mark, String row, List<String> reasons) {
+    failures.add("  " + mark + " " + row);
+    reasons.forEach(reason -> failures.add("      " + reason));
+  }
+
+  private IntStream withheld() {
+    Set<Integer> admitted = rows.stream().map(Rig.Received::input).collect(toSet());
+    return IntStream.range(0, step.input().size()).filter(input -> !admitted.contains(input));
+  }
+
+  private List<String> why(int input) {
+    try {
+      return step.view()
+          .map(view -> Reasons.row(view, step.input().get(input).json().getBytes(UTF_8)))
+          .orElse(List.of());
+    } catch (BadRecord bad) {
+      return List.of("quarantined: " + bad.getMessage());
+    }
+  }
+
+  private String whyShown(String path) {
+    View view = step.view().orElseThrow();
+    String reason = view.columns().containsKey(path) ? Reasons.column(view, path) : "";
+    return reason.isEmpty()
+        ? "no column policy of a role with a grant blocks it; access is " + Reasons.access(view)
+        : reason;
+  }
+}

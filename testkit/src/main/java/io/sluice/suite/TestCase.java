@@ -1,0 +1,67 @@
+package io.sluice.suite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sluice.avro.AvroJson;
+import io.sluice.filter.Condition;
+import io.sluice.policy.Table;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import io.sluice.yaml.Span;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** One test of a file, with every name and path in it checked. */
+public record TestCase(String name, Span place, Optional<String> account, List<Step> steps) {
+
+  /**
+   * Rows under one policy, and what the reader should get of them.
+   *
+   * @param policy as its file has it
+   * @param running the same, with an account added if the test's reader has no topic in it
+   */
+  record Step(
+      Catalog policy,
+      Catalog running,
+      Table table,
+      Optional<View> view,
+      List<Input> input,
+      Optional<Expectation> expect) {}
+
+  /** A source record, or with none a tombstone. An Avro one has its schema, and no framing yet. */
+  static final class Input {
+    final byte @Nullable [] record;
+    final @Nullable Schema bareSchema;
+
+    Input(byte @Nullable [] record, @Nullable Schema bareSchema) {
+      this.record = record;
+      this.bareSchema = bareSchema;
+    }
+
+    /** Stands in for a row that could not even be put in the table's format. */
+    static Input unreadable() {
+      return new Input(new byte[] {(byte) 0xFF}, null);
+    }
+
+    String json() {
+      return record == null
+          ? "null"
+          : bareSchema == null ? new String(record, UTF_8) : AvroJson.print(bareSchema, record, 0);
+    }
+  }
+
+  /** All that is present must hold. The rows are JSON text. */
+  record Expectation(
+      Optional<Boolean> denied,
+      Optional<Integer> count,
+      Optional<Integer> quarantined,
+      List<String> absent,
+      Optional<Every> every,
+      Optional<List<String>> rows,
+      Optional<Path> golden) {}
+
+  record Every(String text, Condition condition) {}
+}

@@ -1,0 +1,240 @@
+package io.sluice.suite;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.avro.AvroJson;
+import io.sluice.engine.LogReplay;
+import io.sluice.policy.Account;
+import io.sluice.policy.Role;
+import io.sluice.policy.Table;
+import io.sluice.row.BadRecord;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.YamlParser;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+
+/** Reads a test file. Whatever could make a test pass without checking anything is an error. */
+public final class TestFile {
+  private static final String[] STEP_KEYS = {"policy", "input", "rows", "expect"};
+
+  private final Path file;
+  private final Problems problems = new Problems();
+  private final Map<Path, Catalog> policies = new HashMap<>();
+
+  private TestFile(Path file) {
+    this.file = file;
+  }
+
+  /** Throws {@link InvalidFile} for errors in the file or in a policy that it names. */
+  public static List<TestCase> read(Path file) throws IOException {
+    return new TestFile(file).read();
+  }
+
+  private List<TestCase> read() throws IOException {
+    Node root = YamlParser.parse(Document.read(file), problems);
+    Fields fields =
+        new Fields(root, root.span(), "a test file", problems, "policy", "tests")
+            .require("policy", "tests");
+    Optional<Catalog> policy = policy(fields);
+    List<Node> items = fields.items("tests");
+    if (items.isEmpty() && problems.errorCount() == 0) {
+      problems.error(root.span(), "this file has no tests");
+    }
+    List<TestCase> tests = new ArrayList<>();
+    for (Node item : policy.isPresent() ? items : List.<Node>of()) {
+      tests.add(test(item, policy.orElseThrow()));
+    }
+    problems.finish();
+    return tests;
+  }
+
+  private TestCase test(Node node, Catalog filePolicy) throws IOException {
+    int errorsBefore = problems.errorCount();
+    Fields test =
+        new Fields(
+                node,
+                node.span(),
+                "a test",
+                problems,
+                "name",
+                "table",
+                "account",
+                "roles",
+                "steps",
+                "policy",
+                "input",
+                "rows",
+                "expect")
+            .require("name");
+    if (test.has("account") == test.has("roles") && problems.errorCount() == errorsBefore) {
+      problems.error(node.span(), "a test needs either `account` or `roles`");
+    }
+    Stream.of("input", "rows", "expect")
+        .filter(key -> test.has("steps"))
+        .flatMap(key -> test.get(key).stream())
+        .forEach(
+            stray ->
+                problems.error(stray.span(), "in a test with `steps`, this belongs in a step"));
+    List<Fields> steps =
+        test.has("steps")
+            ? test.items("steps").stream()
+                .map(step -> new Fields(step, step.span(), "a step", problems, STEP_KEYS))
+                .toList()
+            : List.of(test);
+    Catalog policy = policy(test).orElse(filePolicy);
+    List<TestCase.Step> read = new ArrayList<>();
+    boolean accountExists = false;
+    for (Fields step : steps) {
+      policy = policy(step).orElse(policy);
+      accountExists |= policy.policy().accounts().containsKey(test.text("account").orElse(""));
+      Optional<Table> table = table(test, node, policy);
+      if (table.isPresent()) {
+        read.add(step(test, step, policy, table.get()));
+      }
+    }
+    // An account may come or go between steps, but one that is never there is a typing mistake.
+    if (!accountExists) {
+      test.scalar("account")
+          .ifPresent(
+              name ->
+                  problems.unknown(
+                      name,
+                      "there is no account `" + name.text() + "`",
+                      filePolicy.policy().accounts().keySet()));
+    }
+    if (problems.errorCount() == errorsBefore
+        && read.stream().allMatch(step -> step.expect().isEmpty())) {
+      problems.error(node.span(), "this test expects nothing", "add `expect`");
+    }
+    return new TestCase(test.text("name").orElse(""), node.span(), test.text("account"), read);
+  }
+
+  private TestCase.Step step(Fields test, Fields step, Catalog policy, Table table)
+      throws IOException {
+    Optional<Account> account = test.text("account").map(policy.policy().accounts()::get);
+    List<String> roles =
+        account
+            .map(known -> known.roles().stream().map(Role::name).toList())
+            .orElseGet(
+                () ->
+                    List.copyOf(
+                        problems.known(
+                            test.names("roles"), policy.policy().roles().keySet(), "role")));
+    boolean hasTopic = account.isPresent() && account.get().subscribesTo(table);
+    Catalog running = hasTopic ? policy : ExtraAccount.addTo(policy, roles);
+    Optional<View> view =
+        running.view(hasTopic ? account.orElseThrow().name() : ExtraAccount.NAME, table.name());
+    List<TestCase.Input> input = input(step, table);
+    Optional<TestCase.Expectation> expect =
+        step.get("expect")
+            .map(
+                node ->
+                    new ExpectationReader(file, table, input, problems)
+                        .read(node, step.has("input") || step.has("rows")));
+    return new TestCase.Step(policy, running, table, view, input, expect);
+  }
+
+  private Optional<Table> table(Fields test, Node node, Catalog policy) {
+    Map<String, Table> tables = policy.policy().tables();
+    if (!test.has("table") && tables.size() != 1) {
+      problems.error(node.span(), "a test needs `table`, as the policy has " + tables.size());
+    }
+    Set<String> names =
+        test.has("table")
+            ? problems.known(test.scalar("table").stream().toList(), tables.keySet(), "table")
+            : tables.keySet();
+    return names.stream().findFirst().map(tables::get);
+  }
+
+  private List<TestCase.Input> input(Fields step, Table table) throws IOException {
+    List<TestCase.Input> input = new ArrayList<>();
+    Optional<Path> path = existing(step, "input");
+    if (path.isPresent()) {
+      try (InputStream in = Files.newInputStream(path.get())) {
+        LogReplay log = new LogReplay(in, table);
+        while (addNext(log, input)) {}
+      } catch (IOException e) {
+        problems.error(
+            step.get("input").orElseThrow().span(), "this file cannot be read: " + e.getMessage());
+      }
+    }
+    for (Node row : step.items("rows")) {
+      byte[] json =
+          (row instanceof Node.Scalar raw ? raw.text() : JsonText.of(row)).getBytes(UTF_8);
+      Schema schema = table.avro() == null ? null : table.avro().schema();
+      try {
+        input.add(
+            row.isNull()
+                ? new TestCase.Input(null, null)
+                : schema == null || row instanceof Node.Scalar
+                    ? new TestCase.Input(json, null)
+                    : new TestCase.Input(AvroJson.encode(schema, json), schema));
+      } catch (BadRecord misfit) {
+        problems.error(row.span(), requireNonNull(misfit.getMessage()));
+      }
+    }
+    return input;
+  }
+
+  private static boolean addNext(LogReplay log, List<TestCase.Input> input) throws IOException {
+    try {
+      byte[] record = log.next();
+      return record != null && input.add(new TestCase.Input(record, log.bareSchema()));
+    } catch (BadRecord bad) {
+      return input.add(TestCase.Input.unreadable());
+    }
+  }
+
+  private Optional<Catalog> policy(Fields fields) throws IOException {
+    Path path = existing(fields, "policy").orElse(null);
+    if (path != null && !policies.containsKey(path)) {
+      policies.put(path, Catalog.read(path, Deployment.DEFAULT));
+    }
+    return Optional.ofNullable(policies.get(path));
+  }
+
+  private Optional<Path> existing(Fields fields, String key) {
+    return fields
+        .scalar(key)
+        .flatMap(
+            name -> {
+              Optional<Path> path = resolve(file, name, problems);
+              if (path.isPresent() && !Files.isRegularFile(path.get())) {
+                problems.error(
+                    name.span(),
+                    "there is no file " + path.get(),
+                    "paths are relative to the test file");
+                return Optional.empty();
+              }
+              return path;
+            });
+  }
+
+  static Optional<Path> resolve(Path testFile, Node.Scalar name, Problems problems) {
+    try {
+      return Optional.of(testFile.resolveSibling(name.text()).normalize());
+    } catch (InvalidPathException e) {
+      problems.error(name.span(), "this is not a path");
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package io.sluice.testkit;
+
+import io.sluice.suite.TestCase;
+import io.sluice.suite.TestFile;
+import io.sluice.suite.TestRunner;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+
+/**
+ * Runs the files of {@code sluice test} as JUnit dynamic tests:
+ *
+ * <pre>
+ * &#64;TestFactory
+ * Stream&lt;DynamicTest&gt; policy() {
+ *   return PolicyTests.of(Path.of("policy/tests.yaml"));
+ * }
+ * </pre>
+ */
+public final class PolicyTests {
+  private PolicyTests() {}
+
+  /**
+   * One test for each in the files. Throws if a file, or a policy that it names, is missing or
+   * invalid.
+   */
+  public static Stream<DynamicTest> of(Path... files) {
+    List<DynamicTest> tests = new ArrayList<>();
+    for (Path file : files) {
+      try {
+        for (TestCase test : TestFile.read(file)) {
+          tests.add(
+              DynamicTest.dynamicTest(
+                  test.name(),
+                  file.toUri(),
+                  () -> {
+                    List<String> failures = new TestRunner(false).run(test);
+                    if (!failures.isEmpty()) {
+                      throw new AssertionError(test.place() + ": " + String.join("\n", failures));
+                    }
+                  }));
+        }
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return tests.stream();
+  }
+}

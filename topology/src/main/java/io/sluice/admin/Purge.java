@@ -1,0 +1,93 @@
+package io.sluice.admin;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Refused;
+import io.sluice.lease.AdminLock;
+import io.sluice.lease.Enforcement;
+import io.sluice.store.PolicyLog;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
+
+/** Deletes what wider views wrote, and topics that no view uses any more. */
+public final class Purge {
+  private Purge() {}
+
+  /**
+   * Gives the steps that it took or, in a dry run, would take.
+   *
+   * @param topics the view topics to look at; empty for all
+   */
+  public static List<String> run(
+      Cluster cluster,
+      Set<String> topics,
+      boolean retired,
+      boolean dryRun,
+      Consumer<String> progress) {
+    new PolicyLog(cluster).requireHead();
+    try (AdminLock lock = dryRun ? null : new AdminLock(cluster, "purge")) {
+      PolicyLog log = new PolicyLog(cluster);
+      Predicate<String> chosen = topic -> topics.isEmpty() || topics.contains(topic);
+      Set<String> unused = retiredTopics(cluster, log);
+      for (String topic : topics) {
+        if (log.current().viewOnTopic(topic).isEmpty() && !(retired && unused.contains(topic))) {
+          throw new Refused(
+              topic
+                  + (unused.contains(topic)
+                      ? " is retired; pass --retired to delete it"
+                      : " is not a view topic of this deployment\n"
+                          + "  hint: `sluice status` lists them"));
+        }
+      }
+      if (lock != null) {
+        Enforcement.await(cluster, log.requireHead().number(), progress);
+      }
+      WideRows history =
+          new WideRows(
+              cluster,
+              log,
+              log.current().views().stream().filter(view -> chosen.test(view.topic())).toList());
+      Map<TopicPartition, Long> wideRows = history.find();
+      List<String> doomed = unused.stream().filter(topic -> retired && chosen.test(topic)).toList();
+      if (lock != null) {
+        lock.check();
+        history.delete(wideRows);
+        Cluster.await(cluster.admin().deleteTopics(doomed).all());
+      }
+      return Stream.concat(
+              WideRows.steps(wideRows).stream(),
+              doomed.stream().map(topic -> "delete topic " + topic))
+          .toList();
+    }
+  }
+
+  /**
+   * The topics that an earlier version named and the current one does not. A name that only looks
+   * like one is not enough.
+   */
+  static Set<String> retiredTopics(Cluster cluster, PolicyLog log) {
+    Set<String> candidates = new HashSet<>(Cluster.await(cluster.admin().listTopics().names()));
+    candidates.removeIf(
+        topic ->
+            !topic.startsWith(cluster.deployment().viewPrefix())
+                || log.current().viewOnTopic(topic).isPresent());
+    Set<String> retired = new TreeSet<>();
+    for (Iterator<Long> numbers = log.numbers().descendingIterator();
+        numbers.hasNext() && retired.size() < candidates.size(); ) {
+      log.tryLoad(numbers.next())
+          .ifPresent(
+              then ->
+                  candidates.stream()
+                      .filter(topic -> then.viewOnTopic(topic).isPresent())
+                      .forEach(retired::add));
+    }
+    return retired;
+  }
+}

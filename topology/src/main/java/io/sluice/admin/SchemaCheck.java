@@ -1,0 +1,82 @@
+package io.sluice.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.avro.SchemaRegistry;
+import io.sluice.cluster.HttpRegistry;
+import io.sluice.cluster.Refused;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaCompatibility;
+
+/** Tells beforehand what a policy does to the schemas of Avro views. */
+final class SchemaCheck {
+  private SchemaCheck() {}
+
+  /**
+   * Gives warnings, or throws {@link Refused} if the registry would turn a schema down and stall
+   * the service.
+   */
+  static List<String> run(
+      Optional<Catalog> before, Catalog after, Optional<HttpRegistry> registry) {
+    List<String> warnings = new ArrayList<>();
+    List<String> refused = new ArrayList<>();
+    for (View view : after.views()) {
+      Schema schema = view.schema().orElse(null);
+      Optional<Schema> old =
+          before.flatMap(catalog -> catalog.viewOnTopic(view.topic())).flatMap(View::schema);
+      if (schema == null || old.equals(Optional.of(schema))) {
+        continue;
+      }
+      old.flatMap(readers -> breakage(view, readers, schema))
+          .ifPresent(
+              cause -> warnings.add("this breaks readers of " + view.topic() + ": " + cause));
+      String subject = SchemaRegistry.subjectOf(view.topic());
+      if (view.table().usesRegistry() && registry.isEmpty() && old.isPresent()) {
+        warnings.add(
+            "the schema of "
+                + view.topic()
+                + " changes; pass --schema-registry to check that the registry will take it");
+      } else if (view.table().usesRegistry()
+          && registry.isPresent()
+          && !registry.get().wouldAccept(subject, schema)) {
+        refused.add(subject);
+      }
+    }
+    if (!refused.isEmpty()) {
+      throw new Refused(
+          "the schema registry would refuse the new schema of "
+              + String.join(", ", refused)
+              + " as incompatible, since it would break readers\n"
+              + "  hint: give a newly shown field a default in the table's schema, or set the"
+              + " subject's compatibility to NONE");
+    }
+    return warnings;
+  }
+
+  private static Optional<String> breakage(View view, Schema readers, Schema written) {
+    List<SchemaCompatibility.Incompatibility> faults =
+        SchemaCompatibility.checkReaderWriterCompatibility(readers, written)
+            .getResult()
+            .getIncompatibilities();
+    if (!faults.isEmpty()) {
+      return Optional.of(
+          faults.stream()
+              .map(
+                  fault ->
+                      fault.getType()
+                              == SchemaCompatibility.SchemaIncompatibilityType
+                                  .READER_FIELD_MISSING_DEFAULT_VALUE
+                          ? "the field " + fault.getMessage() + " goes, and has no default"
+                          : fault.getMessage())
+              .collect(joining("; ")));
+    }
+    return view.table().usesRegistry()
+        ? Optional.empty()
+        : Optional.of("its schema changes, and they have no registry to learn that from");
+  }
+}

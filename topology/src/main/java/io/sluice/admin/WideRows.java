@@ -1,0 +1,133 @@
+package io.sluice.admin;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.TopicReader;
+import io.sluice.diff.ViewDiff;
+import io.sluice.store.PolicyLog;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Finds the records in view topics that may show more than today's view does. A record is harmless
+ * only if the version in its header is proven to have shown no more. Aborted records count, since a
+ * consumer can ask for them.
+ */
+final class WideRows {
+  private static final long WINDOW = 50_000;
+
+  private final Cluster cluster;
+  private final Map<String, Set<Long>> harmlessVersions = new HashMap<>();
+  private final Set<String> named = new HashSet<>();
+  private final Set<String> suspect = new TreeSet<>();
+
+  /** Suspect for what they already hold, but no stored version can add to that. */
+  private final Set<String> withoutWriters = new HashSet<>();
+
+  WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
+    this.cluster = cluster;
+    for (long number : views.isEmpty() ? Set.<Long>of() : log.numbers()) {
+      Optional<Catalog> then = log.tryLoad(number);
+      for (View view : views) {
+        Optional<View> old = then.flatMap(catalog -> catalog.viewOnTopic(view.topic()));
+        old.ifPresent(unused -> named.add(view.topic()));
+        if (old.isPresent() && ViewDiff.isWithin(old.get(), view)) {
+          harmlessVersions.computeIfAbsent(view.topic(), unused -> new HashSet<>()).add(number);
+        } else if (old.isPresent() || then.isEmpty()) {
+          suspect.add(view.topic());
+        }
+      }
+    }
+    views.stream()
+        .map(View::topic)
+        .filter(topic -> isForeign(topic) && suspect.add(topic))
+        .forEach(withoutWriters::add);
+  }
+
+  /** Whether no stored version wrote to the topic, so that its headers mean nothing. */
+  boolean isForeign(String topic) {
+    return !named.contains(topic);
+  }
+
+  /** For a second look, after the first has been acted on and this version has today's views. */
+  void trust(long version) {
+    suspect.removeAll(withoutWriters);
+    suspect.forEach(
+        topic -> harmlessVersions.computeIfAbsent(topic, unused -> new HashSet<>()).add(version));
+  }
+
+  /** For each partition that holds such records, the offset after the last one. */
+  Map<TopicPartition, Long> find() {
+    Map<TopicPartition, Long> ends = new LinkedHashMap<>();
+    if (!suspect.isEmpty()) {
+      try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_UNCOMMITTED)) {
+        cluster
+            .ranges(suspect)
+            .forEach(
+                (partition, range) ->
+                    lastIn(reader, partition, range)
+                        .ifPresent(last -> ends.put(partition, last + 1)));
+      }
+    }
+    return ends;
+  }
+
+  void delete(Map<TopicPartition, Long> ends) {
+    Cluster.await(
+        cluster
+            .admin()
+            .deleteRecords(
+                ends.entrySet().stream()
+                    .collect(
+                        Collectors.toMap(
+                            Map.Entry::getKey,
+                            end -> RecordsToDelete.beforeOffset(end.getValue()))))
+            .all());
+  }
+
+  static List<String> steps(Map<TopicPartition, Long> ends) {
+    return ends.entrySet().stream()
+        .map(
+            end ->
+                "delete the records of "
+                    + end.getKey().topic()
+                    + ", partition "
+                    + end.getKey().partition()
+                    + ", before offset "
+                    + end.getValue())
+        .toList();
+  }
+
+  /** Reads backwards, as the rows since a narrowing are usually few. */
+  private OptionalLong lastIn(TopicReader reader, TopicPartition partition, Cluster.Range range) {
+    Set<Long> harmless = harmlessVersions.getOrDefault(partition.topic(), Set.of());
+    AtomicLong last = new AtomicLong(-1);
+    for (long end = range.end(); end > range.start() && last.get() < 0; end -= WINDOW) {
+      reader.read(
+          partition,
+          Math.max(range.start(), end - WINDOW),
+          end,
+          record -> {
+            if (!harmless.contains(Stamps.version(record.headers()))) {
+              last.set(record.offset());
+            }
+          });
+    }
+    return last.get() < 0 ? OptionalLong.empty() : OptionalLong.of(last.get());
+  }
+}

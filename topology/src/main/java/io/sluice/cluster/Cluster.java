@@ -1,0 +1,281 @@
+package io.sluice.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.view.Deployment;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.CommonClientConfigs;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
+import org.apache.kafka.clients.admin.ListOffsetsOptions;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
+/** One deployment's connection to a cluster. */
+public final class Cluster implements AutoCloseable {
+  private static final int CONNECT_TIMEOUT_MS = 9_000;
+
+  private final Map<String, Object> clientSettings;
+  private final Deployment deployment;
+  private final Admin admin;
+
+  /**
+   * The offsets that a partition holds: from {@code start} up to, but not including, {@code end}.
+   */
+  public record Range(long start, long end) {}
+
+  /**
+   * Connects, and fails within ten seconds if it cannot.
+   *
+   * @param clientSettings Kafka client properties, with {@code bootstrap.servers}
+   */
+  public Cluster(Map<String, String> clientSettings, Deployment deployment) {
+    this.clientSettings = new HashMap<>(clientSettings);
+    this.deployment = deployment;
+    try {
+      admin = Admin.create(clientSettings());
+    } catch (KafkaException e) {
+      throw new ClusterError(
+          "cannot connect to " + bootstrap() + ": " + ClusterError.describe(e), e);
+    }
+    try {
+      await(
+          admin
+              .describeCluster(
+                  new org.apache.kafka.clients.admin.DescribeClusterOptions()
+                      .timeoutMs(CONNECT_TIMEOUT_MS))
+              .nodes());
+    } catch (ClusterError e) {
+      close();
+      throw e.getCause() instanceof TimeoutException
+          ? new ClusterError(
+              "no Kafka broker answers at "
+                  + bootstrap()
+                  + "\n"
+                  + "  hint: check the address; a cluster with TLS or SASL needs --command-config",
+              e)
+          : e;
+    }
+  }
+
+  public Deployment deployment() {
+    return deployment;
+  }
+
+  public Admin admin() {
+    return admin;
+  }
+
+  public String bootstrap() {
+    return String.valueOf(clientSettings.get(CommonClientConfigs.BOOTSTRAP_SERVERS_CONFIG));
+  }
+
+  /** A copy that the caller may change. */
+  public Map<String, Object> clientSettings() {
+    return new HashMap<>(clientSettings);
+  }
+
+  /** A producer that waits for every replica, and does not wait long. */
+  public KafkaProducer<byte[], byte[]> newProducer(Map<String, Object> more) {
+    Map<String, Object> settings = clientSettings();
+    settings
+        .keySet()
+        .removeAll(
+            List.of(
+                ProducerConfig.TRANSACTIONAL_ID_CONFIG, ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG));
+    settings.putAll(
+        Map.of(
+            ProducerConfig.ACKS_CONFIG,
+            "all",
+            ProducerConfig.LINGER_MS_CONFIG,
+            0,
+            ProducerConfig.MAX_BLOCK_MS_CONFIG,
+            15_000,
+            ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG,
+            10_000,
+            ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
+            30_000));
+    settings.putAll(more);
+    return new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
+  }
+
+  /** The topics among these that exist. */
+  public Map<String, TopicDescription> describe(Collection<String> topics) {
+    Map<String, TopicDescription> found = new HashMap<>();
+    admin
+        .describeTopics(topics)
+        .topicNameValues()
+        .forEach(
+            (name, description) -> {
+              try {
+                found.put(name, await(description));
+              } catch (ClusterError e) {
+                if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
+                  throw new ClusterError(
+                      "cannot describe the topic " + name + ": " + e.getMessage(), e);
+                }
+              }
+            });
+    return found;
+  }
+
+  public boolean exists(String topic) {
+    return describe(List.of(topic)).containsKey(topic);
+  }
+
+  public Map<String, Config> configs(Collection<String> topics) {
+    Map<String, Config> configs = new HashMap<>();
+    await(
+            admin
+                .describeConfigs(
+                    topics.stream()
+                        .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
+                        .toList())
+                .all())
+        .forEach((topic, config) -> configs.put(topic.name(), config));
+    return configs;
+  }
+
+  /** The partitions of those topics that exist, in order. The ends include open transactions. */
+  public Map<TopicPartition, Range> ranges(Collection<String> topics) {
+    List<TopicPartition> partitions =
+        new TreeMap<>(describe(topics))
+            .values().stream()
+                .flatMap(
+                    topic ->
+                        IntStream.range(0, topic.partitions().size())
+                            .mapToObj(number -> new TopicPartition(topic.name(), number)))
+                .toList();
+    Map<TopicPartition, Long> starts = offsets(partitions, OffsetSpec.earliest());
+    Map<TopicPartition, Long> ends = offsets(partitions, OffsetSpec.latest());
+    Map<TopicPartition, Range> ranges = new LinkedHashMap<>();
+    partitions.forEach(
+        partition ->
+            ranges.put(
+                partition,
+                new Range(
+                    requireNonNull(starts.get(partition)), requireNonNull(ends.get(partition)))));
+    return ranges;
+  }
+
+  /**
+   * Like {@link #ranges}, but each ends before its first open transaction, so reading it never
+   * waits.
+   */
+  public Map<TopicPartition, Range> committedRanges(String topic) {
+    Map<TopicPartition, Range> ranges = ranges(List.of(topic));
+    offsets(ranges.keySet(), OffsetSpec.latest(), IsolationLevel.READ_COMMITTED)
+        .forEach(
+            (partition, end) ->
+                ranges.computeIfPresent(
+                    partition, (unused, range) -> new Range(range.start(), end)));
+    return ranges;
+  }
+
+  public Map<TopicPartition, Long> offsets(
+      Collection<TopicPartition> partitions, OffsetSpec which) {
+    return offsets(partitions, which, IsolationLevel.READ_UNCOMMITTED);
+  }
+
+  private Map<TopicPartition, Long> offsets(
+      Collection<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
+    Map<TopicPartition, Long> offsets = new HashMap<>();
+    await(
+            admin
+                .listOffsets(
+                    partitions.stream()
+                        .collect(Collectors.toMap(partition -> partition, partition -> which)),
+                    new ListOffsetsOptions(isolation))
+                .all())
+        .forEach((partition, found) -> offsets.put(partition, found.offset()));
+    return offsets;
+  }
+
+  /** How far the service has committed each source partition that it has started on. */
+  public Map<TopicPartition, Long> committedOffsets(boolean awaitOpenTransactions) {
+    Map<TopicPartition, Long> offsets = new HashMap<>();
+    await(
+            admin
+                .listConsumerGroupOffsets(
+                    deployment.serviceId(),
+                    new ListConsumerGroupOffsetsOptions().requireStable(awaitOpenTransactions))
+                .partitionsToOffsetAndMetadata())
+        .forEach(
+            (partition, committed) ->
+                Optional.ofNullable(committed)
+                    .ifPresent(found -> offsets.put(partition, found.offset())));
+    return offsets;
+  }
+
+  /** Waits for a result, which the client's own timeouts bound. */
+  public static <T> T await(Future<T> result) {
+    try {
+      return result.get();
+    } catch (ExecutionException e) {
+      throw new ClusterError(ClusterError.describe(e), requireNonNull(e.getCause()));
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+  }
+
+  public static void pause(Duration time) {
+    try {
+      Thread.sleep(time.toMillis());
+    } catch (InterruptedException e) {
+      throw interrupted(e);
+    }
+  }
+
+  /** Waits for a change that brokers apply in their own time. */
+  public static void awaitVisible(String change, BooleanSupplier isVisible) {
+    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(60);
+    while (!isVisible.getAsBoolean()) {
+      if (System.nanoTime() - deadline > 0) {
+        throw new ClusterError(
+            "the brokers still do not show " + change + "; run the command again");
+      }
+      pause(Duration.ofMillis(50));
+    }
+  }
+
+  /** Splits a list, as a controller takes only so many changes in one request. */
+  public static <T> List<List<T>> batches(Collection<T> items, int size) {
+    List<T> all = List.copyOf(items);
+    return IntStream.iterate(0, start -> start < all.size(), start -> start + size)
+        .mapToObj(start -> all.subList(start, Math.min(all.size(), start + size)))
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    admin.close(Duration.ZERO);
+  }
+
+  private static ClusterError interrupted(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return new ClusterError("interrupted", cause);
+  }
+}

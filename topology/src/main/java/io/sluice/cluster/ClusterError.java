@@ -1,0 +1,57 @@
+package io.sluice.cluster;
+
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.AuthenticationException;
+import org.apache.kafka.common.errors.AuthorizationException;
+
+/** The cluster is out of reach, or will not do what was asked. */
+public final class ClusterError extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  public ClusterError(String message) {
+    super(message);
+  }
+
+  public ClusterError(String message, Throwable cause) {
+    super(message, cause);
+  }
+
+  /** The first exception of a kind in the chain of causes. */
+  public static Optional<Throwable> find(Throwable error, Class<? extends Throwable> kind) {
+    return Stream.iterate(error, Objects::nonNull, Throwable::getCause)
+        .filter(kind::isInstance)
+        .findFirst();
+  }
+
+  /** Whether the cluster turned down the credentials or the rights, which no retry will change. */
+  public static boolean isDenial(Throwable error) {
+    return find(error, AuthenticationException.class)
+        .or(() -> find(error, AuthorizationException.class))
+        .isPresent();
+  }
+
+  /** One line on the cause of a failure in a Kafka client. */
+  public static String describe(Throwable error) {
+    Throwable root =
+        Stream.iterate(error, Objects::nonNull, Throwable::getCause)
+            .reduce((outer, inner) -> inner)
+            .orElseThrow();
+    return find(error, ClusterError.class)
+        .map(Throwable::getMessage)
+        .or(
+            () ->
+                find(error, AuthenticationException.class)
+                    .map(e -> "the cluster refused the login: " + e.getMessage()))
+        .or(
+            () ->
+                find(error, AuthorizationException.class)
+                    .map(e -> "this principal lacks a right: " + e.getMessage()))
+        .orElse(
+            root.getMessage() == null || !(root instanceof KafkaException)
+                ? root.toString()
+                : root.getMessage());
+  }
+}

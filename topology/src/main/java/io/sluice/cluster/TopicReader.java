@@ -1,0 +1,75 @@
+package io.sluice.cluster;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+
+/** Reads ranges of partitions. It joins no group and commits nothing. */
+public final class TopicReader implements AutoCloseable {
+  /** Longer than the broker takes to abort the transaction of a killed instance. */
+  private static final Duration PATIENCE = Duration.ofSeconds(45);
+
+  private final KafkaConsumer<byte[], byte[]> consumer;
+
+  public TopicReader(Cluster cluster, IsolationLevel isolation) {
+    Map<String, Object> settings = cluster.clientSettings();
+    settings
+        .keySet()
+        .removeAll(
+            List.of(ConsumerConfig.GROUP_ID_CONFIG, ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG));
+    settings.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, isolation.toString());
+    settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
+    settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
+    // A fetch left waiting at the end of one range holds up the first fetch of the next.
+    settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 20);
+    settings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 5000);
+    consumer =
+        new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+  }
+
+  /** Gives every record from {@code start} up to, but not including, {@code end}. */
+  public void read(
+      TopicPartition partition,
+      long start,
+      long end,
+      Consumer<ConsumerRecord<byte[], byte[]>> action) {
+    if (start >= end) {
+      return;
+    }
+    consumer.assign(List.of(partition));
+    consumer.seek(partition, start);
+    long position = start;
+    long progressAt = System.nanoTime();
+    while (position < end) {
+      for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
+        if (record.offset() >= start && record.offset() < end) {
+          action.accept(record);
+        }
+      }
+      long reached = consumer.position(partition);
+      if (reached > position) {
+        position = reached;
+        progressAt = System.nanoTime();
+      } else if (System.nanoTime() - progressAt > PATIENCE.toNanos()) {
+        throw new ClusterError(
+            "cannot read "
+                + partition
+                + " past offset "
+                + position
+                + ": its broker is down, or a transaction there is still open");
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+  }
+}

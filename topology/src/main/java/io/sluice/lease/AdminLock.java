@@ -1,0 +1,136 @@
+package io.sluice.lease;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Refused;
+import io.sluice.cluster.Stored;
+import java.time.Duration;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+
+/**
+ * Lets one command at a time change a deployment. The earliest live claim on the instances topic
+ * wins. A claim lapses unless it is renewed, so a killed command blocks the next for seconds only.
+ */
+public final class AdminLock implements AutoCloseable {
+  static final String KEY_PREFIX = "lock/";
+
+  private static final Duration LENGTH = Duration.ofSeconds(6);
+  private static final Duration RENEWAL = Duration.ofMillis(400);
+
+  record Claim(String holder, boolean held) {}
+
+  private final Cluster cluster;
+  private final String holder;
+  private final String key = KEY_PREFIX + UUID.randomUUID();
+  private final KafkaProducer<byte[], byte[]> producer;
+  private final ScheduledExecutorService renewer =
+      Executors.newSingleThreadScheduledExecutor(
+          task -> {
+            Thread thread = new Thread(task, "sluice-lock");
+            thread.setDaemon(true);
+            return thread;
+          });
+  private final Future<?> renewing;
+  private volatile long deadline;
+
+  /** Takes the lock, or throws {@link Refused} if another command has it. */
+  public AdminLock(Cluster cluster, String holder) {
+    this.cluster = cluster;
+    this.holder = holder;
+    producer = cluster.newProducer(Map.of());
+    // The first write also waits for a new topic's leader, which must not eat into the lease.
+    deadline = write(true) + LENGTH.toNanos();
+    deadline = write(true) + LENGTH.toNanos();
+    renewing =
+        renewer.scheduleWithFixedDelay(
+            this::renew, RENEWAL.toMillis(), RENEWAL.toMillis(), TimeUnit.MILLISECONDS);
+    try (InstanceLog log = new InstanceLog(cluster)) {
+      awaitEarlierClaims(log);
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  /** Call before each change. */
+  public void check() {
+    if (System.nanoTime() - deadline > 0) {
+      throw new ClusterError("this command stalled and lost its lock; run it again to finish");
+    }
+  }
+
+  @Override
+  public void close() {
+    renewing.cancel(false);
+    renewer.shutdown();
+    try {
+      if (renewer.awaitTermination(LENGTH.toMillis(), TimeUnit.MILLISECONDS)) {
+        write(false);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (ClusterError | KafkaException unheard) {
+      // The claim lapses by itself.
+    } finally {
+      producer.close(Duration.ZERO);
+    }
+  }
+
+  private void awaitEarlierClaims(InstanceLog log) {
+    long mine = requireNonNull(log.catchUp().claims().get(key)).firstOffset();
+    while (true) {
+      boolean waiting = false;
+      for (InstanceLog.Seen<Claim> rival : log.claims().values()) {
+        if (rival.firstOffset() < mine && rival.offset() > mine) {
+          throw new Refused(
+              "another command ("
+                  + rival.value().holder()
+                  + ") is changing this deployment, so this one changed nothing\n"
+                  + "  hint: see `sluice history`, and run it again if it is still wanted");
+        }
+        waiting |=
+            rival.firstOffset() < mine
+                && rival.value().held()
+                && !log.hasLapsed(rival, LENGTH.toMillis());
+      }
+      if (!waiting) {
+        return;
+      }
+      Cluster.pause(RENEWAL);
+      check();
+      log.catchUp();
+    }
+  }
+
+  private void renew() {
+    check();
+    long sentAt = write(true);
+    // A renewal that lands late may come after a rival has taken over.
+    check();
+    deadline = sentAt + LENGTH.toNanos();
+  }
+
+  /** Gives the time at which the claim was sent. */
+  private long write(boolean held) {
+    long sentAt = System.nanoTime();
+    Cluster.await(
+        producer.send(
+            new ProducerRecord<>(
+                cluster.deployment().instancesTopic(),
+                0,
+                key.getBytes(UTF_8),
+                Stored.write(new Claim(holder, held)))));
+    return sentAt;
+  }
+}

@@ -1,0 +1,25 @@
+package io.sluice.lease;
+
+import java.util.List;
+
+/**
+ * What a process that writes to views says of itself, once a second.
+ *
+ * @param state running, waiting, backfilling or stopped
+ * @param reason why it waits, or empty
+ * @param version it starts no row under a version before this one
+ * @param settled every row that it judged under a version before this one is committed or aborted
+ * @param transactionalIds its producers, for fencing them if it falls silent
+ */
+public record Heartbeat(
+    String instance,
+    String state,
+    String reason,
+    long version,
+    long settled,
+    long leaseMillis,
+    List<String> transactionalIds) {
+  public static final String STOPPED = "stopped";
+
+  static final String KEY_PREFIX = "instance/";
+}

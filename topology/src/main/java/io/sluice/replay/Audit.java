@@ -1,0 +1,238 @@
+package io.sluice.replay;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.TopicReader;
+import io.sluice.engine.Resources;
+import io.sluice.store.PolicyLog;
+import io.sluice.stream.Output;
+import io.sluice.stream.Router;
+import io.sluice.stream.Stamps;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.header.Headers;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks a view's topic against its source. Each record is computed again from its headers. A
+ * source row with no record is missing if every version that could have judged it admits it.
+ */
+public final class Audit {
+  /**
+   * What was found. The rows that are {@code undecided} lie at a change of policy, and are no
+   * fault.
+   */
+  public record Summary(
+      long verified, long wrong, long extra, long missing, long undecided, long sourceExpired) {
+    public boolean isClean() {
+      return wrong + extra + missing == 0;
+    }
+  }
+
+  /** A record of the view's topic, without its content. */
+  record Written(
+      int partition,
+      long offset,
+      long version,
+      long timestamp,
+      int schemaId,
+      long digest,
+      boolean live) {
+    @Override
+    public String toString() {
+      return partition + ":" + offset;
+    }
+  }
+
+  private final View view;
+  private final NavigableSet<Long> versions;
+  private final Expectations expectations;
+  private final Consumer<String> onFault;
+  private final Map<Integer, NavigableMap<Long, List<Written>>> bySource = new HashMap<>();
+  private long verified;
+  private long wrong;
+  private long extra;
+  private long missing;
+  private long undecided;
+  private long sourceExpired;
+
+  private Audit(PolicyLog log, View view, Resources resources, Consumer<String> onFault) {
+    this.view = view;
+    this.onFault = onFault;
+    versions = log.numbers();
+    expectations = new Expectations(log, view, resources);
+  }
+
+  /** Names each fault by position only. The window is one of the source topic. */
+  public static Summary run(
+      Cluster cluster, Window window, View view, Resources resources, Consumer<String> onFault) {
+    // In this order, so that the topic holds every committed row and the log every version used.
+    Map<TopicPartition, Long> committed = cluster.committedOffsets(true);
+    Map<TopicPartition, Cluster.Range> written = cluster.ranges(List.of(view.topic()));
+    Map<TopicPartition, Cluster.Range> sources = window.of(cluster, view.table().topic());
+    Audit audit = new Audit(new PolicyLog(cluster), view, resources, onFault);
+    try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
+      written.forEach(
+          (partition, range) ->
+              reader.read(
+                  partition,
+                  range.start(),
+                  range.end(),
+                  record -> audit.note(record, window.isAll() ? null : sources)));
+      sources.forEach(
+          (partition, range) -> {
+            Cluster.Range target =
+                written.get(
+                    new TopicPartition(
+                        view.topic(), Router.viewPartition(view.table(), partition.partition())));
+            audit.check(
+                reader,
+                partition,
+                range,
+                committed.getOrDefault(partition, 0L),
+                target != null && target.start() > 0);
+          });
+    }
+    audit.bySource.values().forEach(rest -> rest.values().forEach(audit::hasNoSource));
+    return new Summary(
+        audit.verified,
+        audit.wrong,
+        audit.extra,
+        audit.missing,
+        audit.undecided,
+        audit.sourceExpired);
+  }
+
+  private void note(
+      ConsumerRecord<byte[], byte[]> record, @Nullable Map<TopicPartition, Cluster.Range> only) {
+    Headers headers = record.headers();
+    Written entry =
+        new Written(
+            record.partition(),
+            record.offset(),
+            Stamps.version(headers),
+            record.timestamp(),
+            Expectations.schemaId(record.value()),
+            expectations.digest(record.key(), record.value(), headers),
+            headers.lastHeader(Stamps.BACKFILL) == null);
+    Stamps.Position source = Stamps.source(headers).orElse(null);
+    if (source == null) {
+      extra(entry, "it names no source record");
+      return;
+    }
+    Cluster.Range range =
+        only == null
+            ? new Cluster.Range(0, Long.MAX_VALUE)
+            : only.get(new TopicPartition(view.table().topic(), source.partition()));
+    if (range != null && source.offset() >= range.start() && source.offset() < range.end()) {
+      bySource
+          .computeIfAbsent(source.partition(), unused -> new TreeMap<>())
+          .computeIfAbsent(source.offset(), unused -> new ArrayList<>(1))
+          .add(entry);
+    }
+  }
+
+  /** If the view's topic has been trimmed, rows before its first record may have gone with that. */
+  private void check(
+      TopicReader reader,
+      TopicPartition partition,
+      Cluster.Range range,
+      long committed,
+      boolean trimmed) {
+    NavigableMap<Long, List<Written>> pending =
+        bySource.computeIfAbsent(partition.partition(), unused -> new TreeMap<>());
+    sourceExpired += pending.headMap(range.start()).values().stream().mapToLong(List::size).sum();
+    pending.headMap(range.start()).clear();
+    NavigableMap<Long, Long> liveVersions = new TreeMap<>();
+    pending.forEach(
+        (offset, entries) ->
+            entries.stream()
+                .filter(entry -> entry.live() && versions.contains(entry.version()))
+                .findFirst()
+                .ifPresent(entry -> liveVersions.put(offset, entry.version())));
+    reader.read(
+        partition,
+        range.start(),
+        range.end(),
+        source -> {
+          List<Written> entries = pending.remove(source.offset());
+          Map.Entry<Long, Long> before = liveVersions.lowerEntry(source.offset());
+          if (entries != null) {
+            compare(source, entries);
+          } else if (source.offset() < committed && (before != null || !trimmed)) {
+            Map.Entry<Long, Long> after = liveVersions.higherEntry(source.offset());
+            checkAbsent(
+                source,
+                before == null ? versions.first() : before.getValue(),
+                after == null ? versions.last() : after.getValue());
+          }
+        });
+  }
+
+  private void compare(ConsumerRecord<byte[], byte[]> source, List<Written> entries) {
+    String origin = "source record " + new Stamps.Position(source.partition(), source.offset());
+    boolean found = false;
+    for (Written entry : entries) {
+      Optional<Output> expected = expectations.under(entry.version(), source);
+      if (expected.isEmpty()) {
+        extra(entry, "policy version " + entry.version() + " does not give this view " + origin);
+      } else if (expected.get().partition() != entry.partition()
+          || !expectations.matches(expected.get(), source, entry)) {
+        wrong++;
+        onFault.accept(
+            "wrong: record "
+                + entry
+                + " is not what policy version "
+                + entry.version()
+                + " makes of "
+                + origin);
+      } else if (found) {
+        extra(entry, "it repeats " + origin);
+      } else {
+        found = true;
+        verified++;
+      }
+    }
+  }
+
+  private void checkAbsent(
+      ConsumerRecord<byte[], byte[]> source, long oneVersion, long otherVersion) {
+    Set<Long> candidates =
+        versions.subSet(
+            Math.min(oneVersion, otherVersion), true, Math.max(oneVersion, otherVersion), true);
+    long admitting =
+        candidates.stream()
+            .filter(version -> expectations.under(version, source).isPresent())
+            .count();
+    if (admitting == candidates.size()) {
+      missing++;
+      onFault.accept(
+          "missing: source record "
+              + new Stamps.Position(source.partition(), source.offset())
+              + " is admitted, and is not in the topic");
+    } else if (admitting > 0) {
+      undecided++;
+    }
+  }
+
+  private void hasNoSource(List<Written> entries) {
+    entries.forEach(
+        entry -> extra(entry, "the source has no record at the position that it names"));
+  }
+
+  private void extra(Written entry, String cause) {
+    extra++;
+    onFault.accept("extra: record " + entry + ": " + cause);
+  }
+}

@@ -1,0 +1,127 @@
+package io.sluice.replay;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import io.sluice.cluster.Refused;
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Resources;
+import io.sluice.mask.HashKey;
+import io.sluice.store.PolicyLog;
+import io.sluice.stream.Output;
+import io.sluice.stream.Router;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Digests;
+import io.sluice.view.View;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
+import org.jspecify.annotations.Nullable;
+
+/** What each stored policy version would write to one view topic for a source record. */
+final class Expectations {
+  private static final int SCHEMA_ID_END = 5;
+
+  private final PolicyLog log;
+  private final View view;
+  private final Resources resources;
+  private final Map<Long, Optional<Router>> routers = new HashMap<>();
+
+  Expectations(PolicyLog log, View view, Resources resources) {
+    this.log = log;
+    this.view = view;
+    this.resources = ReadOnlyRegistry.around(resources);
+  }
+
+  /** Empty if the version had no such view, or its view does not admit the record. */
+  Optional<Output> under(long version, ConsumerRecord<byte[], byte[]> source) {
+    return routers.computeIfAbsent(version, this::router).stream()
+        .flatMap(router -> router.route(source).stream())
+        .filter(output -> output.topic().equals(view.topic()))
+        .findFirst();
+  }
+
+  /**
+   * Whether a view record is, in key, value, headers, partition and time, what the source record
+   * gives.
+   */
+  boolean matches(Output expected, ConsumerRecord<byte[], byte[]> source, Audit.Written actual) {
+    long timestamp = source.timestamp() < 0 ? actual.timestamp() : source.timestamp();
+    byte[] value = requireNonNull(expected.value());
+    boolean sameSchema =
+        !view.table().usesRegistry()
+            || ((ReadOnlyRegistry) requireNonNull(resources.registry()))
+                .isSameSchema(schemaId(value), actual.schemaId());
+    return sameSchema
+        && timestamp == actual.timestamp()
+        && digest(expected.key(), value, expected.headers()) == actual.digest();
+  }
+
+  /** The record's content, without the registry id, which only the real registry knows. */
+  long digest(byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
+    ByteArrayOutputStream content = new ByteArrayOutputStream();
+    append(content, key);
+    append(
+        content,
+        value != null && value.length >= SCHEMA_ID_END && view.table().usesRegistry()
+            ? ByteBuffer.wrap(value.clone()).putInt(1, 0).array()
+            : value);
+    for (Header header : headers) {
+      boolean isBackfillMark = header.equals(Stamps.header(Stamps.BACKFILL, true));
+      if (!isBackfillMark) {
+        append(content, header.key().getBytes(UTF_8));
+        append(content, header.value());
+      }
+    }
+    return HexFormat.fromHexDigitsToLong(Digests.sha256(content.toByteArray()), 0, 16);
+  }
+
+  static int schemaId(byte @Nullable [] value) {
+    return value == null || value.length < SCHEMA_ID_END ? -1 : ByteBuffer.wrap(value).getInt(1);
+  }
+
+  private static void append(ByteArrayOutputStream content, byte @Nullable [] part) {
+    content.writeBytes(ByteBuffer.allocate(4).putInt(part == null ? -1 : part.length).array());
+    content.writeBytes(part == null ? new byte[0] : part);
+  }
+
+  /** With all of the table's views, since a record too large for one is quarantined for all. */
+  private Optional<Router> router(long version) {
+    return log.tryLoad(version)
+        .flatMap(
+            catalog ->
+                catalog
+                    .viewOnTopic(view.topic())
+                    .filter(then -> then.table().topic().equals(view.table().topic()))
+                    .map(
+                        then -> {
+                          if (then.projection().needsHashKey() && resources.hashKey() == null) {
+                            throw new Refused(
+                                "version "
+                                    + version
+                                    + " of this view has a hash mask\n"
+                                    + "  hint: pass the service's key with --hash-key-file or"
+                                    + " SLUICE_HASH_KEY");
+                          }
+                          Resources keyed =
+                              new Resources(
+                                  Objects.requireNonNullElse(
+                                      resources.hashKey(), HashKey.forTests()),
+                                  resources.registry(),
+                                  null);
+                          return new Router(
+                              new CompiledViews(then.table(), catalog.views(then.table())),
+                              log.version(version).orElseThrow(),
+                              keyed,
+                              new SimpleMeterRegistry());
+                        }));
+  }
+}

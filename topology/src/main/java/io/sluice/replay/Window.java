@@ -1,0 +1,63 @@
+package io.sluice.replay;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * A range of a topic: every partition or one, by offset or by time. The start is included and the
+ * end is not.
+ */
+public record Window(
+    Optional<Integer> partition,
+    Optional<Long> fromOffset,
+    Optional<Long> toOffset,
+    Optional<Instant> fromTime,
+    Optional<Instant> toTime) {
+  public static final Window ALL =
+      new Window(
+          Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty());
+
+  Map<TopicPartition, Cluster.Range> of(Cluster cluster, String topic) {
+    Map<TopicPartition, Cluster.Range> ranges = cluster.committedRanges(topic);
+    partition.ifPresent(wanted -> ranges.keySet().removeIf(each -> each.partition() != wanted));
+    if (ranges.isEmpty()) {
+      throw new ClusterError(
+          "there is no topic "
+              + topic
+              + partition.map(number -> " with a partition " + number).orElse(""));
+    }
+    Map<TopicPartition, Long> starts = offsetsAt(fromTime, cluster, ranges);
+    Map<TopicPartition, Long> ends = offsetsAt(toTime, cluster, ranges);
+    ranges.replaceAll(
+        (each, range) ->
+            new Cluster.Range(
+                Math.max(
+                    Math.max(range.start(), fromOffset.orElse(0L)), starts.getOrDefault(each, 0L)),
+                Math.min(
+                    Math.min(range.end(), toOffset.orElse(Long.MAX_VALUE)),
+                    ends.getOrDefault(each, Long.MAX_VALUE))));
+    return ranges;
+  }
+
+  boolean isAll() {
+    return equals(ALL);
+  }
+
+  private static Map<TopicPartition, Long> offsetsAt(
+      Optional<Instant> time, Cluster cluster, Map<TopicPartition, Cluster.Range> ranges) {
+    Map<TopicPartition, Long> offsets =
+        time.map(
+                at ->
+                    cluster.offsets(
+                        ranges.keySet(), OffsetSpec.forTimestamp(Math.max(0, at.toEpochMilli()))))
+            .orElseGet(HashMap::new);
+    offsets.replaceAll((each, offset) -> offset < 0 ? Long.MAX_VALUE : offset);
+    return offsets;
+  }
+}

@@ -1,0 +1,91 @@
+package io.sluice.service;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Stored;
+import io.sluice.engine.Resources;
+import io.sluice.lease.Lease;
+import io.sluice.store.PolicyRecords;
+import io.sluice.store.Version;
+import io.sluice.stream.ActivePolicy;
+import io.sluice.stream.Paused;
+import io.sluice.stream.PolicyGate;
+import io.sluice.view.Deployment;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Admits a row only under the version that the lease has confirmed, as the GlobalKTable holds it.
+ */
+final class LeasedGate implements PolicyGate {
+  /**
+   * Shorter than the transaction timeout. Waiting is cheaper than a restart, but only for so long.
+   */
+  static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private final Lease lease;
+  private final OpenWork work;
+  private final Deployment deployment;
+  private final Resources resources;
+  private volatile @Nullable ActivePolicy loaded;
+
+  LeasedGate(Lease lease, OpenWork work, Deployment deployment, Resources resources) {
+    this.lease = lease;
+    this.work = work;
+    this.deployment = deployment;
+    this.resources = resources;
+  }
+
+  @Override
+  public ActivePolicy admit(Function<String, byte @Nullable []> table) {
+    long deadline = 0;
+    while (true) {
+      Lease.Grant grant = lease.grant();
+      if (grant != null && grant.isLive()) {
+        ActivePolicy policy = loaded;
+        if (policy == null || !policy.version().equals(grant.version())) {
+          policy = load(grant.version(), table);
+        }
+        // After noting open work, look at the grant again: the lease may have reported none
+        // meanwhile.
+        if (policy != null && !work.open(grant.version().number())) {
+          return policy;
+        } else if (policy != null) {
+          continue;
+        }
+      }
+      if (deadline == 0) {
+        deadline = System.nanoTime() + PATIENCE.toNanos();
+      } else if (System.nanoTime() - deadline > 0) {
+        throw new Paused(
+            grant != null && grant.isLive() ? lagging(grant.version()) : lease.doubt());
+      }
+      Cluster.pause(Duration.ofMillis(5));
+    }
+  }
+
+  /** Compiles a version once. Null if the table does not have it yet. */
+  synchronized @Nullable ActivePolicy load(
+      Version version, Function<String, byte @Nullable []> table) {
+    ActivePolicy policy = loaded;
+    if (policy == null || !policy.version().equals(version)) {
+      if (!Stored.read(table.apply(PolicyRecords.versionKey(version.number())), Version.class)
+          .equals(Optional.of(version))) {
+        return null;
+      }
+      policy = ActivePolicy.load(version, table, deployment, resources);
+      loaded = policy;
+    }
+    return policy;
+  }
+
+  /** The version, if it is the one last compiled. */
+  Optional<ActivePolicy> loaded(Version version) {
+    return Optional.ofNullable(loaded).filter(policy -> policy.version().equals(version));
+  }
+
+  static String lagging(Version version) {
+    return "the policy table has not received version " + version.number();
+  }
+}

@@ -1,0 +1,127 @@
+package io.sluice.store;
+
+import io.sluice.cluster.Stored;
+import io.sluice.policy.PolicySource;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.Digests;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.InvalidFile;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a policy into the records of the policy topic, and those back into a policy. */
+public final class PolicyRecords {
+  /** The version in force. */
+  public static final String HEAD = "head";
+
+  static final String VERSION_PREFIX = "version/";
+
+  private static final int PART_BYTES = 512 << 10;
+
+  private record Content(String text, Map<String, String> files) {}
+
+  /** A version whose records are missing or corrupt. */
+  public static final class Damaged extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Damaged(Version version, String cause) {
+      super("policy version " + version.number() + " cannot be loaded: " + cause);
+    }
+  }
+
+  private PolicyRecords() {}
+
+  public static String versionKey(long number) {
+    return VERSION_PREFIX + number;
+  }
+
+  /** Two policies with one digest are the same, whatever their files are called. */
+  public static String digest(PolicySource source) {
+    return Digests.sha256(content(source));
+  }
+
+  /** The records that publish a policy, by key, in the order in which they must be written. */
+  public static Map<String, byte[]> of(
+      PolicySource source, long number, String author, Map<String, Version.Source> sources) {
+    String digest = digest(source);
+    byte[] packed = gzip(content(source));
+    Map<String, byte[]> records = new LinkedHashMap<>();
+    for (int start = 0; start < packed.length; start += PART_BYTES) {
+      int length = Math.min(PART_BYTES, packed.length - start);
+      records.put(
+          partKey(digest, records.size()),
+          ByteBuffer.allocate(1 + length)
+              .put((byte) Stored.FORMAT)
+              .put(packed, start, length)
+              .array());
+    }
+    String time = Instant.now().truncatedTo(java.time.temporal.ChronoUnit.MILLIS).toString();
+    byte[] version =
+        Stored.write(new Version(number, time, author, digest, records.size(), sources));
+    records.put(versionKey(number), version);
+    records.put(HEAD, version);
+    return records;
+  }
+
+  /**
+   * Puts a version's parts together, and checks the policy again.
+   *
+   * @throws Damaged if that fails
+   */
+  public static Catalog load(
+      Version version, Function<String, byte @Nullable []> records, Deployment deployment) {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    for (int i = 0; i < version.parts(); i++) {
+      byte[] part = records.apply(partKey(version.digest(), i));
+      if (part == null || part.length == 0 || part[0] != Stored.FORMAT) {
+        throw new Damaged(version, "a part of it is missing or corrupt");
+      }
+      packed.write(part, 1, part.length - 1);
+    }
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed.toByteArray()))) {
+      byte[] json = in.readNBytes(8 * Document.MAX_BYTES);
+      Content content =
+          Stored.read(json, Content.class)
+              .filter(unused -> Digests.sha256(json).equals(version.digest()))
+              .orElseThrow(() -> new Damaged(version, "it does not match its digest"));
+      return new Catalog(
+          PolicySource.of("version " + version.number(), content.text(), content.files()),
+          deployment);
+    } catch (IOException e) {
+      throw new Damaged(version, "a part of it is corrupt");
+    } catch (InvalidFile e) {
+      throw new Damaged(version, "this release of sluice does not accept it\n" + e.getMessage());
+    }
+  }
+
+  private static byte[] content(PolicySource source) {
+    return Stored.write(new Content(source.document().text(), source.files()));
+  }
+
+  private static String partKey(String digest, int index) {
+    return "part/" + digest + "/" + index;
+  }
+
+  private static byte[] gzip(byte[] plain) {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(packed)) {
+      out.write(plain);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return packed.toByteArray();
+  }
+}

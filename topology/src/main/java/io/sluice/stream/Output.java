@@ -1,0 +1,46 @@
+package io.sluice.stream;
+
+import org.apache.kafka.common.header.Headers;
+import org.jspecify.annotations.Nullable;
+
+/** One record to write. Its arrays may be shared with other outputs. */
+public final class Output {
+  private final String topic;
+  private final int partition;
+  private final byte @Nullable [] key;
+  private final byte @Nullable [] value;
+  private final Headers headers;
+
+  Output(
+      String topic,
+      int partition,
+      byte @Nullable [] key,
+      byte @Nullable [] value,
+      Headers headers) {
+    this.topic = topic;
+    this.partition = partition;
+    this.key = key;
+    this.value = value;
+    this.headers = headers;
+  }
+
+  public String topic() {
+    return topic;
+  }
+
+  public int partition() {
+    return partition;
+  }
+
+  public byte @Nullable [] key() {
+    return key;
+  }
+
+  public byte @Nullable [] value() {
+    return value;
+  }
+
+  public Headers headers() {
+    return headers;
+  }
+}

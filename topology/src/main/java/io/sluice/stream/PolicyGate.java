@@ -1,0 +1,37 @@
+package io.sluice.stream;
+
+import io.sluice.cluster.Stored;
+import io.sluice.engine.Resources;
+import io.sluice.store.PolicyRecords;
+import io.sluice.store.Version;
+import io.sluice.view.Deployment;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Decides under which policy a row may start. */
+@FunctionalInterface
+public interface PolicyGate {
+
+  /**
+   * Called for every row. Gives the same object for as long as the version is the same.
+   *
+   * @param table reads the GlobalKTable
+   * @throws Paused if there is no valid and fresh policy
+   */
+  ActivePolicy admit(Function<String, byte @Nullable []> table);
+
+  /**
+   * Trusts the table's head, which is right only where nothing can make the table lag, as in a test
+   * driver.
+   */
+  static PolicyGate unleased(Deployment deployment, Resources resources) {
+    Map<Version, ActivePolicy> loaded = new HashMap<>();
+    return table ->
+        loaded.computeIfAbsent(
+            Stored.read(table.apply(PolicyRecords.HEAD), Version.class)
+                .orElseThrow(() -> new Paused("there is no valid policy")),
+            version -> ActivePolicy.load(version, table, deployment, resources));
+  }
+}

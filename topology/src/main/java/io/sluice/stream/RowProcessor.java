@@ -1,0 +1,69 @@
+package io.sluice.stream;
+
+import io.micrometer.core.instrument.MeterRegistry;
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Resources;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.state.ReadOnlyKeyValueStore;
+import org.apache.kafka.streams.state.ValueAndTimestamp;
+import org.jspecify.annotations.Nullable;
+
+/** Judges each row under one whole policy version, and forwards its outputs. It catches nothing. */
+final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Output> {
+  private final PolicyGate gate;
+  private final Resources resources;
+  private final MeterRegistry meters;
+  private final Map<String, Router> routers = new HashMap<>();
+  private Function<String, byte @Nullable []> table = key -> null;
+  private @Nullable ActivePolicy policy;
+
+  RowProcessor(PolicyGate gate, Resources resources, MeterRegistry meters) {
+    this.gate = gate;
+    this.resources = resources;
+    this.meters = meters;
+  }
+
+  @Override
+  public void init(ProcessorContext<byte[], Output> context) {
+    super.init(context);
+    ReadOnlyKeyValueStore<String, ValueAndTimestamp<byte[]>> store =
+        context.getStateStore(SluiceTopology.POLICY_STORE);
+    table = key -> ValueAndTimestamp.getValueOrNull(store.get(key));
+  }
+
+  @Override
+  public void process(Record<byte[], byte[]> record) {
+    org.apache.kafka.streams.processor.api.RecordMetadata source =
+        context().recordMetadata().orElseThrow();
+    Router router = routerFor(gate.admit(table), source.topic());
+    for (Output output :
+        router.route(
+            source.partition(), source.offset(), record.key(), record.value(), record.headers())) {
+      // A fresh record, or the source's key and headers would pass through.
+      context().forward(new Record<>(output.key(), output, record.timestamp(), output.headers()));
+    }
+  }
+
+  @SuppressWarnings("ReferenceEquality") // The gate keeps one object for each version.
+  private Router routerFor(ActivePolicy admitted, String topic) {
+    if (admitted != policy) {
+      policy = admitted;
+      routers.clear();
+    }
+    Router router = routers.get(topic);
+    if (router == null) {
+      CompiledViews views = admitted.viewsBySource().get(topic);
+      if (views == null) {
+        throw new Paused("the policy's tables have changed");
+      }
+      router = new Router(views, admitted.version(), resources, meters);
+      routers.put(topic, router);
+    }
+    return router;
+  }
+}

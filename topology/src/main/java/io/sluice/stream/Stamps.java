@@ -1,0 +1,62 @@
+package io.sluice.stream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Optional;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeader;
+
+/** The headers that sluice puts on the records that it writes. */
+public final class Stamps {
+  public static final String POLICY = "sluice.policy";
+  public static final String SOURCE = "sluice.source";
+  public static final String BACKFILL = "sluice.backfill";
+  public static final String REASON = "sluice.reason";
+  static final String DETAIL = "sluice.detail";
+  static final String FORMAT = "sluice.format";
+  static final String OMITTED = "sluice.omitted";
+
+  /** A source record's place, as {@link #SOURCE} gives it. */
+  public record Position(int partition, long offset) {
+    @Override
+    public String toString() {
+      return partition + ":" + offset;
+    }
+  }
+
+  private Stamps() {}
+
+  public static Header header(String name, Object value) {
+    return new RecordHeader(name, value.toString().getBytes(UTF_8));
+  }
+
+  /** Empty text if the header is missing. */
+  public static String text(Headers headers, String name) {
+    Header header = headers.lastHeader(name);
+    return header == null || header.value() == null ? "" : new String(header.value(), UTF_8);
+  }
+
+  /** The policy version that judged a record, or -1. */
+  public static long version(Headers headers) {
+    return number(text(headers, POLICY));
+  }
+
+  public static Optional<Position> source(Headers headers) {
+    String text = text(headers, SOURCE);
+    int colon = text.indexOf(':');
+    long partition = colon < 0 ? -1 : number(text.substring(0, colon));
+    long offset = number(text.substring(colon + 1));
+    return partition < 0 || partition > Integer.MAX_VALUE || offset < 0
+        ? Optional.empty()
+        : Optional.of(new Position((int) partition, offset));
+  }
+
+  private static long number(String text) {
+    try {
+      return Long.parseLong(text);
+    } catch (NumberFormatException notOurs) {
+      return -1;
+    }
+  }
+}
