@@ -21,7 +21,17 @@
     <module>topology</module>
     <module>testkit</module>
     <module>cli</module>
+    <module>benchmarks</module>
   </modules>
+
+  <profiles>
+    <profile>
+      <id>flink</id>
+      <modules>
+        <module>benchmarks/flink</module>
+      </modules>
+    </profile>
+  </profiles>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>

@@ -101,7 +101,6 @@ public final class Sluice {
     CommandLine line =
         new CommandLine(root)
             .setExpandAtFiles(false)
-            
             .setOut(terminal.outAsText())
             .setErr(terminal.errAsText());
     line.setParameterExceptionHandler(

@@ -70,11 +70,13 @@ public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
   public String markdown() {
     StringBuilder out = new StringBuilder("**" + conclusion() + "**\n");
     if (!changed().isEmpty()) {
-      out.append("""
+      out.append(
+          """
 
-  | Account | Table | Rows | Columns gained | Columns lost | Example row |
-  | --- | --- | --- | --- | --- | --- |
-  """); }
+          | Account | Table | Rows | Columns gained | Columns lost | Example row |
+          | --- | --- | --- | --- | --- | --- |
+          """);
+    }
     for (PolicyDiff.Change change : changed()) {
       ViewDiff view = change.diff();
       out.append(

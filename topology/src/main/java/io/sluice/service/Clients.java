@@ -1,25 +1,17 @@
 package io.sluice.service;
 
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Future;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.producer.Callback;
-import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
-import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.streams.KafkaClientSupplier;
 
 /**
@@ -86,36 +78,12 @@ final class Clients implements KafkaClientSupplier {
     return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
   }
 
-  private final class ViewProducer extends KafkaProducer<byte[], byte[]> {
+  private final class ViewProducer extends LeanProducer {
     private final String transactionalId;
-    private final Map<String, List<PartitionInfo>> partitions = new HashMap<>();
 
     ViewProducer(Map<String, Object> config) {
-      super(config, new ByteArraySerializer(), new ByteArraySerializer());
+      super(config);
       transactionalId = String.valueOf(config.get(ProducerConfig.TRANSACTIONAL_ID_CONFIG));
-    }
-
-    /**
-     * Streams asks for every record, only to tell the partitioner a count that ours does not use.
-     */
-    @Override
-    public List<PartitionInfo> partitionsFor(String topic) {
-      return partitions.computeIfAbsent(topic, super::partitionsFor);
-    }
-
-    /**
-     * On success, Streams' callback only feeds changelog checkpoints and a sensor, neither of which
-     * sluice has a use for.
-     */
-    @Override
-    public Future<RecordMetadata> send(ProducerRecord<byte[], byte[]> record, Callback callback) {
-      return super.send(
-          record,
-          (metadata, error) -> {
-            if (error != null) {
-              callback.onCompletion(metadata, error);
-            }
-          });
     }
 
     @Override

@@ -1,0 +1,84 @@
+package io.sluice.bench;
+
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The entry point of {@code benchmarks/run}. */
+@Command(name = "benchmarks/run", mixinStandardHelpOptions = true)
+public final class Benchmarks {
+  @Option(
+      names = "--rounds",
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "How often each side runs. Default: 3.")
+  int rounds = 3;
+
+  public static void main(String[] args) {
+    System.exit(new CommandLine(new Benchmarks()).execute(args));
+  }
+
+  @Command(
+      name = "engine",
+      description = "JMH: the engine against a Jackson tree and a GenericRecord per view.")
+  void engine() throws Exception {
+    EngineReport.compareWithBaselines(rounds);
+  }
+
+  @Command(
+      name = "growth",
+      description =
+          "Time against the number of views, rows, fields and accounts; and a diff of 1,000 views.")
+  void growth() throws Exception {
+    EngineReport.compareSizes(rounds);
+    Growth.run(rounds);
+  }
+
+  @Command(
+      name = "end-to-end",
+      description =
+          "Rows per second through a real broker, against Streams, the ceiling and Flink.")
+  void endToEnd(
+      @Option(names = "--flink", description = "Include Flink SQL, which is a large download.")
+          boolean flink,
+      @Option(
+              names = "--rows",
+              split = ",",
+              defaultValue = "narrow,wide",
+              description = "narrow, wide, or the path of a Fastly log.")
+          List<String> workloads,
+      @Option(
+              names = "--sides",
+              split = ",",
+              defaultValue = "SLUICE,CEILING,STREAMS_TUNED,STREAMS_DEFAULT")
+          List<EndToEnd.Side> sides)
+      throws Exception {
+    EndToEnd.compare(
+        workloads,
+        Stream.concat(sides.stream(), flink ? Stream.of(EndToEnd.Side.FLINK) : Stream.empty())
+            .toList(),
+        rounds);
+  }
+
+  @Command(
+      name = "views",
+      description = "Rows per second through a real broker, at 1, 10, 100 and 1,000 views.")
+  void views() throws Exception {
+    EndToEnd.byViewCount(rounds);
+  }
+
+  @Command(
+      name = "latency",
+      description = "From the source to a read_committed consumer, at half of full load.")
+  void latency() throws Exception {
+    SteadyLoad.latency(rounds);
+  }
+
+  @Command(
+      name = "heap",
+      description = "The live heap under load: 6 views in 256 MB, and 1,000 in 512 MB.")
+  void heap(@Option(names = "--minutes", defaultValue = "10") int minutes) throws Exception {
+    SteadyLoad.heap(minutes);
+  }
+}

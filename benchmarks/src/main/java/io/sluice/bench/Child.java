@@ -1,0 +1,114 @@
+package io.sluice.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.Cluster;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+
+/** A process of a benchmark, with its output in a file. */
+final class Child implements AutoCloseable {
+  private static final Path JDK = Path.of(System.getProperty("java.home"));
+
+  private final Process process;
+  private final Path log;
+
+  private Child(Path folder, String options, List<String> command) throws IOException {
+    log = Files.createTempFile(folder, "child", ".log");
+    ProcessBuilder builder =
+        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile());
+    builder.environment().put("JAVA_HOME", JDK.toString());
+    builder.environment().merge("SLUICE_OPTS", options, (given, own) -> own + " " + given);
+    process = builder.start();
+  }
+
+  /** The packaged sluice, as its users run it. */
+  static Child sluice(Path folder, String heap, Object... args) throws IOException {
+    try (Stream<Path> homes = Files.list(Path.of("cli/target/dist"))) {
+      return new Child(
+          folder,
+          "-Xmx" + heap,
+          words(Stream.of(homes.findFirst().orElseThrow().resolve("bin/sluice")), args));
+    }
+  }
+
+  /** A rival, with the garbage collector that sluice's launcher chooses. */
+  static Child java(Path folder, String heap, String classpath, String main, Object... args)
+      throws IOException {
+    return new Child(
+        folder,
+        "",
+        words(
+            Stream.of(
+                JDK.resolve("bin/java"),
+                "-Xmx" + heap,
+                "-XX:+UseParallelGC",
+                "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
+                "-cp",
+                classpath,
+                main),
+            args));
+  }
+
+  /** Waits, for at most ten minutes, while this process lives. */
+  void await(BooleanSupplier condition) {
+    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(10);
+    while (!condition.getAsBoolean()) {
+      if (!process.isAlive() || System.nanoTime() - deadline > 0) {
+        throw new IllegalStateException("a process ended or hung:\n" + output());
+      }
+      Cluster.pause(Duration.ofMillis(40));
+    }
+  }
+
+  /** Waits for the end, which must have this status, and gives the output. */
+  String finish(int status) {
+    if (process.onExit().join().exitValue() != status) {
+      throw new IllegalStateException("a process failed:\n" + output());
+    }
+    return output();
+  }
+
+  /** The bytes that survive a full collection. */
+  long liveHeap() throws IOException {
+    String histogram =
+        new Child(
+                requireNonNull(log.getParent()),
+                "",
+                words(Stream.of(JDK.resolve("bin/jcmd"), process.pid(), "GC.class_histogram")))
+            .finish(0)
+            .strip();
+    return Long.parseLong(histogram.substring(histogram.lastIndexOf(' ') + 1));
+  }
+
+  String output() {
+    try {
+      return Files.readString(log);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    process.destroy();
+    process
+        .onExit()
+        .completeOnTimeout(process, 30, TimeUnit.SECONDS)
+        .join()
+        .destroyForcibly()
+        .onExit()
+        .join();
+  }
+
+  private static List<String> words(Stream<?> command, Object... args) {
+    return Stream.concat(command, Stream.of(args)).map(String::valueOf).toList();
+  }
+}

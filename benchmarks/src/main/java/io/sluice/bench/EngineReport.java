@@ -1,0 +1,100 @@
+package io.sluice.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.print.Grid;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Runs {@link EngineBenchmark} one fork at a time, so that the sides take turns. */
+final class EngineReport {
+  private EngineReport() {}
+
+  static void compareWithBaselines(int rounds) throws RunnerException, IOException {
+    Grid grid =
+        new Grid(
+            "FORMAT",
+            "ROWS",
+            "BASELINE NS/ROW",
+            "SLUICE NS/ROW",
+            "RATIO",
+            "ALLOCATED B/ROW",
+            "OUTPUTS B/ROW");
+    for (boolean avro : new boolean[] {false, true}) {
+      for (String rows : List.of("narrow", "wide")) {
+        EngineBenchmark check = new EngineBenchmark();
+        check.rows = rows;
+        check.avro = avro;
+        check.prepare();
+        long outputs = Math.round(check.checkOutputs());
+        Samples samples = new Samples();
+        for (int round = 0; round < rounds; round++) {
+          measure("baseline", rows, avro, "baseline", samples);
+          measure("sluice", rows, avro, "sluice", samples);
+        }
+        grid.add(
+            avro ? "Avro" : "JSON",
+            rows,
+            samples.show("baseline"),
+            samples.show("sluice"),
+            samples.ratio("baseline", "sluice"),
+            samples.show("sluice bytes"),
+            outputs);
+      }
+    }
+    System.out.println(grid);
+  }
+
+  static void compareSizes(int rounds) throws RunnerException {
+    Grid grid = new Grid("ENGINE", "SMALL NS/ROW", "LARGE NS/ROW", "RATIO");
+    for (List<String> pair :
+        List.of(List.of("tenants-10", "tenants-1000"), List.of("fields-40", "fields-400"))) {
+      Samples samples = new Samples();
+      for (int round = 0; round < rounds; round++) {
+        measure("sluice", pair.get(0), false, "small", samples);
+        measure("sluice", pair.get(1), false, "large", samples);
+      }
+      grid.add(
+          String.join(" to ", pair),
+          samples.show("small"),
+          samples.show("large"),
+          samples.ratio("large", "small"));
+    }
+    System.out.println(grid);
+  }
+
+  private static void measure(String side, String rows, boolean avro, String name, Samples samples)
+      throws RunnerException {
+    RunResult result =
+        new Runner(
+                new OptionsBuilder()
+                    .include("EngineBenchmark\\." + side)
+                    .param("rows", rows)
+                    .param("avro", String.valueOf(avro))
+                    .mode(Mode.AverageTime)
+                    .timeUnit(TimeUnit.NANOSECONDS)
+                    .forks(1)
+                    .jvmArgsAppend("-Xms1g", "-Xmx1g")
+                    .warmupIterations(4)
+                    .warmupTime(TimeValue.milliseconds(500))
+                    .measurementIterations(3)
+                    .measurementTime(TimeValue.milliseconds(500))
+                    .addProfiler("gc")
+                    .shouldFailOnError(true)
+                    .verbosity(VerboseMode.SILENT)
+                    .build())
+            .runSingle();
+    samples.add(name, result.getPrimaryResult().getScore());
+    samples.add(
+        name + " bytes",
+        requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm")).getScore());
+  }
+}

@@ -1,0 +1,17 @@
+package io.sluice.bench;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A temporary folder. */
+record Scratch(Path folder) implements AutoCloseable {
+  static Scratch create() throws IOException {
+    return new Scratch(Files.createTempDirectory("sluice-benchmark"));
+  }
+
+  @Override
+  public void close() throws IOException {
+    org.apache.kafka.common.utils.Utils.delete(folder.toFile());
+  }
+}

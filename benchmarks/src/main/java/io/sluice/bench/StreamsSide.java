@@ -1,0 +1,154 @@
+package io.sluice.bench;
+
+import io.sluice.engine.Engine;
+import io.sluice.service.LeanProducer;
+import io.sluice.service.StreamsSettings;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.internals.DefaultKafkaClientSupplier;
+
+/**
+ * The sides that are plain Kafka Streams jobs. The two with a Jackson tree write bare values. The
+ * ceiling writes sluice's records and headers, with sluice's settings and producer, and parses
+ * nothing.
+ */
+public final class StreamsSide {
+  private StreamsSide() {}
+
+  private static final class Addressed {
+    final String topic;
+    final int partition;
+    final byte[] value;
+
+    Addressed(String topic, int partition, byte[] value) {
+      this.topic = topic;
+      this.partition = partition;
+      this.value = value;
+    }
+  }
+
+  public static void main(String[] args) throws IOException {
+    EndToEnd.Side side = EndToEnd.Side.valueOf(args[0]);
+    boolean ceiling = side == EndToEnd.Side.CEILING;
+    Workload workload = Workload.named(args[1]);
+    Catalog catalog = workload.catalog(args[2], false, new Deployment(args[3]));
+    List<String> topics = catalog.views().stream().map(View::topic).toList();
+    Topology topology =
+        new Topology()
+            .addSource("source", new ByteArrayDeserializer(), new ByteArrayDeserializer(), args[2])
+            .addProcessor(
+                "views",
+                () -> ceiling ? new Ceiling(workload, topics) : new Tree(workload, topics),
+                "source")
+            .<byte[], Addressed>addSink(
+                "sink",
+                (key, output, context) -> output.topic,
+                new ByteArraySerializer(),
+                (topic, output) -> output.value,
+                ceiling
+                    ? (topic, key, output, count) -> Optional.of(Set.of(output.partition))
+                    : null,
+                "views");
+    Properties settings = new Properties();
+    settings.putAll(
+        side == EndToEnd.Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(256 << 10));
+    settings.putAll(
+        Map.of(
+            StreamsConfig.APPLICATION_ID_CONFIG,
+            catalog.deployment().serviceId(),
+            StreamsConfig.BOOTSTRAP_SERVERS_CONFIG,
+            args[4],
+            StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
+            StreamsConfig.EXACTLY_ONCE_V2));
+    new KafkaStreams(
+            topology,
+            settings,
+            new DefaultKafkaClientSupplier() {
+              @Override
+              public Producer<byte[], byte[]> getProducer(Map<String, Object> config) {
+                return ceiling ? new LeanProducer(config) : super.getProducer(config);
+              }
+            })
+        .start();
+  }
+
+  private static final class Tree extends ContextualProcessor<byte[], byte[], byte[], Addressed> {
+    private final Baseline baseline;
+    private final List<String> topics;
+
+    Tree(Workload workload, List<String> topics) {
+      baseline = Baseline.jacksonTree(workload);
+      this.topics = topics;
+    }
+
+    @Override
+    public void process(Record<byte[], byte[]> record) {
+      try {
+        baseline.process(
+            record.value(),
+            (view, output) ->
+                context().forward(record.withValue(new Addressed(topics.get(view), 0, output))));
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+
+  private static final class Ceiling
+      extends ContextualProcessor<byte[], byte[], byte[], Addressed> {
+    private final Header policy = Stamps.header(Stamps.POLICY, 1);
+    private final Workload workload;
+    private final List<List<Addressed>> outputsOfRow = new ArrayList<>();
+
+    Ceiling(Workload workload, List<String> topics) {
+      this.workload = workload;
+      Engine engine = workload.engine(false);
+      for (byte[] row : workload.rows()) {
+        int partition = outputsOfRow.size() % Testbed.PARTITIONS;
+        outputsOfRow.add(
+            IntStream.range(0, engine.process(row, null))
+                .mapToObj(
+                    i -> new Addressed(topics.get(engine.view(i)), partition, engine.output(i)))
+                .toList());
+      }
+    }
+
+    @Override
+    public void process(Record<byte[], byte[]> record) {
+      org.apache.kafka.streams.processor.api.RecordMetadata source =
+          context().recordMetadata().orElseThrow();
+      Headers headers =
+          new RecordHeaders()
+              .add(policy)
+              .add(
+                  Stamps.header(
+                      Stamps.SOURCE, new Stamps.Position(source.partition(), source.offset())));
+      for (Addressed output :
+          outputsOfRow.get(workload.rowAt(source.partition(), source.offset()))) {
+        context().forward(new Record<>(null, output, record.timestamp(), headers));
+      }
+    }
+  }
+}

@@ -1,0 +1,149 @@
+package io.sluice.bench;
+
+import io.sluice.admin.Apply;
+import io.sluice.broker.DevBroker;
+import io.sluice.cluster.Cluster;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+
+/** A real broker in a process of its own. */
+final class Testbed implements AutoCloseable {
+  static final int PARTITIONS = 2;
+
+  final Scratch scratch = Scratch.create();
+  final String bootstrap;
+  final Cluster cluster;
+  private final Child broker;
+  private int names;
+
+  Testbed() throws IOException {
+    int port = DevBroker.freePort(0);
+    bootstrap = "127.0.0.1:" + port;
+    broker =
+        Child.sluice(
+            scratch.folder(),
+            "2g",
+            "dev",
+            "--port",
+            port,
+            "--data",
+            scratch.folder().resolve("data"));
+    broker.await(() -> broker.output().contains("ready\n"));
+    cluster = connect(Deployment.DEFAULT);
+  }
+
+  Cluster connect(Deployment deployment) {
+    return new Cluster(Map.of("bootstrap.servers", bootstrap), deployment);
+  }
+
+  KafkaProducer<byte[], byte[]> newProducer() {
+    return cluster.newProducer(
+        Map.of("linger.ms", 5, "batch.size", 256 << 10, "compression.type", "lz4"));
+  }
+
+  /** A new source topic that holds this many rows. */
+  String source(Workload workload, long rows) {
+    String topic = "source" + ++names;
+    Cluster.await(
+        cluster.admin().createTopics(List.of(new NewTopic(topic, PARTITIONS, (short) 1))).all());
+    try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
+      send(producer, topic, workload, 0, rows);
+    }
+    if (cluster.ranges(List.of(topic)).values().stream().mapToLong(Cluster.Range::end).sum()
+        != rows) {
+      throw new IllegalStateException("the source lacks rows");
+    }
+    return topic;
+  }
+
+  static void send(
+      KafkaProducer<byte[], byte[]> producer, String topic, Workload workload, long from, long to) {
+    for (long n = from; n < to; n++) {
+      Future<RecordMetadata> unused =
+          producer.send(
+              new ProducerRecord<>(
+                  topic,
+                  (int) (n % PARTITIONS),
+                  null,
+                  workload.rows().get(workload.rowAt((int) (n % PARTITIONS), n / PARTITIONS))));
+    }
+  }
+
+  /** A new deployment, with its view topics made. Every side writes to such topics. */
+  Catalog deploy(Workload workload, String source) {
+    Catalog catalog = workload.catalog(source, false, new Deployment("run" + ++names));
+    try (Cluster own = connect(catalog.deployment())) {
+      Apply.run(
+          own,
+          catalog,
+          new Apply.Options(false, false, false, "benchmark", Optional.empty()),
+          plan -> {},
+          line -> {});
+    }
+    return catalog;
+  }
+
+  Child sluice(Catalog catalog, String heap) throws IOException {
+    return Child.sluice(
+        scratch.folder(), heap, "run", "-b", bootstrap, "--name", catalog.deployment().name());
+  }
+
+  /**
+   * Rows per second over the last two thirds of the source, by the offsets that the side commits.
+   */
+  double throughput(Child side, Catalog catalog, long rows) {
+    List<long[]> commits = new ArrayList<>();
+    try (Cluster own = connect(catalog.deployment())) {
+      side.await(
+          () -> {
+            long done = committed(own);
+            if (done >= rows / 3
+                && (commits.isEmpty() || commits.get(commits.size() - 1)[0] < done)) {
+              commits.add(new long[] {done, System.nanoTime()});
+            }
+            return done == rows;
+          });
+    }
+    // The last commit comes a while after the last row, so the one before it ends the measurement.
+    long[] first = commits.get(0);
+    long[] last = commits.get(commits.size() - 2);
+    return (last[0] - first[0]) * 1e9 / (last[1] - first[1]);
+  }
+
+  static long committed(Cluster deployment) {
+    return deployment.committedOffsets(false).values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  long bytesOnDisk(Collection<String> topics) {
+    return Cluster.await(cluster.admin().describeLogDirs(List.of(1)).allDescriptions())
+        .values()
+        .stream()
+        .flatMap(folders -> folders.values().stream())
+        .flatMap(folder -> folder.replicaInfos().entrySet().stream())
+        .filter(replica -> topics.contains(replica.getKey().topic()))
+        .mapToLong(replica -> replica.getValue().size())
+        .sum();
+  }
+
+  void delete(Collection<String> topics) {
+    Cluster.await(cluster.admin().deleteTopics(topics).all());
+  }
+
+  @Override
+  public void close() throws IOException {
+    cluster.close();
+    broker.close();
+    scratch.close();
+  }
+}

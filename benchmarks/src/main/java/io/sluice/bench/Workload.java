@@ -1,0 +1,229 @@
+package io.sluice.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.engine.CompiledViews;
+import io.sluice.engine.Engine;
+import io.sluice.engine.Resources;
+import io.sluice.policy.PolicySource;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import io.sluice.yaml.JsonText;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+
+/** Rows that repeat, and the views over them. */
+record Workload(List<byte[]> rows, List<Rule> rules) {
+  static final String TABLE = "bench.requests";
+
+  private static final int DISTINCT_ROWS = 4096;
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  /**
+   * A view, in a form that every side can run: rows where any column has its value, less one
+   * column.
+   */
+  record Rule(String account, Map<String, String> anyOf, String also, Optional<String> blocked) {
+    String filter() {
+      return anyOf.entrySet().stream()
+              .map(test -> test.getKey() + " = '" + test.getValue() + "'")
+              .collect(joining(" OR "))
+          + also;
+    }
+  }
+
+  /**
+   * {@code narrow}, {@code wide}, {@code fields-N}, {@code tenants-N}, or the path of a Fastly log.
+   */
+  static Workload named(String name) throws IOException {
+    if (name.startsWith("tenants-")) {
+      int count = Integer.parseInt(name.substring("tenants-".length()));
+      List<byte[]> rows =
+          generate(5, (row, n) -> row.put("tenant", "t" + (1000 + n * 7919 % count)));
+      return new Workload(
+          rows,
+          IntStream.range(1000, 1000 + count)
+              .mapToObj(
+                  n ->
+                      new Rule(
+                          "t" + n,
+                          Map.of("tenant", "t" + n),
+                          " AND response_code < " + n,
+                          Optional.of("client_ip")))
+              .toList());
+    } else if (name.matches("narrow|wide|fields-[0-9]+")) {
+      int fields =
+          name.equals("narrow")
+              ? 5
+              : name.equals("wide") ? 40 : Integer.parseInt(name.substring("fields-".length()));
+      return new Workload(
+          generate(fields, (row, n) -> {}), sixViews("section", "Sports", "cciso", "FR"));
+    }
+    return new Workload(
+        Files.readAllLines(Path.of(name)).stream().map(row -> row.getBytes(UTF_8)).toList(),
+        sixViews("tls_version", "", "client_continent", "EU"));
+  }
+
+  /** The row at an offset of either of the source's two partitions. */
+  int rowAt(int partition, long offset) {
+    return (int) ((offset * 2 + partition) % rows.size());
+  }
+
+  /** Each column, with the type of its value in the first row. */
+  <T> Map<String, T> columns(T text, T integer, T decimal, T bool) {
+    Map<String, T> columns = new LinkedHashMap<>();
+    try {
+      JSON.readTree(rows.get(0))
+          .forEachEntry(
+              (name, value) ->
+                  columns.put(
+                      name,
+                      value.isTextual()
+                          ? text
+                          : value.isIntegralNumber()
+                              ? integer
+                              : value.isNumber() ? decimal : bool));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return columns;
+  }
+
+  Schema schema() {
+    return Schema.createRecord(
+        "Request",
+        null,
+        null,
+        false,
+        columns(Schema.Type.STRING, Schema.Type.LONG, Schema.Type.DOUBLE, Schema.Type.BOOLEAN)
+            .entrySet()
+            .stream()
+            .map(column -> new Schema.Field(column.getKey(), Schema.create(column.getValue())))
+            .toList());
+  }
+
+  String policy(String topic, boolean avro) {
+    String columns =
+        avro
+            ? "format: avro\n    framing: raw\n    schema: " + JsonText.quote(schema().toString())
+            : "columns: "
+                + columns("string", "int64", "double", "boolean").toString().replace("=", ": ");
+    return "tables:\n  "
+        + TABLE
+        + ":\n    topic: "
+        + topic
+        + "\n    "
+        + columns
+        + "\n    row_policies:\n"
+        + each(
+            rule ->
+                rule.anyOf().isEmpty()
+                    ? ""
+                    : "      %1$s: {filter: %2$s, roles: [%1$s]}\n"
+                        .formatted(rule.account(), JsonText.quote(rule.filter())))
+        + "    column_policies:\n"
+        + each(
+            rule ->
+                rule.blocked()
+                    .map(
+                        column ->
+                            "      %1$s: {blocked_columns: [%2$s], roles: [%1$s]}\n"
+                                .formatted(rule.account(), column))
+                    .orElse(""))
+        + "roles:\n"
+        + each(
+            rule ->
+                "  %s: {grants: [{scope: bench, permissions: [select_sql]}]}\n"
+                    .formatted(rule.account()))
+        + "accounts:\n"
+        + each(rule -> "  %1$s: {roles: [%1$s]}\n".formatted(rule.account()));
+  }
+
+  /** Its views are in the order of the rules. */
+  Catalog catalog(String topic, boolean avro, Deployment deployment) {
+    return new Catalog(PolicySource.of("benchmark", policy(topic, avro), Map.of()), deployment);
+  }
+
+  Engine engine(boolean avro) {
+    List<View> views = List.copyOf(catalog(TABLE, avro, Deployment.DEFAULT).views());
+    return new CompiledViews(views.get(0).table(), views).newEngine(Resources.NONE);
+  }
+
+  private String each(Function<Rule, String> line) {
+    return rules.stream().map(line).collect(joining());
+  }
+
+  private static List<Rule> sixViews(String section, String sports, String country, String france) {
+    Optional<String> address = Optional.of("client_ip");
+    return List.of(
+        new Rule("sports", Map.of(section, sports), "", address),
+        new Rule("france", Map.of(country, france), "", address),
+        new Rule("netops", Map.of(), "", Optional.of(section)),
+        new Rule("both", new TreeMap<>(Map.of(section, sports, country, france)), "", address),
+        new Rule("anonymous", Map.of(), "", address),
+        new Rule("legal", Map.of(country, france), "", Optional.empty()));
+  }
+
+  /** Past the first five fields, a third are numbers and the rest text; 40 fields make 1.4 kB. */
+  private static List<byte[]> generate(int fields, BiConsumer<ObjectNode, Integer> finish) {
+    Random random = new Random(1);
+    List<String> words =
+        List.of(
+            "Mozilla/5.0",
+            "assets",
+            "article",
+            "cache",
+            "origin",
+            "TLS_AES_128",
+            "text/html",
+            "gzip",
+            "edge");
+    List<byte[]> rows = new ArrayList<>();
+    for (int n = 0; n < DISTINCT_ROWS; n++) {
+      ObjectNode row =
+          JSON.createObjectNode()
+              .put(
+                  "section",
+                  List.of("Sports", "Business", "Lifestyle", "Politics").get(random.nextInt(4)))
+              .put("client_ip", "198.51.100." + random.nextInt(256))
+              .put("cciso", List.of("FR", "GB", "DE", "BR").get(random.nextInt(4)))
+              .put("response_code", random.nextInt(8) == 0 ? 404 : 200)
+              .put("response_bytes", random.nextInt(200_000));
+      for (int field = 5; field < fields; field++) {
+        String name = "attribute_%03d".formatted(field);
+        if (field % 3 == 0) {
+          row.put(name, random.nextInt(1_000_000));
+        } else {
+          row.put(
+              name,
+              Stream.generate(() -> words.get(random.nextInt(words.size())))
+                      .limit(1 + field % 4)
+                      .collect(joining(" "))
+                  + "-"
+                  + random.nextInt(10_000));
+        }
+      }
+      finish.accept(row, n);
+      rows.add(row.toString().getBytes(UTF_8));
+    }
+    return rows;
+  }
+}

@@ -1,0 +1,77 @@
+package io.sluice.cli;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+
+/**
+ * The borders between packages. Maven's dependencies already keep Kafka out of the policy model.
+ */
+class BordersTest {
+  private static final JavaClasses SLUICE =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.sluice");
+
+  @Test
+  void packagesFormNoCycles() {
+    slices().matching("io.sluice.(*)..").should().beFreeOfCycles().check(SLUICE);
+  }
+
+  @Test
+  void rowsReachReadersAndFiltersOnlyThroughTheEngine() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer")
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(".*\\.(RowReader|JsonReader|Program)")
+        .check(SLUICE);
+  }
+
+  @Test
+  void commandsHoldNoPolicyLogic() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("..cli", "..print")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.sluice.filter", "io.sluice.compile", "io.sluice.stream")
+        .check(SLUICE);
+  }
+
+  @Test
+  void theServiceCannotReachTheCodeThatChangesAcls() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.sluice.admin")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("org.apache.kafka.common.acl")
+        .check(SLUICE);
+    noClasses()
+        .that()
+        .resideInAnyPackage("..service", "..stream", "..lease")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("io.sluice.admin")
+        .check(SLUICE);
+  }
+
+  @Test
+  void onlyTheTerminalWritesToTheConsole() {
+    noClasses()
+        .should()
+        .accessField(System.class, "out")
+        .orShould()
+        .accessField(System.class, "err")
+        .orShould()
+        .dependOnClassesThat()
+        .resideInAPackage("org.slf4j")
+        .check(SLUICE);
+  }
+}

@@ -1,0 +1,48 @@
+package io.sluice.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.YamlParser;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A file that says what each account of an example should get. */
+final class Expected {
+  static final Path NEWS = Path.of("../examples/news");
+
+  private Expected() {}
+
+  static Map<String, JsonNode> news() throws IOException {
+    Map<String, JsonNode> accounts = read(Path.of("src/test/resources/news-expected.yaml"));
+    assertThat(accounts).hasSize(13);
+    return accounts;
+  }
+
+  static Map<String, JsonNode> read(Path file) throws IOException {
+    Map<String, JsonNode> accounts = new LinkedHashMap<>();
+    Call.parse(JsonText.of(YamlParser.parse(Document.read(file), new Problems())))
+        .forEachEntry(accounts::put);
+    return accounts;
+  }
+
+  /** Checks the count, and that each row has exactly the source's columns less the blocked ones. */
+  static void assertRows(JsonNode expected, String sourceRow, List<String> rows) {
+    ObjectNode kept = (ObjectNode) Call.parse(sourceRow);
+    expected.get("blocked_columns").forEach(column -> kept.remove(column.asText()));
+    assertThat(rows)
+        .hasSize(expected.get("count").asInt())
+        .allSatisfy(row -> assertThat(names(Call.parse(row))).isEqualTo(names(kept)));
+  }
+
+  private static List<String> names(JsonNode row) {
+    return row.properties().stream().map(Map.Entry::getKey).toList();
+  }
+}

@@ -1,0 +1,390 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.broker.DevBroker;
+import io.sluice.broker.Jaas;
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.TopicReader;
+import io.sluice.engine.Resources;
+import io.sluice.service.Service;
+import io.sluice.service.StreamsSettings;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Deployment;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclBindingFilter;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
+
+/** One deployment on a secured broker, with its own source topic, for one test. */
+final class Lab implements AutoCloseable {
+  static final List<String> USERS = List.of("admin", "service", "sports", "auditor", "newcomer");
+
+  /** The source is the table's name. Role desk sees what the filter admits, without addresses. */
+  private static final String POLICY =
+      """
+      tables:
+        %s:
+          columns: {id: int64, section: string, client_ip: ip, pad: string}
+          row_policies: {desk: {filter: "%s", roles: [desk]}}
+          column_policies: {no_ip: {blocked_columns: [client_ip], roles: [desk]}}
+      roles:
+        desk: {grants: [{scope: "*", permissions: [select_sql]}]}
+      accounts: {auditor: {roles: [read_only]}, %s}
+      """;
+
+  static final String SPORTS = "section = 'Sports'";
+  static final String WIDE = "section IN ('Sports', 'News')";
+  private static final AtomicInteger COUNT = new AtomicInteger();
+
+  final String name = "lab" + COUNT.incrementAndGet();
+  final String source = name + "x.requests";
+  final Path folder;
+  final Cluster cluster;
+  final KafkaProducer<byte[], byte[]> producer;
+
+  private final String bootstrap;
+  private final List<AutoCloseable> started = new ArrayList<>();
+  private final AtomicInteger rows = new AtomicInteger();
+
+  Lab(String bootstrap, Path folder) {
+    this.bootstrap = bootstrap;
+    this.folder = folder;
+    cluster = new Cluster(login("admin"), new Deployment(name));
+    producer =
+        cluster.newProducer(
+            Map.of(
+                "delivery.timeout.ms",
+                150_000,
+                "max.block.ms",
+                150_000,
+                "linger.ms",
+                5,
+                "max.request.size",
+                8 << 20));
+    createTopic(source);
+    // Exactly the rights that docs/security.md lists for the service.
+    allow("service", ResourceType.TOPIC, name + ".policy", PatternType.LITERAL, AclOperation.READ);
+    allow(
+        "service",
+        ResourceType.TOPIC,
+        name + ".instances",
+        PatternType.LITERAL,
+        AclOperation.WRITE);
+    allow("service", ResourceType.TOPIC, name + ".view.", PatternType.PREFIXED, AclOperation.WRITE);
+    allow("service", ResourceType.GROUP, name + ".service", PatternType.LITERAL, AclOperation.READ);
+    allow(
+        "service",
+        ResourceType.TRANSACTIONAL_ID,
+        name + ".service-",
+        PatternType.PREFIXED,
+        AclOperation.WRITE);
+  }
+
+  static DevBroker startBroker() throws IOException {
+    return new DevBroker(
+        0,
+        null,
+        USERS.stream()
+            .collect(
+                Collectors.toMap(
+                    user -> user, Lab::password, (one, other) -> one, LinkedHashMap::new)));
+  }
+
+  static String password(String user) {
+    return user + "-secret";
+  }
+
+  /** Makes a source topic of two partitions that the service may use. */
+  void createTopic(String topic) {
+    Cluster.await(cluster.admin().createTopics(List.of(new NewTopic(topic, 2, (short) 1))).all());
+    allow("service", ResourceType.TOPIC, topic, PatternType.LITERAL, AclOperation.READ);
+    allow(
+        "service",
+        ResourceType.TOPIC,
+        topic + ".quarantine",
+        PatternType.LITERAL,
+        AclOperation.WRITE);
+  }
+
+  AclBinding allow(
+      String user,
+      ResourceType type,
+      String resource,
+      PatternType pattern,
+      AclOperation operation) {
+    AclBinding acl =
+        new AclBinding(
+            new ResourcePattern(type, resource, pattern),
+            new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW));
+    Cluster.await(cluster.admin().createAcls(List.of(acl)).all());
+    Program.await(() -> "an ACL", () -> acls().contains(acl));
+    return acl;
+  }
+
+  Set<AclBinding> acls() {
+    return Set.copyOf(Cluster.await(cluster.admin().describeAcls(AclBindingFilter.ANY).values()));
+  }
+
+  Map<String, String> login(String user) {
+    return Map.of(
+        "bootstrap.servers",
+        bootstrap,
+        "security.protocol",
+        "SASL_PLAINTEXT",
+        "sasl.mechanism",
+        "PLAIN",
+        "sasl.jaas.config",
+        Jaas.login("PLAIN", user, password(user)));
+  }
+
+  Map<String, String> environment(String user) {
+    Map<String, String> variables = new HashMap<>(Map.of("SLUICE_NAME", name));
+    login(user)
+        .forEach(
+            (key, value) ->
+                variables.put(
+                    "SLUICE_KAFKA_" + key.toUpperCase(Locale.ROOT).replace('.', '_'), value));
+    return variables;
+  }
+
+  /** Runs a command as the administrator. */
+  Call sluice(Object... args) {
+    return Call.with(environment("admin"), "", args);
+  }
+
+  /** A policy in which these accounts have the role desk. */
+  String policy(String filter, String... accounts) {
+    return POLICY.formatted(
+        source,
+        filter,
+        Stream.of(accounts).map(account -> account + ": {roles: [desk]}").collect(joining(", ")));
+  }
+
+  Path write(String policy) {
+    try {
+      return Files.writeString(Files.createTempFile(folder, "policy", ".yaml"), policy);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  Call apply(String policy, String... options) {
+    return sluice(
+        Stream.concat(Stream.of("apply", "-p", write(policy)), Stream.of(options)).toArray());
+  }
+
+  /** Starts {@code sluice run} as a process, with the least rights. */
+  Program run(Object... options) throws IOException {
+    return closeLater(
+        Program.sluice(
+            folder,
+            environment("service"),
+            Stream.concat(Stream.of("run"), Stream.of(options)).toArray()));
+  }
+
+  /** Starts the service in this JVM, with the least rights, and gives its log. */
+  List<String> serve() {
+    List<String> log = new CopyOnWriteArrayList<>();
+    Cluster own = closeLater(new Cluster(login("service"), cluster.deployment()));
+    Service service =
+        new Service(
+            own,
+            new StreamsSettings(Map.of()),
+            Resources.NONE,
+            Duration.ofSeconds(4),
+            new io.micrometer.core.instrument.simple.SimpleMeterRegistry(),
+            log::add);
+    Future<?> running = CompletableFuture.runAsync(service::run, task -> new Thread(task).start());
+    started.add(
+        () -> {
+          service.stop();
+          running.get();
+        });
+    return log;
+  }
+
+  static void awaitLine(List<String> log, String text) {
+    Program.await(
+        () -> text + " in " + log, () -> !log.isEmpty() && log.get(log.size() - 1).contains(text));
+  }
+
+  <T extends AutoCloseable> T closeLater(T resource) {
+    started.add(resource);
+    return resource;
+  }
+
+  /**
+   * Sends rows whose sections cycle through Sports, News and Other, alternating between the
+   * partitions.
+   */
+  void send(int count) {
+    List<Future<RecordMetadata>> sent = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      int id = rows.getAndIncrement();
+      sent.add(
+          producer.send(
+              new ProducerRecord<>(
+                  source,
+                  id % 2,
+                  null,
+                  "{\"id\":%s,\"section\":\"%s\",\"client_ip\":\"192.0.2.1\"}"
+                      .formatted(id, List.of("Sports", "News", "Other").get(id % 3))
+                      .getBytes(UTF_8))));
+    }
+    sent.forEach(Cluster::await);
+  }
+
+  RecordMetadata send(String topic, String key, byte[] value) {
+    return Cluster.await(
+        producer.send(
+            new ProducerRecord<>(topic, 0, key == null ? null : key.getBytes(UTF_8), value)));
+  }
+
+  int rowsSent() {
+    return rows.get();
+  }
+
+  /** Waits until the service has committed all of the source. */
+  void drain(String topic) {
+    Map<TopicPartition, Cluster.Range> ranges = cluster.ranges(List.of(topic));
+    Program.await(
+        () -> "the service to catch up:\n" + sluice("status").out(),
+        () -> {
+          Map<TopicPartition, Long> committed = cluster.committedOffsets(true);
+          return ranges.entrySet().stream()
+              .allMatch(
+                  range -> committed.getOrDefault(range.getKey(), 0L) >= range.getValue().end());
+        });
+  }
+
+  void sendAndDrain(int count) {
+    send(count);
+    drain(source);
+  }
+
+  String topicOf(String account) {
+    return sluice("subscribe", "--account", account, "--table", source, "--topics")
+        .exits(0)
+        .out()
+        .strip();
+  }
+
+  /** All that the user can get from a topic, partition by partition. */
+  List<ConsumerRecord<byte[], byte[]>> read(String user, String topic, IsolationLevel isolation) {
+    List<ConsumerRecord<byte[], byte[]>> records = new ArrayList<>();
+    try (Cluster as = new Cluster(login(user), cluster.deployment());
+        TopicReader reader = new TopicReader(as, isolation)) {
+      as.ranges(List.of(topic))
+          .forEach(
+              (partition, range) ->
+                  reader.read(partition, range.start(), range.end(), records::add));
+    }
+    return records;
+  }
+
+  List<String> rows(String user, String topic) {
+    return read(user, topic, IsolationLevel.READ_COMMITTED).stream()
+        .map(record -> new String(record.value(), UTF_8))
+        .toList();
+  }
+
+  static int id(ConsumerRecord<byte[], byte[]> record) {
+    return Call.parse(new String(record.value(), UTF_8)).get("id").asInt();
+  }
+
+  void assertRefused(String user, String topic) {
+    assertThatThrownBy(() -> rows(user, topic))
+        .as(user + " reading " + topic)
+        .matches(ClusterError::isDenial);
+  }
+
+  /**
+   * Checks that the auditor got every row, and the desk exactly those that the version which judged
+   * them admits: each once, in order, in its source partition, and with no address.
+   */
+  void assertExactlyOnce(LongPredicate isWide) {
+    drain(source);
+    List<ConsumerRecord<byte[], byte[]>> all =
+        read("auditor", topicOf("auditor"), IsolationLevel.READ_COMMITTED);
+    List<Integer> inOrder =
+        IntStream.range(0, rows.get())
+            .boxed()
+            .sorted(Comparator.comparingInt(id -> id % 2))
+            .toList();
+    assertThat(all.stream().map(Lab::id).filter(id -> id >= 0).toList()).isEqualTo(inOrder);
+    Function<ConsumerRecord<byte[], byte[]>, String> stamp =
+        record -> id(record) + "@" + record.partition() + " v" + Stamps.version(record.headers());
+    List<String> admitted =
+        all.stream()
+            .filter(
+                record ->
+                    id(record) % 3 == 0
+                        || (id(record) % 3 == 1 && isWide.test(Stamps.version(record.headers()))))
+            .map(stamp)
+            .toList();
+    assertThat(
+            read("sports", topicOf("sports"), IsolationLevel.READ_COMMITTED).stream()
+                .map(stamp)
+                .toList())
+        .isNotEmpty()
+        .isEqualTo(admitted);
+    assertThat(read("sports", topicOf("sports"), IsolationLevel.READ_UNCOMMITTED))
+        .noneMatch(record -> new String(record.value(), UTF_8).contains("client_ip"));
+  }
+
+  /** Stops all that this lab has started, the last first. */
+  void stopAll() {
+    while (!started.isEmpty()) {
+      try {
+        started.remove(started.size() - 1).close();
+      } catch (Exception e) {
+        throw new AssertionError(e);
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    stopAll();
+    producer.close(Duration.ZERO);
+    cluster.close();
+  }
+}

@@ -1,0 +1,36 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * Sends a steady stream of rows, about a thousand a second, until it is closed or five minutes
+ * pass.
+ */
+final class Load implements AutoCloseable {
+  private static final int MAX_BURSTS = 15_000;
+
+  private final AtomicBoolean stopped = new AtomicBoolean();
+  private final Future<?> sending;
+
+  Load(Lab lab) {
+    sending =
+        CompletableFuture.runAsync(
+            () -> {
+              for (int burst = 0; burst < MAX_BURSTS && !stopped.get(); burst++) {
+                lab.send(30);
+                Cluster.pause(Duration.ofMillis(20));
+              }
+            },
+            task -> new Thread(task).start());
+  }
+
+  @Override
+  public void close() {
+    stopped.set(true);
+    Cluster.await(sending);
+  }
+}

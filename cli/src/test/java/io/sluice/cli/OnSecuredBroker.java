@@ -1,0 +1,37 @@
+package io.sluice.cli;
+
+import io.sluice.broker.DevBroker;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Gives each test a {@link Lab} of its own, on one broker that lasts for the class. */
+abstract class OnSecuredBroker {
+  private static DevBroker broker;
+
+  Lab lab;
+
+  @BeforeAll
+  static void startBroker() throws IOException {
+    broker = Lab.startBroker();
+  }
+
+  @AfterAll
+  static void stopBroker() throws IOException {
+    broker.close();
+  }
+
+  @BeforeEach
+  void openLab(@TempDir Path folder) {
+    lab = new Lab(broker.bootstrap(), folder);
+  }
+
+  @AfterEach
+  void closeLab() {
+    lab.close();
+  }
+}

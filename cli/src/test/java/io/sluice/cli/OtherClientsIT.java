@@ -1,0 +1,185 @@
+package io.sluice.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.sluice.broker.DevBroker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** sluice as programs that share no code with it see it: kcat, and Python's Avro library. */
+@Tag("peers")
+class OtherClientsIT extends OnSecuredBroker {
+  /** Real logs and Apache Avro's test files, which the project does not carry. */
+  private static final Path SAMPLES =
+      Path.of(System.getProperty("sluice.samples", "no samples")).toAbsolutePath();
+
+  private static final String READ_AVRO =
+      "import avro.datafile as f, avro.io as i, sys\n"
+          + "for r in f.DataFileReader(open(sys.argv[1], 'rb'), i.DatumReader()):"
+          + " print(','.join(r))";
+
+  @Test
+  void kcatReadsItsAccountsTopicAndIsRefusedAllElse() throws IOException {
+    lab.apply(lab.policy(Lab.SPORTS, "sports")).exits(0);
+    lab.serve();
+    lab.sendAndDrain(30);
+    String topic = lab.topicOf("sports");
+    assertThat(readAsSports(topic).exits(0).lines()).hasSize(10);
+    for (String other :
+        List.of(
+            lab.source, lab.source + ".quarantine", lab.name + ".policy", lab.topicOf("auditor"))) {
+      assertThat(readAsSports(other).exits(1).err()).contains("authorization failed");
+    }
+    lab.apply(lab.policy(Lab.SPORTS)).exits(0);
+    assertThat(readAsSports(topic).exits(1).err()).contains("authorization failed");
+  }
+
+  @Test
+  void aRealFastlyLogGoesFromKcatThroughSeparateProcessesToKcat() throws IOException {
+    Path fastly = SAMPLES.resolve("fastly");
+    assumeTrue(Files.isDirectory(fastly));
+    int port = DevBroker.freePort(0);
+    String broker = "127.0.0.1:" + port;
+    lab.closeLater(Program.sluice(lab.folder, Map.of(), "dev", "--port", port, "--data", "data"))
+        .awaitOutput("ready\n");
+    assertThat(
+            Program.sluice(
+                    lab.folder,
+                    Map.of(),
+                    "apply",
+                    "-p",
+                    fastly.resolve("policy.yaml"),
+                    "-b",
+                    broker,
+                    "--create-sources")
+                .finish()
+                .exits(0)
+                .err())
+        .contains("no authorizer");
+    run("kcat", "-b", broker, "-P", "-t", "cdn.requests", "-l", fastly.resolve("requests.jsonl"))
+        .exits(0);
+    Program service = lab.closeLater(Program.sluice(lab.folder, Map.of(), "run", "-b", broker));
+    Program.await(
+        service::output,
+        () ->
+            Call.sluice("status", "-b", broker, "--json").json().at("/tables/0/lag").asInt() == 0);
+    for (Map.Entry<String, JsonNode> account :
+        Expected.read(fastly.resolve("expected.yaml")).entrySet()) {
+      JsonNode access =
+          Call.sluice(
+                  "explain",
+                  "-p",
+                  fastly.resolve("policy.yaml"),
+                  "--account",
+                  account.getKey(),
+                  "--json")
+              .json()
+              .get(0);
+      assertThat(access.get("row_filter")).isEqualTo(account.getValue().get("row_filter"));
+      Expected.assertRows(
+          account.getValue(),
+          Files.readAllLines(fastly.resolve("requests.jsonl")).get(0),
+          run("kcat", "-b", broker, "-C", "-e", "-q", "-t", access.get("topic").asText())
+              .exits(0)
+              .lines());
+    }
+
+    Path inferred =
+        lab.write(
+            Call.sluice("infer", fastly.resolve("requests.jsonl"), "--table", "cdn.requests")
+                    .exits(0)
+                    .out()
+                + "roles: {r: {grants: [{scope: cdn, permissions: [select_sql]}]}}\n"
+                + "accounts: {a: {roles: [r]}}");
+    assertThat(
+            Call.sluice(
+                    "filter",
+                    "-p",
+                    inferred,
+                    "--table",
+                    "cdn.requests",
+                    "--account",
+                    "a",
+                    fastly.resolve("requests.jsonl"))
+                .exits(0)
+                .lines())
+        .isEqualTo(Files.readAllLines(fastly.resolve("requests.jsonl")));
+  }
+
+  @Test
+  void pythonReadsTheContainersThatFilterWrites() throws IOException {
+    Call.sluice(
+            "filter",
+            "-p",
+            "../examples/news-avro/policy.yaml",
+            "--table",
+            "news.requests",
+            "--out",
+            lab.folder,
+            "../examples/news-avro/requests.avro")
+        .exits(0);
+    assertThat(run("/usr/bin/python3", "-c", READ_AVRO, "sports.avro").exits(0).lines())
+        .hasSize(252)
+        .containsOnly("section,cciso,response_code,response_bytes");
+  }
+
+  @Test
+  void apacheAvrosOwnContainersAreFiltered() throws IOException {
+    Path avro = SAMPLES.resolve("avro");
+    assumeTrue(Files.isDirectory(avro));
+    Path policy =
+        lab.write(
+            """
+            tables: {w.w: {format: avro, schema: "%s", row_policies: {p: {filter: temp > 0, roles: [read_only]}},
+              column_policies: {c: {blocked_columns: [time], roles: [read_only]}}}}
+            accounts: {a: {roles: [read_only]}}
+            """
+                .formatted(avro.resolve("weather.avsc")));
+    for (String codec : List.of("", "-deflate", "-snappy", "-zstd")) {
+      Call.sluice(
+              "filter",
+              "-p",
+              policy,
+              "--table",
+              "w.w",
+              "--out",
+              lab.folder,
+              avro.resolve("weather" + codec + ".avro"))
+          .exits(0);
+      assertThat(run("/usr/bin/python3", "-c", READ_AVRO, "a.avro").exits(0).lines())
+          .hasSize(3)
+          .containsOnly("station,temp");
+    }
+  }
+
+  private Call readAsSports(String topic) throws IOException {
+    return run(
+        "kcat",
+        "-b",
+        lab.cluster.bootstrap(),
+        "-X",
+        "security.protocol=SASL_PLAINTEXT",
+        "-X",
+        "sasl.mechanism=PLAIN",
+        "-X",
+        "sasl.username=sports",
+        "-X",
+        "sasl.password=" + Lab.password("sports"),
+        "-C",
+        "-e",
+        "-q",
+        "-t",
+        topic);
+  }
+
+  private Call run(Object... command) throws IOException {
+    return new Program(lab.folder, Map.of(), command).finish();
+  }
+}

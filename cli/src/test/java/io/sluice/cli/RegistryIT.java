@@ -1,0 +1,166 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sluice.avro.AvroJson;
+import io.sluice.avro.SchemaRegistry;
+import io.sluice.broker.DevBroker;
+import io.sluice.cluster.HttpRegistry;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+import org.apache.kafka.common.IsolationLevel;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** The Avro news example through a real broker and a real schema registry. */
+@Tag("peers")
+class RegistryIT extends OnSecuredBroker {
+  private static final Path EXAMPLE = Path.of("../examples/news-avro");
+  private static final String SOURCE = "news.requests";
+
+  @Test
+  void everyAccountGetsItsRowsAcrossASchemaChangeAndAnOutage() throws Exception {
+    int port = DevBroker.freePort(0);
+    String url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
+    Program server = startRegistry(port);
+    HttpRegistry registry = new HttpRegistry(Map.of(HttpRegistry.URL, url));
+    String declared = Files.readString(EXAMPLE.resolve("request.avsc"));
+    Schema first = new Schema.Parser().parse(declared);
+    Schema second =
+        new Schema.Parser()
+            .parse(
+                declared
+                    .replace("\"client_ip\",", "\"address\", \"aliases\": [\"client_ip\"],")
+                    .replace(
+                        "\"fields\": [",
+                        "\"fields\": [{\"name\": \"email\", \"type\": \"string\", \"default\":"
+                            + " \"a@example.com\"},"));
+    int firstId = registry.register("news.requests-value", first);
+    int secondId = registry.register("news.requests-value", second);
+
+    Stream.of(SOURCE, "news.another", "hydro.logs").forEach(lab::createTopic);
+    lab.sluice("apply", "-p", EXAMPLE.resolve("policy.yaml"), "--schema-registry", url).exits(0);
+    Program service = lab.run("--schema-registry", url);
+    List<String> rows = Files.readAllLines(Expected.NEWS.resolve("requests.jsonl"));
+    rows.subList(0, 500).forEach(row -> send(firstId, first, row));
+    send(9999, first, rows.get(0));
+    lab.drain(SOURCE);
+
+    server.signal("STOP");
+    rows.subList(500, 1000)
+        .forEach(row -> send(secondId, second, row.replace("client_ip", "address")));
+    service.awaitOutput("waiting: the schema registry at " + url + " does not answer");
+    server.signal("CONT");
+    lab.drain(SOURCE);
+
+    Expected.news()
+        .forEach(
+            (account, expected) ->
+                lab.sluice("subscribe", "--account", account, "--table", SOURCE, "--topics")
+                    .lines()
+                    .forEach(
+                        topic ->
+                            Expected.assertRows(
+                                expected,
+                                rows.get(0),
+                                lab.read("admin", topic, IsolationLevel.READ_COMMITTED).stream()
+                                    .map(
+                                        record ->
+                                            AvroJson.print(
+                                                    registry
+                                                        .byId(
+                                                            ByteBuffer.wrap(record.value())
+                                                                .getInt(1))
+                                                        .orElseThrow(),
+                                                    record.value(),
+                                                    5)
+                                                .replace("\"address\"", "\"client_ip\""))
+                                    .toList())));
+    assertThat(lab.sluice("status", "--json").json().at("/tables/0/quarantined"))
+        .hasToString("{\"unknown_schema\":1}");
+    assertThat(
+            lab.sluice("replay", "--account", "sports", "--verify", "--schema-registry", url)
+                .exits(0)
+                .err())
+        .contains("252 verified");
+
+    String subject =
+        SchemaRegistry.subjectOf(
+            lab.sluice("subscribe", "--account", "sports", "--topics").out().strip());
+    assertThat(
+            call(HttpRequest.newBuilder(
+                    URI.create(url + "/subjects/" + subject + "/versions/latest")))
+                .body())
+        .contains("cciso")
+        .doesNotContain("client_ip", "address", "email");
+    call(
+        HttpRequest.newBuilder(URI.create(url + "/config/" + subject))
+            .header("Content-Type", "application/json")
+            .PUT(HttpRequest.BodyPublishers.ofString("{\"compatibility\":\"BACKWARD\"}")));
+    Files.copy(EXAMPLE.resolve("request.avsc"), lab.folder.resolve("request.avsc"));
+    String policy = Files.readString(EXAMPLE.resolve("policy.yaml"));
+    assertThat(
+            lab.apply(policy.replace("[client_ip]", "[cciso]"), "--schema-registry", url)
+                .exits(1)
+                .err())
+        .contains("would refuse the new schema of " + subject);
+    assertThat(
+            lab.apply(
+                    policy.replace("[client_ip]", "[client_ip, cciso]"),
+                    "--dry-run",
+                    "--schema-registry",
+                    url)
+                .exits(0)
+                .err())
+        .contains("breaks readers", "cciso");
+  }
+
+  private void send(int id, Schema schema, String row) {
+    byte[] bare = AvroJson.encode(schema, row.getBytes(UTF_8));
+    lab.send(
+        SOURCE,
+        null,
+        ByteBuffer.allocate(5 + bare.length).put((byte) 0).putInt(id).put(bare).array());
+  }
+
+  private Program startRegistry(int port) throws IOException {
+    try (Stream<Path> files = Files.walk(Path.of("target/registry"))) {
+      Path jar =
+          files
+              .filter(file -> file.toString().endsWith("-runner.jar"))
+              .findFirst()
+              .orElseThrow()
+              .toAbsolutePath();
+      return lab.closeLater(
+              new Program(
+                  lab.folder,
+                  Map.of(),
+                  Program.JAVA,
+                  "-XX:TieredStopAtLevel=1",
+                  "-Dquarkus.http.host=127.0.0.1",
+                  "-Dquarkus.http.port=" + port,
+                  "-jar",
+                  jar))
+          .awaitOutput("Listening on");
+    }
+  }
+
+  private static HttpResponse<String> call(HttpRequest.Builder request)
+      throws IOException, InterruptedException {
+    HttpResponse<String> response =
+        HttpClient.newHttpClient().send(request.build(), HttpResponse.BodyHandlers.ofString());
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
+    return response;
+  }
+}

@@ -1,0 +1,114 @@
+package io.sluice.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.sun.net.httpserver.HttpServer;
+import io.sluice.avro.SchemaRegistry;
+import io.sluice.yaml.JsonText;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * The parts of Confluent's API that the registry of the integration tests lacks, against a small
+ * server.
+ */
+class HttpRegistryTest {
+  private static final UUID GUID = new UUID(1, 2);
+
+  private final Map<String, String> answers = new ConcurrentHashMap<>();
+  private HttpServer server;
+
+  @BeforeEach
+  void start() throws IOException {
+    server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    server.createContext(
+        "/",
+        exchange -> {
+          boolean known =
+              "Basic dTpw".equals(exchange.getRequestHeaders().getFirst("Authorization"));
+          String answer =
+              known
+                  ? answers.getOrDefault(exchange.getRequestURI().getRawPath(), "404 <html>")
+                  : "401 {}";
+          exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), 0);
+          exchange.getResponseBody().write(answer.substring(4).getBytes(UTF_8));
+          exchange.close();
+        });
+    server.start();
+  }
+
+  @AfterEach
+  void stop() {
+    server.stop(0);
+  }
+
+  @Test
+  void fetchesByGuidAndFollowsReferences() {
+    answers.put(
+        "/schemas/guids/" + GUID,
+        "200 {\"schema\":"
+            + JsonText.quote(
+                "{\"type\":\"record\",\"name\":\"R\",\"fields\":[{\"name\":\"f\",\"type\":\"F\"}]}")
+            + ",\"references\":[{\"subject\":\"a/b c\",\"version\":2}]}");
+    answers.put(
+        "/subjects/a%2Fb%20c/versions/2",
+        "200 {\"schema\":"
+            + JsonText.quote("{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")
+            + "}");
+    assertThat(registry("u:p").byGuid(GUID).orElseThrow().getField("f").schema().getFixedSize())
+        .isEqualTo(3);
+  }
+
+  @Test
+  void onlyASureAnswerMakesASchemaUnknown() {
+    answers.put("/schemas/ids/1", "404 {\"error_code\":40403}");
+    answers.put(
+        "/schemas/ids/2", "200 {\"schemaType\":\"PROTOBUF\",\"schema\":\"syntax = 'proto3';\"}");
+    assertThat(registry("u:p").byId(1)).isEmpty();
+    assertThat(registry("u:p").byId(2)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "404 <html>",
+        "404 {\"error_code\":404}",
+        "403 {}",
+        "429 {}",
+        "500 {}",
+        "200 <html>",
+        "200 {}"
+      })
+  void anyOtherAnswerMeansWaiting(String answer) {
+    answers.put("/schemas/ids/1", answer);
+    assertThatThrownBy(() -> registry("u:p").byId(1))
+        .isInstanceOf(SchemaRegistry.Unavailable.class);
+  }
+
+  @Test
+  void aWrongPasswordMeansWaitingAndIsNotPrinted() {
+    assertThatThrownBy(() -> registry("u:secret").byId(1))
+        .hasMessageContaining("401")
+        .hasMessageNotContaining("secret");
+  }
+
+  private HttpRegistry registry(String login) {
+    return new HttpRegistry(
+        Map.of(
+            HttpRegistry.URL,
+            "http://127.0.0.1:" + server.getAddress().getPort(),
+            "schema.registry.basic.auth.user.info",
+            login));
+  }
+}

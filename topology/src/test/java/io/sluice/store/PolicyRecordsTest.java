@@ -1,0 +1,77 @@
+package io.sluice.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.cluster.Stored;
+import io.sluice.policy.PolicySource;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class PolicyRecordsTest {
+  private static final String POLICY = "tables: {t.t: {columns: {a: string}}}\n";
+
+  /** Records as format 1 wrote them. They must load in every later release. */
+  @Test
+  void formatOneLoads() {
+    String digest = "9ef503fd44916a916e1ca816f8266e2834d7b28266eae2698ab26d87bfb19d39";
+    byte[] head =
+        ("{\"format\":1,\"number\":3,\"time\":\"2026-12-20T00:00:00Z\",\"author\":\"a\",\"digest\":\""
+                + digest
+                + "\",\"parts\":1,\"sources\":{\"t.t\":{\"maxRecordBytes\":9,\"outputPartitions\":0}}}")
+            .getBytes(UTF_8);
+    Map<String, byte[]> records =
+        Map.of(
+            "part/" + digest + "/0",
+            Base64.getDecoder()
+                .decode(
+                    "AR+LCAAAAAAAAgOrVkrLL8pNLFGyMtRRKkmtADKUShKTclKLrRSqS/RKgGRyfk5pbh6In2ilUFxSlJmXXltbG5OnpKOUlglUqGRVXVsLAMTUGR1IAAAA"));
+    Catalog catalog =
+        PolicyRecords.load(
+            Stored.read(head, Version.class).orElseThrow(), records::get, Deployment.DEFAULT);
+    assertThat(catalog.source().document().text()).isEqualTo(POLICY);
+    assertThat(PolicyRecords.digest(catalog.source())).isEqualTo(digest);
+  }
+
+  @Test
+  void aLargePolicyIsSplitIntoPartsWrittenBeforeTheHead() {
+    byte[] noise = new byte[1 << 20];
+    new Random(1).nextBytes(noise);
+    String text = POLICY + "# " + Base64.getEncoder().encodeToString(noise);
+    Map<String, byte[]> records =
+        PolicyRecords.of(PolicySource.of("p", text, Map.of()), 1, "a", Map.of());
+    assertThat(records.keySet()).hasSize(5).endsWith("version/1", "head");
+    Version version = Stored.read(records.get("head"), Version.class).orElseThrow();
+    assertThat(
+            PolicyRecords.load(version, records::get, Deployment.DEFAULT)
+                .source()
+                .document()
+                .text())
+        .isEqualTo(text);
+
+    records.values().iterator().next()[1000]++;
+    assertThatThrownBy(() -> PolicyRecords.load(version, records::get, Deployment.DEFAULT))
+        .isInstanceOf(PolicyRecords.Damaged.class);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "garbage",
+        "null",
+        "[]",
+        "{\"format\":1}",
+        "{\"format\":2,\"number\":1,\"time\":\"\",\"author\":\"\",\"digest\":\"\",\"parts\":1,\"sources\":{}}"
+      })
+  void aCorruptHeadOrALaterFormatIsNoVersion(String record) {
+    assertThat(Stored.read(record.getBytes(UTF_8), Version.class)).isEmpty();
+  }
+}
