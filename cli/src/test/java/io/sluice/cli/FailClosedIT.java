@@ -61,6 +61,7 @@ class FailClosedIT extends OnSecuredBroker {
           hider.send(
               new ProducerRecord<>(lab.name + ".policy", "head".getBytes(UTF_8), new byte[1])));
       assertStopsWith(log, "not been confirmed");
+      lab.send(30);
       hider.abortTransaction();
     }
     lab.assertExactlyOnce(version -> false);

@@ -10,6 +10,8 @@ import io.sluice.view.View;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Views of one table, compiled once and shared by every thread. */
 public final class CompiledViews {
@@ -19,6 +21,9 @@ public final class CompiledViews {
   final ViewIndex index;
   final List<Projection> projections;
 
+  /** For each of the program's distinct conditions, the views that have it. */
+  final int[][] viewsOfCondition;
+
   /** For each view, the number of its projection. */
   final int[] projectionOf;
 
@@ -27,7 +32,17 @@ public final class CompiledViews {
   public CompiledViews(Table table, List<View> views) {
     this.table = table;
     this.views = List.copyOf(views);
-    List<Condition> conditions = views.stream().map(View::condition).toList();
+    Map<Condition, List<Integer>> byCondition =
+        IntStream.range(0, views.size())
+            .boxed()
+            .collect(
+                Collectors.groupingBy(
+                    view -> views.get(view).condition(), LinkedHashMap::new, Collectors.toList()));
+    List<Condition> conditions = List.copyOf(byCondition.keySet());
+    viewsOfCondition =
+        byCondition.values().stream()
+            .map(same -> same.stream().mapToInt(Integer::intValue).toArray())
+            .toArray(int[][]::new);
     program = new Program(conditions);
     index = new ViewIndex(conditions, program);
     Map<Projection, Integer> numbers = new LinkedHashMap<>();

@@ -20,6 +20,7 @@ public final class Engine {
   private final RowReader reader;
   private final int[] admitted;
   private final byte[][] outputs;
+  private final int[] candidates;
   private final long[] listedAt;
   private final byte[][] projected;
   private final long[] projectedAt;
@@ -30,7 +31,8 @@ public final class Engine {
     reader = resources.newReader(compiled.table, row, compiled.projections);
     admitted = new int[compiled.views.size()];
     outputs = new byte[admitted.length][];
-    listedAt = new long[admitted.length];
+    candidates = compiled.index.newCandidateList();
+    listedAt = new long[candidates.length];
     projected = new byte[compiled.projections.size()][];
     projectedAt = new long[projected.length];
   }
@@ -44,21 +46,26 @@ public final class Engine {
    */
   public int process(byte[] record, byte @Nullable [] schemaId) {
     reader.read(record, schemaId);
-    int candidates = compiled.index.candidates(row, admitted, listedAt);
+    int found = compiled.index.candidates(row, candidates, listedAt);
     int count = 0;
-    for (int i = 0; i < candidates; i++) {
-      int view = admitted[i];
-      if (compiled.program.run(view, row) == Check.TRUE) {
-        int projection = compiled.projectionOf[view];
-        if (projectedAt[projection] != row.serial) {
-          projected[projection] = reader.project(projection);
-          projectedAt[projection] = row.serial;
+    for (int i = 0; i < found; i++) {
+      if (compiled.program.run(candidates[i], row) == Check.TRUE) {
+        for (int view : compiled.viewsOfCondition[candidates[i]]) {
+          admitted[count] = view;
+          outputs[count++] = outputFor(view);
         }
-        admitted[count] = view;
-        outputs[count++] = reader.frame(projected[projection], projection, compiled.topics[view]);
       }
     }
     return count;
+  }
+
+  private byte[] outputFor(int view) {
+    int projection = compiled.projectionOf[view];
+    if (projectedAt[projection] != row.serial) {
+      projected[projection] = reader.project(projection);
+      projectedAt[projection] = row.serial;
+    }
+    return reader.frame(projected[projection], projection, compiled.topics[view]);
   }
 
   /** The place among the compiled views of the one that an output is for. */

@@ -9,6 +9,7 @@ import io.sluice.filter.Condition;
 import io.sluice.filter.Value;
 import io.sluice.row.Row;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -19,13 +20,14 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds the views that might admit a row, from the equality and IN tests that their filters need.
- * It only saves work: each candidate's whole filter is still run.
+ * Finds the conditions that a row might satisfy, from the equality and IN tests that they need. It
+ * only saves work: each candidate is still run whole.
  */
 final class ViewIndex {
-  /** With fewer views, running every filter costs less than hashing a value. */
-  private static final int MIN_VIEWS = 8;
+  /** With fewer conditions, running them all costs less than hashing a value. */
+  private static final int MIN_CONDITIONS = 8;
 
+  private final int size;
   private final int[] unindexed;
   private final ColumnIndex[] indexes;
 
@@ -34,13 +36,13 @@ final class ViewIndex {
   private static final class ColumnIndex {
     final int cell;
     final Constants constants;
-    final int[][] views;
+    final int[][] conditions;
 
-    ColumnIndex(int cell, ColumnType type, Map<Value.Literal, List<Integer>> viewsByConstant) {
+    ColumnIndex(int cell, ColumnType type, Map<Value.Literal, List<Integer>> byConstant) {
       this.cell = cell;
-      constants = new Constants(type, List.copyOf(viewsByConstant.keySet()));
-      views =
-          viewsByConstant.values().stream()
+      constants = new Constants(type, List.copyOf(byConstant.keySet()));
+      conditions =
+          byConstant.values().stream()
               .map(list -> list.stream().mapToInt(Integer::intValue).toArray())
               .toArray(int[][]::new);
     }
@@ -53,21 +55,22 @@ final class ViewIndex {
         .forEach(needle -> popularity.merge(needle, 1, Integer::sum));
     IntStream.Builder rest = IntStream.builder();
     Map<Column, Map<Value.Literal, List<Integer>>> byColumn = new LinkedHashMap<>();
-    for (int view = 0; view < conditions.size(); view++) {
+    for (int number = 0; number < conditions.size(); number++) {
       Optional<List<Needle>> needles =
-          conditions.size() < MIN_VIEWS
+          conditions.size() < MIN_CONDITIONS
               ? Optional.empty()
-              : needed(conditions.get(view), popularity);
+              : needed(conditions.get(number), popularity);
       if (needles.isEmpty()) {
-        rest.add(view);
+        rest.add(number);
       }
       for (Needle needle : needles.orElse(List.of())) {
         byColumn
             .computeIfAbsent(needle.column(), unused -> new LinkedHashMap<>())
             .computeIfAbsent(needle.constant(), unused -> new ArrayList<>())
-            .add(view);
+            .add(number);
       }
     }
+    size = conditions.size();
     unindexed = rest.build().toArray();
     indexes =
         byColumn.entrySet().stream()
@@ -79,26 +82,29 @@ final class ViewIndex {
   }
 
   /**
-   * Lists each candidate once, and gives their number. {@code listedAt} is the caller's scratch.
+   * Lists each candidate once, and gives their number. The list is one from {@link
+   * #newCandidateList}.
    */
   int candidates(Row row, int[] into, long[] listedAt) {
-    int count = 0;
-    for (int view : unindexed) {
-      into[count++] = view;
-    }
+    int count = unindexed.length;
     for (ColumnIndex index : indexes) {
       Cell value = row.cells[index.cell];
       int found = value.state == Cell.VALUE ? index.constants.indexOf(value) : -1;
       if (found >= 0) {
-        for (int view : index.views[found]) {
-          if (listedAt[view] != row.serial) {
-            listedAt[view] = row.serial;
-            into[count++] = view;
+        for (int number : index.conditions[found]) {
+          if (listedAt[number] != row.serial) {
+            listedAt[number] = row.serial;
+            into[count++] = number;
           }
         }
       }
     }
     return count;
+  }
+
+  /** Room for every condition, starting with those that are candidates for every row. */
+  int[] newCandidateList() {
+    return Arrays.copyOf(unindexed, size);
   }
 
   /** Values of which a row must have one for the condition to hold: the rarest such set. */

@@ -41,6 +41,8 @@ public final class JsonFuzzer {
   private JsonFuzzer() {}
 
   public static void fuzzerTestOneInput(byte[] input) throws IOException {
+    // The second time, every key is predicted.
+    ReferenceJson.assertAgrees(ENGINE, VIEWS, input);
     ReferenceJson.assertAgrees(ENGINE, VIEWS, input);
     Records records = new JsonRecords(new BufferedInputStream(new ByteArrayInputStream(input), 64));
     AvroFuzzer.drain(records, input.length);

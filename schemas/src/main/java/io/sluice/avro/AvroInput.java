@@ -45,6 +45,16 @@ final class AvroInput {
     return (int) readVarint(32);
   }
 
+  /** Skips a long. One of up to eight bytes needs no loop, whose end would be mispredicted. */
+  void skipLong() {
+    long lastBytes = at <= bytes.length - 8 ? ~Bytes.word(bytes, at) & 0x8080808080808080L : 0;
+    if (lastBytes == 0) {
+      readLong();
+    } else {
+      at += (Long.numberOfTrailingZeros(lastBytes) >>> 3) + 1;
+    }
+  }
+
   /** Reads a number from 0 up to, but not including, the bound. */
   int readIndex(int bound) {
     int index = readInt();

@@ -4,25 +4,23 @@ import io.sluice.column.Bytes;
 import io.sluice.mask.Masker;
 import io.sluice.row.Layout;
 import io.sluice.row.Projection;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import io.sluice.row.Runs;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.avro.Schema;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Writes one projection of one writer's records. Runs of unchanged top-level fields are one copy.
  */
 final class Projector {
   private final Schema schema;
-  private final Step[] steps;
+  private final RecordShape root;
+  private final Runs runs = new Runs();
+  private final boolean onlyCopies;
   private final Cursor cursor;
   private final Map<String, byte[]> prefixByTopic = new HashMap<>();
   private byte[] prefix;
-
-  /** Copies the fields from {@code first} up to {@code limit}, or rewrites the first. */
-  private record Step(int first, int limit, @Nullable Shape changed) {}
 
   Projector(
       Layout layout,
@@ -30,25 +28,14 @@ final class Projector {
       Bound writer,
       Masker masker,
       AvroFormat.Framing framing) {
-    RecordShape root = new Planner(layout, projection).planRecord(writer);
+    root = new Planner(layout, projection).planRecord(writer);
     schema = root.schema(new SchemaNames(root));
     prefix = framing.prefix(schema, 0);
     cursor = new Cursor(masker);
-    Deque<Step> plan = new ArrayDeque<>();
-    for (int i = 0; i < root.fields.length; i++) {
-      Shape field = root.fields[i];
-      if (field != null) {
-        boolean joins =
-            !field.isChanged()
-                && !plan.isEmpty()
-                && plan.getLast().changed() == null
-                && plan.getLast().limit() == i;
-        plan.add(
-            new Step(
-                joins ? plan.removeLast().first() : i, i + 1, field.isChanged() ? field : null));
-      }
-    }
-    steps = plan.toArray(Step[]::new);
+    IntStream.range(0, root.fields.length)
+        .filter(field -> root.fields[field] != null)
+        .forEach(runs::add);
+    onlyCopies = root.parts().stream().noneMatch(Shape::isChanged);
   }
 
   Schema schema() {
@@ -57,14 +44,23 @@ final class Projector {
 
   /** The offsets are where each top-level field starts, and where the last one ends. */
   byte[] project(byte[] record, int[] offsets) {
+    if (onlyCopies) {
+      if (prefix.length == 0 && runs.covers(root.fields.length)) {
+        return record;
+      }
+      byte[] copy = runs.copy(record, offsets, prefix.length, 0);
+      System.arraycopy(prefix, 0, copy, 0, prefix.length);
+      return copy;
+    }
     Bytes out = cursor.out.clear();
     out.add(prefix);
-    for (Step step : steps) {
-      if (step.changed() == null) {
-        out.add(record, offsets[step.first()], offsets[step.limit()]);
-      } else {
-        cursor.in.reset(record, offsets[step.first()]);
-        step.changed().rewrite(cursor);
+    for (int i = 0; i < root.fields.length; i++) {
+      Shape field = root.fields[i];
+      if (field != null && field.isChanged()) {
+        cursor.in.reset(record, offsets[i]);
+        field.rewrite(cursor);
+      } else if (field != null) {
+        out.add(record, offsets[i], offsets[i + 1]);
       }
     }
     return out.toArray();

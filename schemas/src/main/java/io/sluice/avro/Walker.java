@@ -110,7 +110,7 @@ final class Walker {
     switch (value.type) {
       case STRING -> in.skipString();
       case INT -> in.readInt();
-      case LONG -> in.readLong();
+      case LONG -> in.skipLong();
       case BOOLEAN -> in.readBoolean();
       case FLOAT -> in.skip(4);
       case DOUBLE -> in.skip(8);

@@ -27,19 +27,11 @@ public final class Utf8 {
 
   /** The position of the first invalid byte, or -1. */
   public static int firstInvalid(byte[] bytes, int start, int end) {
+    if (isAscii(bytes, start, end)) {
+      return -1;
+    }
     int at = start;
     while (at < end) {
-      if (at <= bytes.length - 8) {
-        long high = Bytes.word(bytes, at) & 0x8080808080808080L;
-        if (high == 0) {
-          at += 8;
-          continue;
-        }
-        at += Long.numberOfTrailingZeros(high) >>> 3;
-        if (at >= end) {
-          break;
-        }
-      }
       int next = bytes[at] >= 0 ? at + 1 : skipCharacter(bytes, at, end);
       if (next < 0) {
         return at;
@@ -47,6 +39,25 @@ public final class Utf8 {
       at = next;
     }
     return -1;
+  }
+
+  /** May say no for a short range near the end of the array. */
+  private static boolean isAscii(byte[] bytes, int start, int end) {
+    int last = end - 8;
+    long seen;
+    if (last >= start) {
+      seen =
+          Bytes.word(bytes, start)
+              | Bytes.word(bytes, Math.min(start + 8, last))
+              | Bytes.word(bytes, last);
+      for (int at = start + 16; at < last; at += 16) {
+        seen |= Bytes.word(bytes, at) | Bytes.word(bytes, Math.min(at + 8, last));
+      }
+    } else {
+      seen =
+          start <= bytes.length - 8 ? Bytes.word(bytes, start) & ~(-1L << (8 * (end - start))) : -1;
+    }
+    return (seen & 0x8080808080808080L) == 0;
   }
 
   /** The length of the valid character that starts with this byte. */

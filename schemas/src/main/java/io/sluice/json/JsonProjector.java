@@ -9,39 +9,93 @@ import io.sluice.mask.Masker;
 import io.sluice.row.Actions;
 import io.sluice.row.Layout;
 import io.sluice.row.Projection;
+import io.sluice.row.Runs;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a projection of a record by copying the byte ranges of the members that it keeps. */
 final class JsonProjector {
+  /** Stands for the predictions of a record whose own keys changed them. */
+  static final long UNPREDICTED = -1;
+
   private static final byte[] NULL = "null".getBytes(US_ASCII);
 
   private final Layout layout;
   private final List<Projection> projections;
-  private final @Nullable Actions[] plans;
+  private final @Nullable Plan[] plans;
   private final Members members;
   private final Masker masker;
   private final Bytes out = new Bytes();
   private final Cell unmasked = new Cell();
+
+  /** A projection's actions, and what they come to for the keys of the last plain record. */
+  private static final class Plan {
+    final Actions actions;
+    final Runs runs = new Runs();
+    long predictions = UNPREDICTED;
+    int count;
+    boolean onlyCopies;
+
+    Plan(Actions actions) {
+      this.actions = actions;
+    }
+  }
 
   JsonProjector(Layout layout, List<Projection> projections, Members members, Masker masker) {
     this.layout = layout;
     this.projections = projections;
     this.members = members;
     this.masker = masker;
-    plans = new Actions[projections.size()];
+    plans = new Plan[projections.size()];
   }
 
-  byte[] project(byte[] json, int projection) {
-    Actions actions = plans[projection];
-    if (actions == null) {
-      actions = new Actions(layout, projections.get(projection));
-      plans[projection] = actions;
+  /**
+   * Plain records with the same number of members and the same {@link Keys#predictions} have the
+   * same keys.
+   */
+  byte[] project(byte[] json, int projection, long predictions) {
+    Plan plan = plans[projection];
+    if (plan == null) {
+      plan = new Plan(new Actions(layout, projections.get(projection)));
+      plans[projection] = plan;
+    }
+    if (members.isPlain()) {
+      if (predictions == UNPREDICTED
+          || plan.predictions != predictions
+          || plan.count != members.count()) {
+        findRuns(plan, predictions);
+      }
+      if (plan.onlyCopies) {
+        return plan.runs.covers(plan.count)
+            ? json
+            : braced(plan.runs.copy(json, members.borders(), 0, 1));
+      }
     }
     out.clear().add('{');
-    writeMembers(json, actions, 0, members.count());
+    writeMembers(json, plan.actions, 0, members.count());
     out.add('}');
     return out.toArray();
+  }
+
+  private void findRuns(Plan plan, long predictions) {
+    plan.predictions = predictions;
+    plan.count = members.count();
+    plan.runs.clear();
+    boolean masks = false;
+    for (int member = 0; member < plan.count; member++) {
+      byte action = plan.actions.at(members.slot(member));
+      masks |= action == Actions.MASK;
+      if (action == Actions.COPY) {
+        plan.runs.add(member);
+      }
+    }
+    plan.onlyCopies = !masks && !plan.runs.isEmpty();
+  }
+
+  private static byte[] braced(byte[] members) {
+    members[0] = '{';
+    members[members.length - 1] = '}';
+    return members;
   }
 
   private void writeMembers(byte[] json, Actions actions, int member, int limit) {

@@ -31,6 +31,7 @@ public final class JsonReader implements RowReader {
   private byte[] json = new byte[0];
   private int undeclared;
   private int respelt;
+  private boolean keysPredicted;
 
   public JsonReader(Layout layout, Row row, List<Projection> projections, Masker masker) {
     this.row = row;
@@ -50,15 +51,18 @@ public final class JsonReader implements RowReader {
     row.reset();
     members.clear();
     seen.startRecord();
-    int at = peek(record, 0) == '{' ? 0 : findObject(record);
-    if (skipSpace(record, readObject(root, at, 1)) != record.length) {
+    long predictions = keys.predictions();
+    int end = readObject(root, peek(record, 0) == '{' ? 0 : findObject(record), 1);
+    if (end != record.length && skipLayout(end) != record.length) {
       throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not one JSON object: more follows it");
     }
+    keysPredicted = keys.predictions() == predictions;
   }
 
   @Override
   public byte[] project(int projection) {
-    return projector.project(json, projection);
+    return projector.project(
+        json, projection, keysPredicted ? keys.predictions() : JsonProjector.UNPREDICTED);
   }
 
   @Override
@@ -76,7 +80,17 @@ public final class JsonReader implements RowReader {
     return undeclared;
   }
 
-  private static int findObject(byte[] json) {
+  /** Skips spaces between members. */
+  private int skipLayout(int at) {
+    if (peek(json, at) > ' ') {
+      return at;
+    }
+    members.markIrregular();
+    return skipSpace(json, at);
+  }
+
+  private int findObject(byte[] json) {
+    members.markIrregular();
     boolean byteOrderMark =
         json.length >= 3
             && json[0] == (byte) 0xEF
@@ -92,7 +106,7 @@ public final class JsonReader implements RowReader {
 
   private int readObject(PathNode parent, int at, int depth) {
     byte[] json = this.json;
-    at = skipSpace(json, at + 1);
+    at = skipLayout(at + 1);
     if (peek(json, at) == '}') {
       return at + 1;
     }
@@ -101,18 +115,18 @@ public final class JsonReader implements RowReader {
     while (true) {
       int value;
       if (key != null && key.isAt(json, at)) {
-        value = skipSpace(json, at + key.written.length);
+        value = skipLayout(at + key.length);
       } else {
         expect('"', json, at);
         int keyEnd = JsonScanner.skipString(json, at);
         key = keys.learn(parent, previous, json, at, keyEnd);
         value = JsonScanner.skipColon(json, keyEnd);
       }
-      at = skipSpace(json, readMember(key, at, value, depth));
+      at = skipLayout(readMember(key, at, value, depth));
       if (peek(json, at) != ',') {
         return expect('}', json, at);
       }
-      at = skipSpace(json, at + 1);
+      at = skipLayout(at + 1);
       previous = key;
       key = key.next;
     }
@@ -132,7 +146,7 @@ public final class JsonReader implements RowReader {
       end = JsonScanner.skipValue(json, value, depth);
       members.add(key.slot, start, value, end);
     }
-    if (key.respelt || value != start + key.written.length) {
+    if (key.respelt || value != start + key.length) {
       members.setKey(member, key.output);
       respelt += key.respelt ? 1 : 0;
     }
@@ -144,6 +158,7 @@ public final class JsonReader implements RowReader {
 
   /** Reads the value at a path that has paths beneath it. */
   private int readParent(PathNode node, int start, int value, int depth) {
+    members.markIrregular();
     byte first = peek(json, value);
     if (first != '{' && first != 'n') {
       row.markUnreadableBeneath(node);

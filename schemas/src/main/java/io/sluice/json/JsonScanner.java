@@ -74,7 +74,7 @@ final class JsonScanner {
   }
 
   /** Finds the next quote, backslash, control character or byte outside ASCII, eight at a time. */
-  private static int skipPlainText(byte[] json, int at) {
+  static int skipPlainText(byte[] json, int at) {
     for (; at <= json.length - 8; at += 8) {
       long word = Bytes.word(json, at);
       // A borrow can only mark bytes above a true find, and only the lowest mark is used.
@@ -135,6 +135,11 @@ final class JsonScanner {
   /** Skips one digit or more. */
   private static int skipDigits(byte[] json, int start) {
     int at = start;
+    if (at <= json.length - 8) {
+      // A digit becomes 0 to 9. As in skipPlainText, a carry can only disturb later bytes.
+      long digits = Bytes.word(json, at) ^ (ONES * '0');
+      at += Long.numberOfTrailingZeros(((digits + ONES * (0x80 - 10)) | digits) & HIGH_BITS) >>> 3;
+    }
     while (at < json.length && json[at] >= '0' && json[at] <= '9') {
       at++;
     }

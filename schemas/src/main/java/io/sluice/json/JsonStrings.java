@@ -17,12 +17,9 @@ final class JsonStrings {
    * the quotes. Half of a surrogate pair becomes U+FFFD, and makes the cell unreadable.
    */
   static Cell decode(Cell cell, byte[] json, int start, int end) {
-    for (int at = start + 1; at < end - 1; at++) {
-      if (json[at] == '\\') {
-        return unescape(cell, json, start + 1, end - 1);
-      }
-    }
-    return cell.setText(json, start + 1, end - 1);
+    return JsonScanner.skipPlainText(json, start + 1) == end - 1
+        ? cell.setText(json, start + 1, end - 1)
+        : unescape(cell, json, start + 1, end - 1);
   }
 
   static void encode(String text, Bytes out) {

@@ -33,6 +33,15 @@ final class Key {
   /** The key that came after this one last time. */
   @Nullable Key next;
 
+  /** The length of {@link #written}. */
+  final int length;
+
+  private final int lastAt;
+  private final long first;
+  private final long middle;
+  private final long last;
+  private final long used;
+
   Key(PathNode parent, byte[] written, Row row) {
     this.parent = parent;
     this.written = written;
@@ -47,10 +56,25 @@ final class Key {
     cell = named ? row.cellOf(node) : -1;
     output = named && node.isDeclared() ? declaredSpelling() : written;
     respelt = !Arrays.equals(output, written);
+    length = written.length;
+    byte[] padded = Arrays.copyOf(written, Math.max(length, Long.BYTES));
+    lastAt = padded.length - Long.BYTES;
+    first = Bytes.word(padded, 0);
+    middle = Bytes.word(padded, lastAt >> 1);
+    last = Bytes.word(padded, lastAt);
+    used = -1L >>> (Byte.SIZE * (padded.length - length));
   }
 
+  /** Most keys are compared as three words, which may overlap, with no loop to mispredict. */
   boolean isAt(byte[] json, int at) {
-    return written.length <= json.length - at && Bytes.same(written, 0, json, at, written.length);
+    if (length > 3 * Long.BYTES || json.length - at < lastAt + Long.BYTES) {
+      return length <= json.length - at && Bytes.same(written, 0, json, at, length);
+    }
+    long different =
+        (Bytes.word(json, at) ^ first)
+            | (Bytes.word(json, at + (lastAt >> 1)) ^ middle)
+            | (Bytes.word(json, at + lastAt) ^ last);
+    return (different & used) == 0;
   }
 
   private byte[] declaredSpelling() {

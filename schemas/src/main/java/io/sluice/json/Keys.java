@@ -25,10 +25,16 @@ final class Keys {
   private @Nullable Key[] table = new Key[64];
   private int count;
   private int spent;
+  private long predictions;
 
   Keys(Layout layout, Row row) {
     this.row = row;
     firstInParent = new Key[layout.paths().nodes().size()];
+  }
+
+  /** Changes whenever any prediction does. */
+  long predictions() {
+    return predictions;
   }
 
   /** The key that last came first in this parent. */
@@ -41,6 +47,7 @@ final class Keys {
    */
   Key learn(PathNode parent, @Nullable Key previous, byte[] json, int start, int end) {
     Key key = find(parent, json, start, end);
+    predictions++;
     if (previous == null) {
       firstInParent[parent.id()] = key;
     } else {

@@ -18,19 +18,20 @@ final class Members {
   /** A key somewhere within the value is spelt otherwise. */
   static final int RESPELT_WITHIN = 4;
 
-  private static final int CODE = 0;
-  private static final int START = 1;
-  private static final int VALUE = 2;
-  private static final int END = 3;
   private static final int FLAG_BITS = 3;
 
-  private int[] fields = new int[4 * 64];
+  private int[] codes = new int[64];
+  private int[] borders = new int[65];
+  private int[] values = new int[64];
+  private int[] ends = new int[64];
   private int[] afters = new int[64];
   private byte[][] keys = new byte[64][];
   private int count;
+  private boolean plain;
 
   void clear() {
     count = 0;
+    plain = true;
   }
 
   int count() {
@@ -39,47 +40,69 @@ final class Members {
 
   /** Adds a member that starts at its key or, in an array, at its value. Gives its number. */
   int add(int slot, int start, int value, int end) {
-    if (count == afters.length) {
+    int member = count;
+    if (member == codes.length) {
       grow();
     }
-    int base = count * 4;
-    fields[base + CODE] = slot << FLAG_BITS;
-    fields[base + START] = start;
-    fields[base + VALUE] = value;
-    fields[base + END] = end;
-    return count++;
+    codes[member] = slot << FLAG_BITS;
+    borders[member] = start - 1;
+    values[member] = value;
+    ends[member] = end;
+    count = member + 1;
+    return member;
   }
 
   void setKey(int member, byte[] key) {
     keys[member] = key;
-    fields[member * 4 + CODE] |= NEW_KEY;
+    codes[member] |= NEW_KEY;
+    plain = false;
   }
 
   /** Ends an object or array whose members have been added since. */
   void close(int member, int end, boolean respeltWithin) {
-    fields[member * 4 + CODE] |= LISTED | (respeltWithin ? RESPELT_WITHIN : 0);
-    fields[member * 4 + END] = end;
+    codes[member] |= LISTED | (respeltWithin ? RESPELT_WITHIN : 0);
+    ends[member] = end;
     afters[member] = count;
   }
 
+  /** The record has spaces around its members, or a member with paths beneath it. */
+  void markIrregular() {
+    plain = false;
+  }
+
+  /**
+   * Whether the record is flat, with single commas between members that can be copied as they are.
+   */
+  boolean isPlain() {
+    return plain && count > 0;
+  }
+
+  /**
+   * For a plain record: where the brace or comma before each member is, and then the closing brace.
+   */
+  int[] borders() {
+    borders[count] = ends[count - 1];
+    return borders;
+  }
+
   int slot(int member) {
-    return fields[member * 4 + CODE] >>> FLAG_BITS;
+    return codes[member] >>> FLAG_BITS;
   }
 
   boolean has(int member, int flags) {
-    return (fields[member * 4 + CODE] & flags) != 0;
+    return (codes[member] & flags) != 0;
   }
 
   int start(int member) {
-    return fields[member * 4 + START];
+    return borders[member] + 1;
   }
 
   int value(int member) {
-    return fields[member * 4 + VALUE];
+    return values[member];
   }
 
   int end(int member) {
-    return fields[member * 4 + END];
+    return ends[member];
   }
 
   byte[] key(int member) {
@@ -96,7 +119,10 @@ final class Members {
       throw BadRecord.tooManyFields();
     }
     int capacity = Math.min(count * 2, Limits.FIELDS);
-    fields = Arrays.copyOf(fields, capacity * 4);
+    codes = Arrays.copyOf(codes, capacity);
+    borders = Arrays.copyOf(borders, capacity + 1);
+    values = Arrays.copyOf(values, capacity);
+    ends = Arrays.copyOf(ends, capacity);
     afters = Arrays.copyOf(afters, capacity);
     keys = Arrays.copyOf(keys, capacity);
   }

@@ -1,0 +1,100 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.sluice.broker.DevBroker;
+import io.sluice.cluster.Cluster;
+import io.sluice.view.Deployment;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class PackageIT {
+  @TempDir Path folder;
+
+  @Test
+  void theDemoRunsFromTheArchiveUnpackedInAPathWithASpace() throws IOException {
+    Path place = Files.createDirectory(folder.resolve("a b"));
+    String release = Program.HOME.getFileName().toString();
+    new Program(
+            place, Map.of(), "tar", "xzf", Path.of("target", release + ".tar.gz").toAbsolutePath())
+        .finish()
+        .exits(0);
+    Path link =
+        Files.createSymbolicLink(folder.resolve("sluice"), place.resolve(release + "/bin/sluice"));
+    assertThat(new Program(folder, Map.of(), link, "--version").finish().exits(0).out().strip())
+        .isEqualTo(release.replace('-', ' '));
+    assertThat(place.resolve(release + "/completion/sluice.bash"))
+        .content()
+        .contains("--create-sources");
+
+    String table = new Program(folder, Map.of(), link, "demo").finish().exits(0).out();
+    Expected.news()
+        .forEach(
+            (account, expected) ->
+                assertThat(table)
+                    .containsPattern(
+                        "(?m)^"
+                            + account
+                            + " .* "
+                            + expected.path("count").asText("denied")
+                            + "$"));
+  }
+
+  /**
+   * No container runs here: these are the stack's sluice commands and its sink, against the dev
+   * broker.
+   */
+  @Test
+  void theComposeStacksCommandsFillItsSink() throws IOException {
+    JsonNode services = Expected.read(Path.of("../docker-compose.yml")).get("services");
+    String httpPort = "" + DevBroker.freePort(0);
+    Function<String, Object[]> command =
+        service ->
+            services
+                .get(service)
+                .get("command")
+                .valueStream()
+                .map(
+                    word ->
+                        word.asText()
+                            .replace("0.0.0.0", "127.0.0.1")
+                            .replace("8080", httpPort)
+                            .replace("examples/", Program.HOME + "/examples/"))
+                .toArray();
+    assertThat(services.findValues("ports"))
+        .isNotEmpty()
+        .allMatch(
+            ports -> ports.valueStream().allMatch(port -> port.asText().startsWith("127.0.0.1:")));
+    List<String> rows = Files.readAllLines(Expected.NEWS.resolve("requests.jsonl"));
+    try (DevBroker broker = new DevBroker(0, null, Map.of());
+        Cluster cluster =
+            new Cluster(Map.of("bootstrap.servers", broker.bootstrap()), Deployment.DEFAULT);
+        KafkaProducer<byte[], byte[]> producer = cluster.newProducer(Map.of())) {
+      Map<String, String> environment =
+          Map.of(services.at("/sluice/environment").fieldNames().next(), broker.bootstrap());
+      Program.sluice(folder, environment, command.apply("apply")).finish().exits(0);
+      rows.stream()
+          .map(row -> producer.send(new ProducerRecord<>("news.requests", row.getBytes(UTF_8))))
+          .toList()
+          .forEach(Cluster::await);
+      try (Program unused = Program.sluice(folder, environment, command.apply("sluice"))) {
+        JsonNode sink = Call.parse(Files.readString(Path.of("../examples/compose/sink.json")));
+        Expected.assertRows(
+            Expected.news().get("sports"),
+            rows.get(0),
+            ConnectWorker.sink(
+                folder, Map.of("bootstrap.servers", broker.bootstrap()), sink, "", 252));
+      }
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package io.sluice.row;
+
+import java.util.Arrays;
+
+/**
+ * The runs of neighbouring fields that a projection keeps, and the copying of them into a new
+ * array.
+ */
+public final class Runs {
+  /** Pairs of a run's first field and the field after its last. */
+  private int[] bounds = new int[8];
+
+  private int size;
+  private int longest;
+
+  public void clear() {
+    size = 0;
+    longest = 0;
+  }
+
+  /** Fields must be added in order. */
+  public void add(int field) {
+    if (size == 0 || bounds[size - 1] != field) {
+      bounds = size < bounds.length ? bounds : Arrays.copyOf(bounds, size * 2);
+      bounds[size] = field;
+      size += 2;
+    }
+    bounds[size - 1] = field + 1;
+    if (field + 1 - bounds[size - 2] > bounds[longest + 1] - bounds[longest]) {
+      longest = size - 2;
+    }
+  }
+
+  public boolean isEmpty() {
+    return size == 0;
+  }
+
+  /** Whether all of this many fields are kept. */
+  public boolean covers(int fields) {
+    return size == 2 && bounds[0] == 0 && bounds[1] == fields;
+  }
+
+  /**
+   * Copies the runs, between some leading and trailing bytes that the caller must overwrite.
+   *
+   * @param offsets where each field starts, and where the last one ends
+   */
+  public byte[] copy(byte[] record, int[] offsets, int leading, int trailing) {
+    int length = leading;
+    int origin = -1;
+    for (int run = 0; run < size; run += 2) {
+      origin = run == longest ? offsets[bounds[run]] - length : origin;
+      length += offsets[bounds[run + 1]] - offsets[bounds[run]];
+    }
+    // A new array is cleared before it is filled. Cutting it from around the longest run saves
+    // that.
+    byte[] out =
+        origin < 0
+            ? new byte[length + trailing]
+            : Arrays.copyOfRange(record, origin, origin + length + trailing);
+    int at = leading;
+    for (int run = 0; run < size; run += 2) {
+      int start = offsets[bounds[run]];
+      int bytes = offsets[bounds[run + 1]] - start;
+      if (run != longest || origin < 0) {
+        System.arraycopy(record, start, out, at, bytes);
+      }
+      at += bytes;
+    }
+    return out;
+  }
+}
