@@ -44,6 +44,16 @@ final class ApplyOptions {
     result.ifPresentOrElse(
         done -> {
           long instances = done.instances().size();
+          done.instances().stream()
+              .filter(instance -> !instance.reason().isEmpty())
+              .forEach(
+                  instance ->
+                      terminal.say(
+                          "note: when instance "
+                              + instance.instance()
+                              + " confirmed, it was waiting ("
+                              + instance.reason()
+                              + "); see `sluice status`"));
           terminal.say(
               (done.changed() ? "" : "Nothing to change. ")
                   + "Version "

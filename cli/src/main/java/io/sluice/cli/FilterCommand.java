@@ -41,10 +41,9 @@ final class FilterCommand implements Subcommand {
 
   @Option(
       names = "--table",
-      required = true,
       paramLabel = "NAME",
-      description = "The table that the rows belong to.")
-  String table;
+      description = "The table that the rows belong to. Default: the only one.")
+  @Nullable String table;
 
   @ArgGroup(multiplicity = "1")
   Target target;
@@ -77,7 +76,7 @@ final class FilterCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) throws IOException {
     Catalog catalog = Catalog.read(policy.file, Deployment.DEFAULT);
-    Table source = PolicyOption.table(catalog, table);
+    Table source = PolicyOption.tableAmong(catalog, table, catalog.policy().tables().values());
     for (Path file : files) {
       if (!file.toString().equals("-") && !Files.exists(file)) {
         throw new NoSuchFileException(file.toString());

@@ -31,11 +31,12 @@ final class HistoryCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.connect(terminal)) {
-      PolicyLog log = new PolicyLog(cluster);
       if (version != null) {
-        terminal.print(log.load(version).source().document().text());
+        terminal.print(PolicyOption.stored(cluster, version).source().document().text());
         return Sluice.OK;
-      } else if (log.numbers().isEmpty()) {
+      }
+      PolicyLog log = new PolicyLog(cluster);
+      if (log.numbers().isEmpty()) {
         terminal.say(
             "No policy has been applied to " + cluster.deployment().policyTopic() + " yet.");
       }

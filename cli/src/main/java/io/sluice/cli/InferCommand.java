@@ -80,6 +80,6 @@ final class InferCommand implements Subcommand {
             + " in "
             + Grid.count(used, "row")
             + (skipped == 0 ? "" : ", and skipped " + skipped));
-    return skipped == 0 ? Sluice.OK : Sluice.FINDING;
+    return Sluice.OK;
   }
 }

@@ -1,17 +1,21 @@
 package io.sluice.cli;
 
+import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
+import io.sluice.print.Grid;
+import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The policy file. */
+/** The policy file, and finding what other options name in a policy. */
 final class PolicyOption {
   @Option(
       names = {"-p", "--policy"},
@@ -20,6 +24,27 @@ final class PolicyOption {
       order = 0,
       description = "The policy file, in YAML or JSON.")
   Path file;
+
+  static Catalog stored(Cluster cluster, long version) {
+    PolicyLog log = new PolicyLog(cluster);
+    if (!log.numbers().contains(version)) {
+      throw new WrongCall(
+          "there is no policy version "
+              + version
+              + "\n  hint: `sluice history` lists the versions");
+    }
+    return log.load(version);
+  }
+
+  /** The named table, or else the only one of the candidates. */
+  static Table tableAmong(Catalog catalog, @Nullable String name, Collection<Table> candidates) {
+    if (name == null && candidates.size() != 1) {
+      throw new WrongCall(
+          "choose a table with --table: "
+              + Grid.list(candidates.stream().map(Table::name).toList()));
+    }
+    return name == null ? candidates.iterator().next() : table(catalog, name);
+  }
 
   static Table table(Catalog catalog, String name) {
     return WrongCall.pick("table", name, catalog.policy().tables());

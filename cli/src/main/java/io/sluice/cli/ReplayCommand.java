@@ -17,7 +17,6 @@ import io.sluice.view.View;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -116,7 +115,7 @@ final class ReplayCommand implements Subcommand {
               () ->
                   version == null
                       ? new PolicyLog(cluster).current()
-                      : new PolicyLog(cluster).load(version));
+                      : PolicyOption.stored(cluster, version));
       Table source = table(catalog);
       View view =
           target.account == null
@@ -178,25 +177,25 @@ final class ReplayCommand implements Subcommand {
               + Grid.count(found.sourceExpired(), "record")
               + " whose source has expired");
     }
+    if (found.undecided() > 0) {
+      terminal.say(
+          "  hint: `sluice backfill` adds the absent rows that the current version admits");
+    }
+    if (found.wrong() > 0 && view.projection().needsHashKey()) {
+      terminal.say("  hint: a hash key other than the service's makes every record look wrong");
+    }
     return found.isClean() ? Sluice.OK : Sluice.FINDING;
   }
 
   private Table table(Catalog catalog) {
-    if (table != null) {
-      return PolicyOption.table(catalog, table);
-    }
-    List<Table> candidates =
-        target.account == null
-            ? List.copyOf(catalog.policy().tables().values())
+    return PolicyOption.tableAmong(
+        catalog,
+        table,
+        target.account == null || table != null
+            ? catalog.policy().tables().values()
             : PolicyOption.subscriptions(catalog, target.account, null).stream()
                 .map(View::table)
-                .toList();
-    if (candidates.size() != 1) {
-      throw new WrongCall(
-          "choose a table with --table: "
-              + Grid.list(candidates.stream().map(Table::name).toList()));
-    }
-    return candidates.get(0);
+                .toList());
   }
 
   private static Optional<Instant> time(@Nullable String text) {

@@ -1,7 +1,6 @@
 package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
-import io.sluice.store.PolicyLog;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -19,7 +18,7 @@ final class RollbackCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.cluster.connect(terminal)) {
-      return options.apply(cluster, new PolicyLog(cluster).load(version), terminal);
+      return options.apply(cluster, PolicyOption.stored(cluster, version), terminal);
     }
   }
 }

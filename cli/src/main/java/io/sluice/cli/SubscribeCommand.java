@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.avro.AvroFormat;
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
 import io.sluice.print.Subscription;
 import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
@@ -78,6 +79,15 @@ final class SubscribeCommand implements Subcommand {
     }
     try (Cluster cluster = options.connect(terminal)) {
       return new PolicyLog(cluster).current();
+    } catch (ClusterError e) {
+      throw ClusterError.isDenial(e)
+          ? new ClusterError(
+              e.getMessage()
+                  + "\n"
+                  + "  hint: only an administrator can read the cluster's policy; or pass the file"
+                  + " with -p",
+              e)
+          : e;
     }
   }
 }

@@ -80,7 +80,7 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
         grid.add(
             account.name(),
             table.name(),
-            view.map(present -> present.projection().of(node).toString()).orElse("denied"),
+            view.map(present -> sees(present, node)).orElse("denied"),
             view.map(present -> present.rowFilter().orElse("all")).orElse("-"),
             reason.isEmpty() ? Reasons.access(view.orElseThrow()) : reason);
       }
@@ -119,6 +119,15 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
 
   Optional<View> view(Account account, Table table) {
     return catalog.view(account.name(), table.name());
+  }
+
+  private static String sees(View view, PathNode node) {
+    String exceptions =
+        view.projection().rules().entrySet().stream()
+            .filter(rule -> rule.getKey().startsWith(node.path() + "."))
+            .map(rule -> "; " + rule.getKey() + " " + rule.getValue())
+            .collect(joining());
+    return view.projection().of(node) + exceptions;
   }
 
   private static void describe(Account account, View view, List<String> lines) {

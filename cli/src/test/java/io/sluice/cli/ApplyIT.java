@@ -59,6 +59,20 @@ class ApplyIT extends OnSecuredBroker {
   }
 
   @Test
+  void changingAnAccountsRolesRevokesItsOldTopicAndSaysSo() {
+    lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    String old = lab.topicOf("sports");
+    assertThat(
+            lab.apply(
+                    lab.policy(SPORTS, "sports")
+                        .replace("sports: {roles: [desk", "sports: {roles: [read_only, desk"))
+                .exits(0)
+                .err())
+        .contains("account sports moves from " + old + " to " + lab.topicOf("sports"));
+    lab.assertRefused("sports", old);
+  }
+
+  @Test
   void aMistakeADryRunAndARepeatAllChangeNothing() {
     Supplier<List<Object>> state =
         () ->

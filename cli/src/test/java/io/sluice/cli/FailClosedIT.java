@@ -31,6 +31,23 @@ class FailClosedIT extends OnSecuredBroker {
   }
 
   @Test
+  void withNoKeyForAHashMaskItWaits() {
+    assertThat(
+            lab.apply(
+                    lab.policy(SPORTS, "sports")
+                        .replace(
+                            "blocked_columns: [client_ip]", "masked_columns: {client_ip: hash}"))
+                .exits(0)
+                .err())
+        .contains("hash mask");
+    List<String> log = lab.serve();
+    lab.send(30);
+    assertStopsWith(log, "--hash-key-file");
+    lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    lab.assertExactlyOnce(version -> false);
+  }
+
+  @Test
   void aCorruptPolicyRecordStopsItUntilTheNextApply() {
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
     List<String> log = lab.serve();

@@ -7,6 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.stream.Stamps;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -121,6 +124,26 @@ class HistoryIT extends OnSecuredBroker {
                 .toList())
         .isEqualTo(IntStream.range(0, lab.rowsSent()).filter(id -> id % 3 == 0).boxed().toList());
     lab.sluice("replay", "--account", "sports", "--verify").exits(0);
+  }
+
+  @Test
+  void backfillRefusesAHashKeyThatIsNotTheServices() throws IOException {
+    Path key = Files.writeString(lab.folder.resolve("key"), "the key of the service\n");
+    lab.apply(
+            lab.policy(SPORTS, "sports")
+                .replace("blocked_columns: [client_ip]", "masked_columns: {client_ip: hash}"))
+        .exits(0);
+    lab.run("--hash-key-file", key).awaitOutput("running");
+    assertThat(
+            lab.sluice(
+                    "backfill",
+                    "--account",
+                    "sports",
+                    "--hash-key-file",
+                    Files.writeString(lab.folder.resolve("other"), "another key altogether"))
+                .exits(1)
+                .err())
+        .contains("not the running service's");
   }
 
   @Test

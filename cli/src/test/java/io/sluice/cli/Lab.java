@@ -21,7 +21,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -257,17 +256,20 @@ final class Lab implements AutoCloseable {
    */
   void send(int count) {
     List<Future<RecordMetadata>> sent = new ArrayList<>();
-    for (int i = 0; i < count; i++) {
-      int id = rows.getAndIncrement();
-      sent.add(
-          producer.send(
-              new ProducerRecord<>(
-                  source,
-                  id % 2,
-                  null,
-                  "{\"id\":%s,\"section\":\"%s\",\"client_ip\":\"192.0.2.1\"}"
-                      .formatted(id, List.of("Sports", "News", "Other").get(id % 3))
-                      .getBytes(UTF_8))));
+    // Ids must reach the producer in order, whichever thread sends.
+    synchronized (rows) {
+      for (int i = 0; i < count; i++) {
+        int id = rows.getAndIncrement();
+        sent.add(
+            producer.send(
+                new ProducerRecord<>(
+                    source,
+                    id % 2,
+                    null,
+                    "{\"id\":%s,\"section\":\"%s\",\"client_ip\":\"192.0.2.1\"}"
+                        .formatted(id, List.of("Sports", "News", "Other").get(id % 3))
+                        .getBytes(UTF_8))));
+      }
     }
     sent.forEach(Cluster::await);
   }
@@ -279,7 +281,9 @@ final class Lab implements AutoCloseable {
   }
 
   int rowsSent() {
-    return rows.get();
+    synchronized (rows) {
+      return rows.get();
+    }
   }
 
   /** Waits until the service has committed all of the source. */
@@ -344,12 +348,12 @@ final class Lab implements AutoCloseable {
     drain(source);
     List<ConsumerRecord<byte[], byte[]>> all =
         read("auditor", topicOf("auditor"), IsolationLevel.READ_COMMITTED);
-    List<Integer> inOrder =
-        IntStream.range(0, rows.get())
-            .boxed()
-            .sorted(Comparator.comparingInt(id -> id % 2))
-            .toList();
-    assertThat(all.stream().map(Lab::id).filter(id -> id >= 0).toList()).isEqualTo(inOrder);
+    int[] inOrder =
+        IntStream.concat(
+                IntStream.range(0, rowsSent()).filter(id -> id % 2 == 0),
+                IntStream.range(0, rowsSent()).filter(id -> id % 2 == 1))
+            .toArray();
+    assertThat(all.stream().mapToInt(Lab::id).filter(id -> id >= 0).toArray()).isEqualTo(inOrder);
     Function<ConsumerRecord<byte[], byte[]>, String> stamp =
         record -> id(record) + "@" + record.partition() + " v" + Stamps.version(record.headers());
     List<String> admitted =

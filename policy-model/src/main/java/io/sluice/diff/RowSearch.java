@@ -72,7 +72,7 @@ final class RowSearch {
   }
 
   private static Predicate<ObjectNode> engine(View view) {
-    Probe probe = Probe.ofJson(view.table(), List.of(view.condition()));
+    Probe probe = Probe.ofJson(view.table().layout(), List.of(view.condition()));
     return row -> {
       try {
         return probe.read(row.toString().getBytes(UTF_8)).result(0) == Probe.Result.TRUE;

@@ -9,7 +9,7 @@ import io.sluice.filter.Condition;
 import io.sluice.json.JsonReader;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
-import io.sluice.policy.Table;
+import io.sluice.row.Layout;
 import io.sluice.row.Projection;
 import io.sluice.row.Row;
 import io.sluice.row.RowReader;
@@ -37,21 +37,23 @@ public final class Probe {
     }
   }
 
-  private Probe(Table table, List<Condition> conditions, Projection projection) {
+  private Probe(Layout layout, List<Condition> conditions, Projection projection) {
     program = new Program(conditions);
-    row = program.newRow(table.layout());
+    row = program.newRow(layout);
     reader =
-        new JsonReader(table.layout(), row, List.of(projection), new Masker(HashKey.forTests()));
+        new JsonReader(
+            layout, row, List.of(projection), new Masker(HashKey.forTests(), layout.nullValues()));
   }
 
-  /** For JSON rows, whatever the table's format. */
-  public static Probe ofJson(Table table, List<Condition> conditions) {
-    return new Probe(table, conditions, Projection.EVERYTHING);
+  /** For JSON rows, whatever their table's format. */
+  public static Probe ofJson(Layout layout, List<Condition> conditions) {
+    return new Probe(layout, conditions, Projection.EVERYTHING);
   }
 
   /** What a view makes of a JSON row, if it admits it. Hashes use a test key. */
   public static Optional<String> preview(View view, byte[] json) {
-    Probe probe = new Probe(view.table(), List.of(view.condition()), view.projection()).read(json);
+    Probe probe =
+        new Probe(view.table().layout(), List.of(view.condition()), view.projection()).read(json);
     return probe.result(0) == Result.TRUE
         ? Optional.of(new String(probe.reader.project(0), UTF_8))
         : Optional.empty();

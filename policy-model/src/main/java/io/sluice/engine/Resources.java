@@ -23,8 +23,13 @@ public record Resources(
     @Nullable HashKey hashKey, @Nullable SchemaRegistry registry, @Nullable Schema bareSchema) {
   public static final Resources NONE = new Resources(null, null, null);
 
+  /** Empty text if there is no key. */
+  public String hashKeyId() {
+    return hashKey == null ? "" : hashKey.id();
+  }
+
   RowReader newReader(Table table, Row row, List<Projection> projections) {
-    Masker masker = new Masker(hashKey);
+    Masker masker = new Masker(hashKey, table.layout().nullValues());
     AvroFormat avro = table.avro();
     if (avro == null) {
       return new JsonReader(table.layout(), row, projections, masker);

@@ -6,6 +6,7 @@ import io.sluice.column.ColumnType;
 import io.sluice.compile.Constants;
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
 import io.sluice.filter.Value;
 import io.sluice.row.Row;
 import java.util.ArrayList;
@@ -135,12 +136,8 @@ final class ViewIndex {
   }
 
   private static Stream<Needle> allNeedles(Condition condition) {
-    List<Condition> parts =
-        condition instanceof Condition.And and
-            ? and.parts()
-            : condition instanceof Condition.Or or ? or.parts() : List.of();
-    return parts.isEmpty()
-        ? needed(condition, Map.of()).stream().flatMap(List::stream)
-        : parts.stream().flatMap(ViewIndex::allNeedles);
+    return Filters.tests(condition)
+        .flatMap(test -> needed(test, Map.of()).stream())
+        .flatMap(List::stream);
   }
 }

@@ -69,7 +69,7 @@ public final class Reasons {
     }
     List<String> lines = new ArrayList<>();
     for (RowPolicy policy : view.rowPolicies()) {
-      Probe probe = Probe.ofJson(view.table(), List.of(policy.condition())).read(json);
+      Probe probe = Probe.ofJson(view.table().layout(), List.of(policy.condition())).read(json);
       String cause =
           probe.result(0) != Probe.Result.UNKNOWN
               ? ""

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -48,8 +49,14 @@ public final class StarterPolicy {
     out.append(columns.isEmpty() ? "    columns: {}\n" : "    columns:\n");
     for (Sample.Guess column : columns) {
       out.append("      ").append(name(column.name())).append(": ").append(column.type());
-      out.append(column.warning().map(text -> "    # " + Problem.printable(text)).orElse(""))
-          .append('\n');
+      String notes =
+          Stream.concat(
+                  column.warning().stream(),
+                  column.inArray()
+                      ? Stream.of("in an array, so no filter can test it")
+                      : Stream.empty())
+              .collect(joining("; "));
+      out.append(notes.isEmpty() ? "" : "    # " + Problem.printable(notes)).append('\n');
     }
     if (!sample.nullValues().isEmpty()) {
       out.append(

@@ -5,6 +5,7 @@ import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.antlr.v4.runtime.BaseErrorListener;
 import org.antlr.v4.runtime.CharStreams;
 import org.antlr.v4.runtime.CommonTokenStream;
@@ -33,6 +34,17 @@ public final class Filters {
     }
     errors.forEach(error -> error.report(filter, problems));
     return Condition.FALSE;
+  }
+
+  /** The tests that AND, OR and NOT join in a condition. */
+  public static Stream<Condition> tests(Condition condition) {
+    List<Condition> parts =
+        condition instanceof Condition.And and
+            ? and.parts()
+            : condition instanceof Condition.Or or
+                ? or.parts()
+                : condition instanceof Condition.Not not ? List.of(not.operand()) : List.of();
+    return parts.isEmpty() ? Stream.of(condition) : parts.stream().flatMap(Filters::tests);
   }
 
   private static SqlParser.DisjunctionContext syntax(String text) {

@@ -108,6 +108,12 @@ final class TreeBuilder {
 
   private Value value(SqlParser.TermContext node) {
     if (node instanceof SqlParser.CallContext call) {
+      if (paths.columns().containsKey(call.getText())) {
+        throw new FilterError(
+            call,
+            "this reads as a function call",
+            "to mean the column, write \"" + call.getText() + "\"");
+      }
       return Functions.call(call, call.disjunction().stream().map(this::term).toList());
     } else if (node instanceof SqlParser.ColumnContext column) {
       return new Value.Field(column(column));

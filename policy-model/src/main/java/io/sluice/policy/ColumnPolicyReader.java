@@ -13,6 +13,7 @@ import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
+import io.sluice.yaml.Suggestions;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -130,10 +131,31 @@ final class ColumnPolicyReader {
             "table " + table + " has no column `" + name.text() + "`",
             paths.columns().keySet());
       }
+      node.ifPresent(found -> checkForSlip(found, name));
       return node;
     } catch (IllegalArgumentException e) {
       problems.error(name.span(), requireNonNull(e.getMessage()));
       return Optional.empty();
+    }
+  }
+
+  /**
+   * Any path may lie beneath a json column, so a misspelt one would hide nothing, and go unnoticed.
+   */
+  private void checkForSlip(PathNode node, Node.Scalar written) {
+    PathNode parent = requireNonNull(node.parent());
+    if (!parent.isDeclared()) {
+      checkForSlip(parent, written);
+    } else if (!node.isDeclared()) {
+      parent.children().stream()
+          .filter(other -> other.isDeclared() && Suggestions.isSlip(node.name(), other.name()))
+          .findFirst()
+          .ifPresent(
+              other ->
+                  problems.error(
+                      written.span(),
+                      "table " + table + " has no column `" + node.path() + "`",
+                      "did you mean `" + other.path() + "`? If not, add this path to `columns`"));
     }
   }
 

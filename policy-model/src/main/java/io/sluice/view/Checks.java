@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
+import io.sluice.filter.Value;
 import io.sluice.policy.Account;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Policy;
@@ -48,9 +50,7 @@ final class Checks {
             "tables " + twin.name() + " and " + table.name() + " read the same topic",
             "a grant on one would bypass the policies of the other");
       }
-      table
-          .rowPolicies()
-          .forEach(rows -> hasRoles(rows.roles(), rows.place(), "row policy " + rows.name()));
+      table.rowPolicies().forEach(rows -> rowPolicy(rows, table));
       table.columnPolicies().forEach(columns -> columnPolicy(columns, table, policy));
     }
     Map<String, Account> byPrincipal = new HashMap<>();
@@ -163,6 +163,29 @@ final class Checks {
             "a column is hidden only if every role with a column policy hides it");
       }
     }
+  }
+
+  private void rowPolicy(RowPolicy rows, Table table) {
+    hasRoles(rows.roles(), rows.place(), "row policy " + rows.name());
+    Filters.tests(rows.condition())
+        .forEach(
+            test -> {
+              if (test instanceof Condition.OneOf equality
+                  && equality.value() instanceof Value.Field) {
+                table.layout().nullValues().stream()
+                    .filter(text -> equality.choices().contains(new Value.Text(text)))
+                    .forEach(
+                        text ->
+                            problems.warning(
+                                rows.place(),
+                                "row policy "
+                                    + rows.name()
+                                    + " compares with '"
+                                    + text
+                                    + "', which `null_values` turns into NULL",
+                                "write IS NULL"));
+              }
+            });
   }
 
   private void columnPolicy(ColumnPolicy columns, Table table, Policy policy) {

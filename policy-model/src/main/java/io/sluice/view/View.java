@@ -1,11 +1,15 @@
 package io.sluice.view;
 
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
 import io.sluice.mask.Mask;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
+import io.sluice.row.Layout;
+import io.sluice.row.PathTree;
 import io.sluice.row.Projection;
 import io.sluice.row.Treatment;
 import java.util.ArrayList;
@@ -91,6 +95,23 @@ public record View(
 
   public boolean showsUndeclared() {
     return table.layout().keepUndeclared() && projection.root().equals(Treatment.CLEAR);
+  }
+
+  /**
+   * The columns as this view's readers meet them: masked ones hold text, or a network's address.
+   */
+  public Layout outputLayout() {
+    PathTree paths = new PathTree();
+    table.paths().columns().values().forEach(paths::declare);
+    maskedColumns()
+        .forEach(
+            (path, mask) -> {
+              boolean staysAnAddress =
+                  mask instanceof Mask.IpPrefix
+                      && new Column(path, ColumnType.IP).equals(paths.columns().get(path));
+              paths.declare(new Column(path, staysAnAddress ? ColumnType.IP : ColumnType.STRING));
+            });
+    return new Layout(paths, showsUndeclared(), table.layout().nullValues());
   }
 
   /** The schema of an Avro view. */

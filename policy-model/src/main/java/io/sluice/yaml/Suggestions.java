@@ -33,6 +33,12 @@ public final class Suggestions {
         : "did you mean `" + nearest + "`?";
   }
 
+  /** Whether two different names are so alike that one is probably a slip for the other. */
+  public static boolean isSlip(String one, String other) {
+    return one.length() > 2
+        && distance(comparable(one), comparable(other)) <= (one.length() < 6 ? 1 : 2);
+  }
+
   private static String comparable(String name) {
     return name.substring(0, Math.min(name.length(), MAX_COMPARED)).toLowerCase(Locale.ROOT);
   }

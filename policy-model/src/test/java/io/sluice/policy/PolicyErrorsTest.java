@@ -9,6 +9,7 @@ import io.sluice.reference.Policies;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.yaml.InvalidFile;
+import io.sluice.yaml.Problem;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -109,6 +110,35 @@ class PolicyErrorsTest {
                     POLICY.replace(right, wrong.replace("\\n", "\n").replace("\\t", "\t"))))
         .isInstanceOf(InvalidFile.class)
         .hasMessageContainingAll("policy.yaml:" + place + ": error", message);
+  }
+
+  @Test
+  void aSlipForADeclaredPathBeneathAJsonColumnIsAnError() {
+    String table = "columns: {h: json, h.Authorization: string}";
+    assertThatThrownBy(
+            () -> Policies.view(table + Policies.columns("blocked_columns: [h.authorizaton]")))
+        .hasMessageContaining("did you mean `h.Authorization`?");
+    assertThat(
+            Policies.view(table + Policies.columns("blocked_columns: [h.authorization, h.cookie]"))
+                .blockedColumns())
+        .containsExactly("h.Authorization", "h.cookie");
+  }
+
+  @Test
+  void warnsOfAComparisonWithANullPlaceholder() {
+    assertThat(
+            Policies.table("columns: {u: string}, null_values: ['-']" + Policies.filter("u != '-'"))
+                .warnings())
+        .singleElement()
+        .extracting(Problem::hint)
+        .isEqualTo("write IS NULL");
+  }
+
+  @Test
+  void aColumnThatLooksLikeACallGetsAHintToQuoteIt() {
+    assertThatThrownBy(
+            () -> Policies.view("columns: {cs(Host): string}" + Policies.filter("cs(Host) = 'a'")))
+        .hasMessageContaining("write \"cs(Host)\"");
   }
 
   @Test

@@ -64,7 +64,7 @@ public final class ReferenceAvro {
     if (paths != null && paths.treatment(path).isMasked()) {
       return datum == null
           ? null
-          : ReferencePaths.mask(paths.treatment(path), text(datum, schema)).orElse(null);
+          : paths.mask(paths.treatment(path), text(datum, schema)).orElse(null);
     }
     Map<String, Object> fields = new HashMap<>();
     switch (schema.getType()) {

@@ -173,7 +173,8 @@ public final class ReferenceJson {
       return Optional.of(
           value.equals(NULL)
               ? NULL
-              : ReferencePaths.mask(
+              : paths
+                  .mask(
                       treatment,
                       readable ? (value instanceof Word word ? word.text() : (String) value) : null)
                   .map(Object.class::cast)

@@ -36,9 +36,9 @@ final class ReferencePaths {
   }
 
   /** Null text is a value that has none. */
-  static Optional<String> mask(Treatment treatment, String text) {
+  Optional<String> mask(Treatment treatment, String text) {
     return Optional.ofNullable(
-        new Masker(HashKey.forTests())
+        new Masker(HashKey.forTests(), view.table().layout().nullValues())
             .apply(
                 treatment.mask(),
                 text == null ? new Cell().setState(Cell.UNREADABLE) : Cell.of(text)));

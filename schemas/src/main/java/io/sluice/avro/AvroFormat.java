@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
 
@@ -46,6 +47,7 @@ public record AvroFormat(Schema schema, Framing framing) {
   /** The schema of a view, for records that the declared schema wrote. */
   public Schema project(Layout layout, Projection projection) {
     Bound writer = new Binder(layout, new Row(layout, List.of(), 0)).bindRoot(schema, schema);
-    return new Projector(layout, projection, writer, new Masker(null), Framing.RAW).schema();
+    return new Projector(layout, projection, writer, new Masker(null, Set.of()), Framing.RAW)
+        .schema();
   }
 }

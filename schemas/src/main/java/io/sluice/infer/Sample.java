@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -46,17 +47,21 @@ public final class Sample {
   private final Place root = new Place("");
   private final RowReader checker =
       new JsonReader(
-          Layout.NOTHING, new Row(Layout.NOTHING, List.of(), 0), List.of(), new Masker(null));
+          Layout.NOTHING,
+          new Row(Layout.NOTHING, List.of(), 0),
+          List.of(),
+          new Masker(null, Set.of()));
   private int paths;
 
   /** A guessed column, with a warning if it gives away a client's address. */
-  public record Guess(String name, String type, Optional<String> warning) {}
+  public record Guess(String name, String type, Optional<String> warning, boolean inArray) {}
 
   private static final class Place {
     final String path;
     final Evidence evidence;
     final Map<String, Place> children = new LinkedHashMap<>();
     boolean hasValues;
+    boolean hasArrays;
 
     Place(String path) {
       this.path = path;
@@ -91,7 +96,7 @@ public final class Sample {
 
   public List<Guess> columns() {
     List<Guess> guesses = new ArrayList<>();
-    root.children.values().forEach(child -> collect(child, guesses));
+    root.children.values().forEach(child -> collect(child, false, guesses));
     return guesses;
   }
 
@@ -110,6 +115,7 @@ public final class Sample {
       texts.add(Map.entry(place, value.asText()));
     }
     if (value.isArray()) {
+      place.hasArrays = true;
       value.forEach(item -> visit(place, item, texts));
     }
     for (Map.Entry<String, JsonNode> field : value.properties()) {
@@ -134,19 +140,21 @@ public final class Sample {
     return place;
   }
 
-  private static void collect(Place place, List<Guess> guesses) {
+  private static void collect(Place place, boolean inArray, List<Guess> guesses) {
     if (place.children.size() > MAX_NESTED_KEYS) {
       guesses.add(
           new Guess(
               place.path,
               "json",
-              within(place).flatMap(inner -> inner.evidence.warning().stream()).findFirst()));
+              within(place).flatMap(inner -> inner.evidence.warning().stream()).findFirst(),
+              inArray));
       return;
     }
     if (place.children.isEmpty() || place.hasValues) {
-      guesses.add(new Guess(place.path, place.evidence.typeName(), place.evidence.warning()));
+      guesses.add(
+          new Guess(place.path, place.evidence.typeName(), place.evidence.warning(), inArray));
     }
-    place.children.values().forEach(child -> collect(child, guesses));
+    place.children.values().forEach(child -> collect(child, inArray || place.hasArrays, guesses));
   }
 
   private static Stream<Place> within(Place place) {

@@ -3,6 +3,7 @@ package io.sluice.mask;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.security.GeneralSecurityException;
+import java.util.HexFormat;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
@@ -26,6 +27,12 @@ public final class HashKey {
   /** A well-known key, for outputs that go to no reader. */
   public static HashKey forTests() {
     return new HashKey("sluice-policy-tests".getBytes(UTF_8));
+  }
+
+  /** Tells keys apart, and gives nothing of them away. */
+  public String id() {
+    // No text that a mask hashes is this, as it is not UTF-8.
+    return HexFormat.of().formatHex(newMac().doFinal(new byte[] {(byte) 0xFF}), 0, 4);
   }
 
   Mac newMac() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import java.util.HexFormat;
+import java.util.Set;
 import javax.crypto.Mac;
 import org.jspecify.annotations.Nullable;
 
@@ -14,9 +15,12 @@ public final class Masker {
   private static final int HASH_BYTES = 16;
 
   private final @Nullable Mac mac;
+  private final Set<String> nullValues;
   private final Cell address = new Cell();
 
-  public Masker(@Nullable HashKey key) {
+  /** The placeholders stay null under a mask, so that they do not all hash to one person. */
+  public Masker(@Nullable HashKey key, Set<String> nullValues) {
+    this.nullValues = nullValues;
     mac = key == null ? null : key.newMac();
   }
 
@@ -27,14 +31,14 @@ public final class Masker {
    * @return the masked text, or null if the mask cannot read the value
    */
   public @Nullable String apply(Mask mask, Cell value) {
-    if (mask instanceof Mask.Redact) {
+    if (value.state == Cell.VALUE && !nullValues.isEmpty() && nullValues.contains(value.text())) {
+      return null;
+    } else if (mask instanceof Mask.Redact) {
       return PLACEHOLDER;
     } else if (value.state != Cell.VALUE) {
       return null;
     } else if (mask instanceof Mask.DropQuery drop) {
-      return drop.names().isEmpty()
-          ? Queries.dropAll(value.text())
-          : Queries.drop(value.text(), drop.names());
+      return Queries.mask(value.text(), drop.names());
     } else if (mask instanceof Mask.IpPrefix prefix) {
       return readAddress(value) ? network(prefix) : null;
     } else if (((Mask.Hash) mask).ofAddress()) {

@@ -14,11 +14,24 @@ import java.util.regex.Pattern;
 final class Queries {
   private static final Pattern URL_START =
       Pattern.compile("/|[a-zA-Z][a-zA-Z0-9+.-]*://|[^=&/?]*[/?]");
+  private static final Pattern PROTOCOL = Pattern.compile(" HTTP/[0-9](\\.[0-9])?");
   private static final String STARTS_A_PARAMETER = "?&;#";
 
   private Queries() {}
 
-  static String dropAll(String url) {
+  /** With no names, drops the whole query. The names must be {@linkplain #decode decoded}. */
+  static String mask(String text, Set<String> names) {
+    int space = text.lastIndexOf(' ');
+    // The protocol at the end of a request line is no part of the last parameter.
+    int end =
+        space > 0 && PROTOCOL.matcher(text).region(space, text.length()).matches()
+            ? space
+            : text.length();
+    return (names.isEmpty() ? dropAll(text.substring(0, end)) : drop(text.substring(0, end), names))
+        + text.substring(end);
+  }
+
+  private static String dropAll(String url) {
     if (!URL_START.matcher(url).lookingAt()) {
       return "";
     }
@@ -26,8 +39,7 @@ final class Queries {
     return query < 0 ? url : url.substring(0, query);
   }
 
-  /** The names must be {@linkplain #decode decoded}. */
-  static String drop(String url, Set<String> names) {
+  private static String drop(String url, Set<String> names) {
     StringBuilder kept = new StringBuilder(url.length());
     // The separator before a dropped parameter passes to the next one that is kept.
     String separator = null;

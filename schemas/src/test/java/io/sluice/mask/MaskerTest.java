@@ -12,7 +12,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class MaskerTest {
-  private final Masker masker = new Masker(HashKey.forTests());
+  private final Masker masker = new Masker(HashKey.forTests(), Set.of("-"));
+
+  @Test
+  void aNullPlaceholderStaysNull() {
+    assertThat(masker.apply(new Mask.Hash(false), Cell.of("-"))).isNull();
+  }
 
   @ParameterizedTest
   @CsvSource(
@@ -23,6 +28,7 @@ class MaskerTest {
           https://h/a?token=s&x=1&token=t#top | https://h/a?x=1#top
           /a?token=s | /a
           /a?token | /a
+          GET /a?x=1&token=s t HTTP/1.1 | GET /a?x=1 HTTP/1.1
           /a?token=s#top | /a#top
           token=s&x=1 | x=1
           ?token=s&x=1 | ?x=1
@@ -72,7 +78,8 @@ class MaskerTest {
     assertThat(hash).isEqualTo(masker.apply(new Mask.Hash(false), Cell.of("192.0.2.1")));
     assertThat(hash)
         .isNotEqualTo(
-            new Masker(new HashKey(new byte[16])).apply(new Mask.Hash(true), Cell.of("192.0.2.1")));
+            new Masker(new HashKey(new byte[16]), Set.of())
+                .apply(new Mask.Hash(true), Cell.of("192.0.2.1")));
     assertThatThrownBy(() -> new HashKey(new byte[15])).hasMessageContaining("at least 16");
   }
 }

@@ -34,7 +34,8 @@ final class Coverage {
       view.columnPolicies().forEach(policy -> gaps.remove(unused(view.table(), policy)));
     }
     Probe probe =
-        Probe.ofJson(view.table(), view.rowPolicies().stream().map(RowPolicy::condition).toList());
+        Probe.ofJson(
+            view.table().layout(), view.rowPolicies().stream().map(RowPolicy::condition).toList());
     for (TestCase.Input input :
         view.rowPolicies().isEmpty() ? List.<TestCase.Input>of() : step.input()) {
       try {

@@ -2,6 +2,8 @@ package io.sluice.suite;
 
 import io.sluice.filter.Filters;
 import io.sluice.policy.Table;
+import io.sluice.row.Layout;
+import io.sluice.view.View;
 import io.sluice.yaml.Fields;
 import io.sluice.yaml.JsonText;
 import io.sluice.yaml.Node;
@@ -14,12 +16,14 @@ import java.util.stream.Stream;
 final class ExpectationReader {
   private final Path testFile;
   private final Table table;
+  private final Layout output;
   private final List<TestCase.Input> input;
   private final Problems problems;
 
-  ExpectationReader(Path testFile, Table table, List<TestCase.Input> input, Problems problems) {
+  ExpectationReader(Path testFile, View view, List<TestCase.Input> input, Problems problems) {
     this.testFile = testFile;
-    this.table = table;
+    table = view.table();
+    output = view.outputLayout();
     this.input = input;
     this.problems = problems;
   }
@@ -65,7 +69,8 @@ final class ExpectationReader {
                 filter ->
                     new TestCase.Every(
                         filter.text(),
-                        Filters.read(filter, table.name(), table.paths(), problems))),
+                        Filters.read(filter, table.name(), output.paths(), problems),
+                        output)),
         fields.get("rows").map(unused -> fields.items("rows").stream().map(JsonText::of).toList()),
         fields.scalar("golden").flatMap(name -> TestFile.resolve(testFile, name, problems)));
   }

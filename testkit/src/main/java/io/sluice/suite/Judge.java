@@ -70,7 +70,7 @@ final class Judge {
         .every()
         .ifPresent(
             every -> {
-              Probe probe = Probe.ofJson(step.table(), List.of(every.condition()));
+              Probe probe = Probe.ofJson(every.layout(), List.of(every.condition()));
               showRows(
                   "do not satisfy " + every.text(),
                   rows.stream()
@@ -83,16 +83,6 @@ final class Judge {
     expect.rows().ifPresent(this::compare);
     if (expect.golden().isPresent()) {
       checkGolden(expect.golden().get(), updateGolden);
-    }
-    if (view != null && !failures.isEmpty()) {
-      view.columns()
-          .forEach(
-              (path, treatment) -> {
-                if (!treatment.equals(Treatment.CLEAR)) {
-                  failures.add(
-                      "note: `" + path + "` is " + treatment + " by " + Reasons.column(view, path));
-                }
-              });
     }
     return failures;
   }
@@ -163,19 +153,32 @@ final class Judge {
     } else if (unexpected.isEmpty()) {
       failures.add("the expected rows arrived, but in another order");
     }
-    missing.stream()
-        .limit(MAX_ROWS_SHOWN)
-        .forEach(
-            row ->
-                show(
-                    "-",
-                    row,
-                    withheld()
-                        .filter(input -> JsonRows.isPartOf(row, step.input().get(input).json()))
-                        .limit(1)
-                        .mapToObj(this::why)
-                        .flatMap(List::stream)
-                        .toList()));
+    missing.stream().limit(MAX_ROWS_SHOWN).forEach(row -> show("-", row, whyMissing(row)));
+  }
+
+  private List<String> whyMissing(String row) {
+    List<String> reasons = new ArrayList<>();
+    withheld()
+        .filter(input -> JsonRows.isPartOf(row, step.input().get(input).json()))
+        .findFirst()
+        .ifPresent(input -> reasons.addAll(why(input)));
+    step.view()
+        .ifPresent(
+            view ->
+                view.columns()
+                    .forEach(
+                        (path, treatment) -> {
+                          if (!treatment.equals(Treatment.CLEAR) && JsonRows.has(row, path)) {
+                            reasons.add(
+                                "`"
+                                    + path
+                                    + "` is "
+                                    + treatment
+                                    + " by "
+                                    + Reasons.column(view, path));
+                          }
+                        }));
+    return reasons;
   }
 
   private void showRows(

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sluice.avro.AvroJson;
 import io.sluice.filter.Condition;
 import io.sluice.policy.Table;
+import io.sluice.row.Layout;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import io.sluice.yaml.Span;
@@ -63,5 +64,5 @@ public record TestCase(String name, Span place, Optional<String> account, List<S
       Optional<List<String>> rows,
       Optional<Path> golden) {}
 
-  record Every(String text, Condition condition) {}
+  record Every(String text, Condition condition, Layout layout) {}
 }

@@ -148,7 +148,7 @@ public final class TestFile {
         step.get("expect")
             .map(
                 node ->
-                    new ExpectationReader(file, table, input, problems)
+                    new ExpectationReader(file, view.orElse(View.whole(table)), input, problems)
                         .read(node, step.has("input") || step.has("rows")));
     return new TestCase.Step(policy, running, table, view, input, expect);
   }

@@ -66,6 +66,15 @@ class TestRunnerTest {
   }
 
   @Test
+  void everySeesAHashedAddressAsText() throws IOException {
+    Files.writeString(
+        folder.resolve("hashed.yaml"),
+        POLICY.replace("blocked_columns: [ip]", "masked_columns: {ip: hash}"));
+    assertThat(run(DESK + "policy: hashed.yaml, expect: {count: 1, every: length(ip) = 32}", false))
+        .isEmpty();
+  }
+
+  @Test
   void aDenialDoesNotPassForAnAbsentColumn() throws IOException {
     assertThat(run("roles: [], rows: [{s: a}], expect: {absent: [ip]}", false))
         .singleElement()

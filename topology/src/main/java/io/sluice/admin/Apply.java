@@ -10,9 +10,11 @@ import io.sluice.diff.PolicyDiff;
 import io.sluice.lease.AdminLock;
 import io.sluice.lease.Enforcement;
 import io.sluice.lease.Heartbeat;
+import io.sluice.policy.Account;
 import io.sluice.store.PolicyLog;
 import io.sluice.store.PolicyRecords;
 import io.sluice.view.Catalog;
+import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -106,6 +108,12 @@ public final class Apply {
   /** Tells whether there is anything to do. */
   private boolean plan(List<String> firstSteps, Consumer<Plan> onPlan) {
     List<String> warnings = new ArrayList<>(acls.warnings());
+    if (catalog.needsHashKey() && !before.map(Catalog::needsHashKey).orElse(false)) {
+      warnings.add(
+          "the policy now has a hash mask; an instance with no --hash-key-file or SLUICE_HASH_KEY"
+              + " will wait");
+    }
+    before.ifPresent(old -> warnings.addAll(moves(old)));
     warnings.addAll(SchemaCheck.run(before, catalog, options.registry()));
     List<String> steps = new ArrayList<>(firstSteps);
     steps.addAll(topics.steps());
@@ -122,6 +130,29 @@ public final class Apply {
     return !steps.isEmpty();
   }
 
+  private List<String> moves(Catalog old) {
+    List<String> moves = new ArrayList<>();
+    for (Account account : old.policy().accounts().values()) {
+      for (View from : old.subscriptions(account)) {
+        catalog
+            .view(account.name(), from.table().name())
+            .filter(to -> !to.topic().equals(from.topic()))
+            .ifPresent(
+                to ->
+                    moves.add(
+                        "account "
+                            + account.name()
+                            + " moves from "
+                            + from.topic()
+                            + " to "
+                            + to.topic()
+                            + "; repoint its consumers, and run `sluice backfill` if it needs the"
+                            + " past"));
+      }
+    }
+    return moves;
+  }
+
   private Result execute(AdminLock lock, boolean changed, Consumer<String> progress) {
     topics.execute();
     acls.revoke(lock);
@@ -134,6 +165,9 @@ public final class Apply {
     }
     long version = log.requireHead().number();
     List<Heartbeat> instances = Enforcement.await(cluster, version, progress);
+    if (catalog.needsHashKey() && Heartbeat.hashDifferently(instances)) {
+      progress.accept("warning: the running instances have different hash keys");
+    }
 
     // An ACL opens the topic's whole past, and the old version went on writing until just now.
     history.trust(version);

@@ -7,6 +7,7 @@ import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Resources;
 import io.sluice.lease.Enforcement;
+import io.sluice.lease.Heartbeat;
 import io.sluice.lease.Lease;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyLog;
@@ -91,12 +92,17 @@ public final class Backfill {
             50);
 
     List<String> ids = new CopyOnWriteArrayList<>();
-    try (Lease lease = new Lease(cluster, LEASE);
+    try (Lease lease = new Lease(cluster, LEASE, resources.hashKeyId());
         KafkaProducer<byte[], byte[]> producer = cluster.newProducer(settings)) {
       // It counts as an instance, so that an apply waits for it as for any other writer.
       lease.start(() -> new Lease.Activity("backfilling", "", version.number(), List.copyOf(ids)));
-      Cluster.awaitVisible("the policy", () -> !lease.doubt().isEmpty() && lease.grant() != null);
-      Enforcement.await(cluster, version.number(), unused -> {});
+      lease.awaitGrant();
+      List<Heartbeat> writers = Enforcement.await(cluster, version.number(), unused -> {});
+      if (view.projection().needsHashKey() && Heartbeat.hashDifferently(writers)) {
+        throw new Refused(
+            "this hash key is not the running service's, so the view's hashes would not match each"
+                + " other");
+      }
       producer.initTransactions();
       ids.add(id);
       Router router =

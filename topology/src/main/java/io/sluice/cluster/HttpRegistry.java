@@ -202,7 +202,7 @@ public final class HttpRegistry implements SchemaRegistry {
     return "/subjects/" + URLEncoder.encode(subject, UTF_8).replace("+", "%20");
   }
 
-  private static SSLContext tls(Map<String, String> settings) {
+  static SSLContext tls(Map<String, String> settings) {
     try {
       TrustManagerFactory trust =
           TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());

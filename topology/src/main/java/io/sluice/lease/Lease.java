@@ -53,6 +53,7 @@ public final class Lease implements AutoCloseable {
 
   private final Cluster cluster;
   private final Duration length;
+  private final String hashKeyId;
   private final String instance =
       hostName()
           + "-"
@@ -75,7 +76,8 @@ public final class Lease implements AutoCloseable {
   private @Nullable Heartbeat lastBeat;
   private long lastBeatAt;
 
-  public Lease(Cluster cluster, Duration length) {
+  public Lease(Cluster cluster, Duration length, String hashKeyId) {
+    this.hashKeyId = hashKeyId;
     this.cluster = cluster;
     this.length = length;
     producer = cluster.newProducer(Map.of());
@@ -92,13 +94,27 @@ public final class Lease implements AutoCloseable {
     return grant;
   }
 
-  /** Why there may be no live grant. Throws if the cluster has refused this principal. */
+  /** Why there may be no live grant. */
   public String doubt() {
+    return doubt;
+  }
+
+  /** Throws if the cluster has refused this principal, since waiting will not mend that. */
+  public void checkNotDenied() {
     RuntimeException refused = denial;
     if (refused != null) {
       throw refused;
     }
-    return doubt;
+  }
+
+  /** Waits for the first grant. */
+  public void awaitGrant() {
+    Cluster.awaitVisible(
+        "the policy",
+        () -> {
+          checkNotDenied();
+          return grant != null;
+        });
   }
 
   /** Gives up the lease. The holder must have stopped writing. */
@@ -117,6 +133,7 @@ public final class Lease implements AutoCloseable {
                 newestSeen,
                 newestSeen,
                 length.toMillis(),
+                hashKeyId,
                 activity.get().transactionalIds()))
             .get(2, TimeUnit.SECONDS);
       }
@@ -197,6 +214,7 @@ public final class Lease implements AutoCloseable {
             newestSeen,
             Math.min(newestSeen, now.oldestOpen()),
             length.toMillis(),
+            hashKeyId,
             now.transactionalIds());
     long sentAt = System.nanoTime();
     if (!beat.equals(lastBeat) || sentAt - lastBeatAt > BEAT_NANOS) {

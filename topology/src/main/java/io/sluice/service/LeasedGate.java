@@ -11,6 +11,7 @@ import io.sluice.stream.Paused;
 import io.sluice.stream.PolicyGate;
 import io.sluice.view.Deployment;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,7 @@ final class LeasedGate implements PolicyGate {
   private final Deployment deployment;
   private final Resources resources;
   private volatile @Nullable ActivePolicy loaded;
+  private volatile Map<Version, Paused> unusable = Map.of();
 
   LeasedGate(Lease lease, OpenWork work, Deployment deployment, Resources resources) {
     this.lease = lease;
@@ -74,14 +76,28 @@ final class LeasedGate implements PolicyGate {
           .equals(Optional.of(version))) {
         return null;
       }
-      policy = ActivePolicy.load(version, table, deployment, resources);
+      try {
+        policy = ActivePolicy.load(version, table, deployment, resources);
+      } catch (Paused e) {
+        unusable = Map.of(version, e);
+        throw e;
+      }
       loaded = policy;
     }
     return policy;
   }
 
-  /** The version, if it is the one last compiled. */
+  /**
+   * The version, if it is the one last compiled.
+   *
+   * @throws Paused if it has been found unusable. Trying again would only upset the other
+   *     instances' group.
+   */
   Optional<ActivePolicy> loaded(Version version) {
+    Paused cause = unusable.get(version);
+    if (cause != null) {
+      throw cause;
+    }
     return Optional.ofNullable(loaded).filter(policy -> policy.version().equals(version));
   }
 

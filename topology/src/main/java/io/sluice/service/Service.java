@@ -74,7 +74,7 @@ public final class Service {
     this.log = log;
     registry = given.registry() == null ? null : new WatchedRegistry(given.registry());
     resources = new Resources(given.hashKey(), registry, null);
-    lease = new Lease(cluster, leaseLength);
+    lease = new Lease(cluster, leaseLength, given.hashKeyId());
     gate = new LeasedGate(lease, work, cluster.deployment(), resources);
     Gauge.builder("sluice.ready", () -> notReady().isEmpty() ? 1 : 0).register(meters);
     Gauge.builder(
@@ -141,11 +141,11 @@ public final class Service {
     if (failure.isPresent()) {
       throw new KafkaException(failure.get());
     }
-    String doubt = lease.doubt();
+    lease.checkNotDenied();
     Lease.Grant grant = lease.grant();
     if (grant == null || !grant.isLive()) {
       // The gate already holds every row back, and gives up by itself if this lasts.
-      report(doubt);
+      report(lease.doubt());
       return;
     }
     Version version = grant.version();

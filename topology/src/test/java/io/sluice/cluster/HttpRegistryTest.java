@@ -4,18 +4,26 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsParameters;
+import com.sun.net.httpserver.HttpsServer;
 import io.sluice.avro.SchemaRegistry;
 import io.sluice.yaml.JsonText;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -32,19 +40,7 @@ class HttpRegistryTest {
   @BeforeEach
   void start() throws IOException {
     server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-    server.createContext(
-        "/",
-        exchange -> {
-          boolean known =
-              "Basic dTpw".equals(exchange.getRequestHeaders().getFirst("Authorization"));
-          String answer =
-              known
-                  ? answers.getOrDefault(exchange.getRequestURI().getRawPath(), "404 <html>")
-                  : "401 {}";
-          exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), 0);
-          exchange.getResponseBody().write(answer.substring(4).getBytes(UTF_8));
-          exchange.close();
-        });
+    server.createContext("/", this::answer);
     server.start();
   }
 
@@ -101,6 +97,77 @@ class HttpRegistryTest {
     assertThatThrownBy(() -> registry("u:secret").byId(1))
         .hasMessageContaining("401")
         .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void trustsOnlyTheGivenCertificatesAndShowsItsOwn(@TempDir Path folder) throws Exception {
+    String store = folder.resolve("store.p12").toString();
+    assertThat(
+            new ProcessBuilder(
+                    Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
+                    "-genkeypair",
+                    "-keyalg",
+                    "EC",
+                    "-dname",
+                    "CN=test",
+                    "-ext",
+                    "san=ip:127.0.0.1",
+                    "-keystore",
+                    store,
+                    "-storepass",
+                    "secret")
+                .start()
+                .waitFor())
+        .isZero();
+    Map<String, String> settings = new HashMap<>();
+    Stream.of("truststore", "keystore")
+        .forEach(
+            name ->
+                settings.putAll(
+                    Map.of(
+                        "schema.registry.ssl." + name + ".location",
+                        store,
+                        "schema.registry.ssl." + name + ".password",
+                        "secret")));
+    HttpsServer secure =
+        HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    secure.setHttpsConfigurator(
+        new HttpsConfigurator(HttpRegistry.tls(settings)) {
+          @Override
+          public void configure(HttpsParameters parameters) {
+            javax.net.ssl.SSLParameters mutual = getSSLContext().getDefaultSSLParameters();
+            mutual.setNeedClientAuth(true);
+            parameters.setSSLParameters(mutual);
+          }
+        });
+    secure.createContext("/", this::answer);
+    secure.start();
+    try {
+      answers.put("/schemas/ids/1", "404 {\"error_code\":40403}");
+      Map<String, String> address =
+          Map.of(
+              HttpRegistry.URL,
+              "https://127.0.0.1:" + secure.getAddress().getPort(),
+              "basic.auth.user.info",
+              "u:p");
+      assertThatThrownBy(() -> new HttpRegistry(address).byId(1))
+          .hasMessageContaining("SSLHandshakeException");
+      settings.putAll(address);
+      assertThat(new HttpRegistry(settings).byId(1)).isEmpty();
+    } finally {
+      secure.stop(0);
+    }
+  }
+
+  private void answer(HttpExchange exchange) throws IOException {
+    boolean known = "Basic dTpw".equals(exchange.getRequestHeaders().getFirst("Authorization"));
+    String answer =
+        known
+            ? answers.getOrDefault(exchange.getRequestURI().getRawPath(), "404 <html>")
+            : "401 {}";
+    exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), 0);
+    exchange.getResponseBody().write(answer.substring(4).getBytes(UTF_8));
+    exchange.close();
   }
 
   private HttpRegistry registry(String login) {
