@@ -27,7 +27,7 @@
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
     </dependency>
-    <!-- The exclusions serve Kafka's own tools and logging, which the embedded broker does not run. -->
+    <!-- The exclusions serve Kafka's own tools, which the embedded broker does not run. -->
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
@@ -102,10 +102,6 @@
       <artifactId>kafka-server</artifactId>
       <version>${kafka.version}</version>
       <exclusions>
-        <exclusion>
-          <groupId>org.apache.logging.log4j</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
         <exclusion>
           <groupId>commons-beanutils</groupId>
           <artifactId>*</artifactId>

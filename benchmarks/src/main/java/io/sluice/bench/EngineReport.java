@@ -82,7 +82,7 @@ final class EngineReport {
                     .mode(Mode.AverageTime)
                     .timeUnit(TimeUnit.NANOSECONDS)
                     .forks(1)
-                    .jvmArgsAppend("-Xms1g", "-Xmx1g")
+                    .jvmArgsAppend("-Xms1g", "-Xmx1g", "-XX:+UseParallelGC")
                     .warmupIterations(4)
                     .warmupTime(TimeValue.milliseconds(500))
                     .measurementIterations(3)

@@ -7,6 +7,7 @@ import io.sluice.column.Ordinals;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Operator;
 import io.sluice.filter.Regexes;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
@@ -23,10 +24,9 @@ final class Leaves {
         && one.choices().size() == 1
         && one.value().type() == ColumnType.STRING) {
       Cell wanted = one.choices().iterator().next().cell();
-      return row ->
-          row.cells[cell].state == Cell.VALUE
-              ? Check.of(row.cells[cell].sameText(wanted))
-              : Check.UNKNOWN;
+      return wanted.length() > Long.BYTES || wanted.length() == 0
+          ? equalsText(cell, wanted)
+          : equalsWord(cell, wanted);
     }
     Operand operand = compiler.compile(test.value());
     if (test instanceof Condition.IsNull) {
@@ -70,6 +70,30 @@ final class Leaves {
     return pastSigned
         ? 2.0 * (double) ((integer.low >>> 1) | (integer.low & 1))
         : (double) integer.low;
+  }
+
+  private static Check equalsText(int cell, Cell wanted) {
+    return row ->
+        row.cells[cell].state == Cell.VALUE
+            ? Check.of(row.cells[cell].sameText(wanted))
+            : Check.UNKNOWN;
+  }
+
+  /** A string of up to eight bytes is compared as one number. */
+  private static Check equalsWord(int cell, Cell wanted) {
+    int length = wanted.length();
+    long word = Bytes.word(Arrays.copyOf(wanted.bytes, Long.BYTES), 0);
+    long used = -1L >>> (Long.SIZE - Byte.SIZE * length);
+    return row -> {
+      Cell text = row.cells[cell];
+      if (text.state != Cell.VALUE) {
+        return Check.UNKNOWN;
+      } else if (text.start > text.bytes.length - Long.BYTES) {
+        return Check.of(text.sameText(wanted));
+      }
+      return Check.of(
+          (((Bytes.word(text.bytes, text.start) & used) ^ word) | (text.length() ^ length)) == 0);
+    };
   }
 
   private static Predicate<Cell> predicate(Condition.Unary test) {

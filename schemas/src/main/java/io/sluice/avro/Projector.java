@@ -49,7 +49,9 @@ final class Projector {
         return record;
       }
       byte[] copy = runs.copy(record, offsets, prefix.length, 0);
-      System.arraycopy(prefix, 0, copy, 0, prefix.length);
+      for (int i = 0; i < prefix.length; i++) {
+        copy[i] = prefix[i];
+      }
       return copy;
     }
     Bytes out = cursor.out.clear();

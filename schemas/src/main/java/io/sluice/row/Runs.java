@@ -46,6 +46,23 @@ public final class Runs {
    * @param offsets where each field starts, and where the last one ends
    */
   public byte[] copy(byte[] record, int[] offsets, int leading, int trailing) {
+    // Dropping one field, or a few neighbours, is the usual case, and is worth doing with no loop.
+    if (size == 2 && offsets[bounds[0]] >= leading) {
+      return Arrays.copyOfRange(
+          record, offsets[bounds[0]] - leading, offsets[bounds[1]] + trailing);
+    } else if (size == 4 && offsets[bounds[0]] >= leading) {
+      int start = offsets[bounds[0]];
+      int first = offsets[bounds[1]] - start;
+      byte[] out =
+          Arrays.copyOfRange(
+              record, offsets[bounds[2]] - first - leading, offsets[bounds[3]] + trailing);
+      System.arraycopy(record, start, out, leading, first);
+      return out;
+    }
+    return copyAny(record, offsets, leading, trailing);
+  }
+
+  private byte[] copyAny(byte[] record, int[] offsets, int leading, int trailing) {
     int length = leading;
     int origin = -1;
     for (int run = 0; run < size; run += 2) {
