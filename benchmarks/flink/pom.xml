@@ -12,6 +12,17 @@
   <artifactId>benchmarks-flink</artifactId>
   <description>The Flink SQL side of the end-to-end benchmark</description>
 
+  <dependencyManagement>
+    <dependencies>
+      <!-- The connector reaches into the producer, so it needs the release that it was built on. -->
+      <dependency>
+        <groupId>org.apache.kafka</groupId>
+        <artifactId>kafka-clients</artifactId>
+        <version>4.2.0</version>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
       <groupId>org.apache.flink</groupId>

@@ -35,9 +35,9 @@ final class EndToEnd {
 
   private EndToEnd() {}
 
-  /** Enough for the fastest side to run for about ten seconds. */
+  /** Enough that a JVM is warm after a third of them. */
   static long rowsFor(Workload workload) {
-    return 1_500_000_000L / (workload.rows().get(0).length + 150);
+    return 1_200_000_000L / (workload.rows().get(0).length + 350);
   }
 
   static void compare(List<String> workloads, List<Side> sides, int rounds) throws IOException {

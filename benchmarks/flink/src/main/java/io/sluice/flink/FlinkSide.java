@@ -21,6 +21,7 @@ public final class FlinkSide {
                     "parallelism.default", "1",
                     "pipeline.object-reuse", "true",
                     "execution.checkpointing.interval", "500 ms",
+                    "restart-strategy.type", "none",
                     "rest.bind-address", "127.0.0.1",
                     "rest.address", "127.0.0.1",
                     "jobmanager.bind-host", "127.0.0.1",
