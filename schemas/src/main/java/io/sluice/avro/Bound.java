@@ -1,5 +1,7 @@
 package io.sluice.avro;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sluice.row.PathNode;
 import java.util.List;
 import java.util.function.Function;
@@ -13,6 +15,12 @@ final class Bound {
 
   /** Null beyond the paths that the table names. */
   final @Nullable PathNode node;
+
+  /** For a time: the nanoseconds in its unit. Otherwise 0. */
+  final long timeUnit;
+
+  /** For an enum: its symbols, in UTF-8. */
+  final byte[][] symbols;
 
   /** The cell that this value goes to, or -1. */
   int cell = -1;
@@ -44,5 +52,12 @@ final class Bound {
     this.schema = schema;
     this.type = schema.getType();
     this.node = node;
+    timeUnit = AvroColumns.timeUnit(schema);
+    symbols =
+        type == Schema.Type.ENUM
+            ? schema.getEnumSymbols().stream()
+                .map(symbol -> symbol.getBytes(UTF_8))
+                .toArray(byte[][]::new)
+            : new byte[0][];
   }
 }

@@ -1,6 +1,5 @@
 package io.sluice.avro;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
@@ -16,7 +15,6 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
@@ -59,17 +57,23 @@ final class Walker {
 
   /** Reads a value that is no union into the cell. */
   void decode(Bound value, int depth, Reading reading, Cell cell) {
+    if (value.type == Schema.Type.STRING) {
+      reading.text(cell, in.bytes, in.skipString(), in.at);
+    } else {
+      decodeOther(value, depth, reading, cell);
+    }
+  }
+
+  private void decodeOther(Bound value, int depth, Reading reading, Cell cell) {
     switch (value.type) {
       case NULL -> cell.setState(Cell.NULL);
-      case STRING -> reading.text(cell, in.bytes, in.skipString(), in.at);
       case BOOLEAN -> reading.bool(cell, in.readBoolean());
       case INT, LONG -> {
         long number = value.type == Schema.Type.INT ? in.readInt() : in.readLong();
-        long unit = AvroColumns.timeUnit(value.schema);
-        if (unit == 0) {
+        if (value.timeUnit == 0) {
           reading.integer(cell, number);
         } else {
-          reading.time(cell, number, unit);
+          reading.time(cell, number, value.timeUnit);
         }
       }
       case FLOAT ->
@@ -77,8 +81,7 @@ final class Walker {
               cell, ByteBuffer.wrap(in.bytes).order(ByteOrder.LITTLE_ENDIAN).getFloat(in.skip(4)));
       case DOUBLE -> reading.real(cell, Double.longBitsToDouble(Bytes.word(in.bytes, in.skip(8))));
       case ENUM -> {
-        List<String> symbols = value.schema.getEnumSymbols();
-        byte[] symbol = symbols.get(in.readIndex(symbols.size())).getBytes(UTF_8);
+        byte[] symbol = value.symbols[in.readIndex(value.symbols.length)];
         reading.text(cell, symbol, 0, symbol.length);
       }
       case BYTES -> decodeBytes(value, in.skip(in.readLong()), reading, cell);
@@ -106,24 +109,28 @@ final class Walker {
     }
   }
 
+  /** The commonest types come first, which keeps this small enough to be inlined. */
   private void skip(Bound value, int depth) {
+    if (value.type == Schema.Type.STRING) {
+      in.skipString();
+    } else if (value.type == Schema.Type.LONG) {
+      in.skipLong();
+    } else {
+      skipOther(value, depth);
+    }
+  }
+
+  private void skipOther(Bound value, int depth) {
     switch (value.type) {
-      case STRING -> in.skipString();
       case INT -> in.readInt();
-      case LONG -> in.skipLong();
       case BOOLEAN -> in.readBoolean();
       case FLOAT -> in.skip(4);
       case DOUBLE -> in.skip(8);
       case NULL -> {}
-      default -> skipRare(value, depth);
-    }
-  }
 
-  private void skipRare(Bound value, int depth) {
-    switch (value.type) {
       case BYTES -> in.skip(in.readLong());
       case FIXED -> in.skip(value.schema.getFixedSize());
-      case ENUM -> in.readIndex(value.schema.getEnumSymbols().size());
+      case ENUM -> in.readIndex(value.symbols.length);
       default -> walkMembers(value, depth + 1);
     }
   }
