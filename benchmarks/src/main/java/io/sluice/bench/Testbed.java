@@ -122,7 +122,7 @@ final class Testbed implements AutoCloseable {
   }
 
   static long committed(Cluster deployment) {
-    return deployment.committedOffsets(false).values().stream().mapToLong(Long::longValue).sum();
+    return deployment.committedOffsets().values().stream().mapToLong(Long::longValue).sum();
   }
 
   long bytesOnDisk(Collection<String> topics) {

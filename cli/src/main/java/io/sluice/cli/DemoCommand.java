@@ -88,7 +88,7 @@ final class DemoCommand implements Subcommand {
           "the rows",
           () ->
               running.isDone()
-                  || cluster.committedOffsets(true).getOrDefault(new TopicPartition(TABLE, 0), 0L)
+                  || cluster.committedOffsets().getOrDefault(new TopicPartition(TABLE, 0), 0L)
                       == rows);
     } finally {
       service.stop();

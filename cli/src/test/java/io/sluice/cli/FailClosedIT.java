@@ -155,8 +155,7 @@ class FailClosedIT extends OnSecuredBroker {
     Lab.awaitLine(log, reason);
     long offset = lab.send(lab.source, null, "{\"id\":-1}".getBytes(UTF_8)).offset();
     Cluster.pause(Duration.ofSeconds(1));
-    assertThat(
-            lab.cluster.committedOffsets(false).getOrDefault(new TopicPartition(lab.source, 0), 0L))
+    assertThat(lab.cluster.committedOffsets().getOrDefault(new TopicPartition(lab.source, 0), 0L))
         .isLessThanOrEqualTo(offset);
   }
 }

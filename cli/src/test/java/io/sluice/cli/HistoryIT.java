@@ -4,20 +4,29 @@ import static io.sluice.cli.Lab.SPORTS;
 import static io.sluice.cli.Lab.WIDE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -127,6 +136,35 @@ class HistoryIT extends OnSecuredBroker {
   }
 
   @Test
+  void backfillWaitsForACommitThatIsUnderWay() throws Exception {
+    lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    lab.send(30);
+    Map<TopicPartition, OffsetAndMetadata> ends = new HashMap<>();
+    lab.cluster
+        .ranges(List.of(lab.source))
+        .forEach((partition, range) -> ends.put(partition, new OffsetAndMetadata(range.end())));
+    Map<String, Object> inGroup = lab.cluster.clientSettings();
+    inGroup.put("group.id", lab.cluster.deployment().serviceId());
+    try (KafkaProducer<byte[], byte[]> service =
+            lab.cluster.newProducer(Map.of("transactional.id", lab.name));
+        KafkaConsumer<byte[], byte[]> member =
+            new KafkaConsumer<>(
+                inGroup, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+      service.initTransactions();
+      service.beginTransaction();
+      service.sendOffsetsToTransaction(ends, member.groupMetadata());
+      Future<Call> backfill =
+          CompletableFuture.supplyAsync(
+              () -> lab.sluice("backfill", "--account", "sports"),
+              task -> new Thread(task).start());
+      assertThatThrownBy(() -> backfill.get(4, TimeUnit.SECONDS))
+          .isInstanceOf(TimeoutException.class);
+      service.commitTransaction();
+      assertThat(backfill.get().exits(0).err()).contains("wrote 10 rows");
+    }
+  }
+
+  @Test
   void backfillRefusesAHashKeyThatIsNotTheServices() throws IOException {
     Path key = Files.writeString(lab.folder.resolve("key"), "the key of the service\n");
     lab.apply(
@@ -220,6 +258,6 @@ class HistoryIT extends OnSecuredBroker {
         .allMatch(row -> row.contains("client_ip"));
     assertThat(lab.sluice("replay", "--raw", "--to-time", "2020-01-01").exits(0).lines()).isEmpty();
     assertThat(lab.rows("sports", lab.topicOf("sports"))).isEmpty();
-    assertThat(lab.cluster.committedOffsets(false)).isEmpty();
+    assertThat(lab.cluster.committedOffsets()).isEmpty();
   }
 }

@@ -292,7 +292,7 @@ final class Lab implements AutoCloseable {
     Program.await(
         () -> "the service to catch up:\n" + sluice("status").out(),
         () -> {
-          Map<TopicPartition, Long> committed = cluster.committedOffsets(true);
+          Map<TopicPartition, Long> committed = cluster.committedOffsets();
           return ranges.entrySet().stream()
               .allMatch(
                   range -> committed.getOrDefault(range.getKey(), 0L) >= range.getValue().end());

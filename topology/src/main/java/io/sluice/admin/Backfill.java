@@ -119,7 +119,7 @@ public final class Backfill {
 
   private long fill(Router router, Progress progress) {
     // In this order: every row before the committed offsets is in the topic when that is read.
-    Map<TopicPartition, Long> committed = cluster.committedOffsets(true);
+    Map<TopicPartition, Long> committed = cluster.settledOffsets(view.table().topic());
     Map<TopicPartition, Cluster.Range> past = new LinkedHashMap<>();
     cluster
         .ranges(List.of(view.table().topic()))

@@ -53,7 +53,7 @@ public record Status(
   public static Status read(Cluster cluster) {
     PolicyLog log = new PolicyLog(cluster);
     Catalog catalog = log.current();
-    Map<TopicPartition, Long> committed = cluster.committedOffsets(false);
+    Map<TopicPartition, Long> committed = cluster.committedOffsets();
     List<Source> tables = new ArrayList<>();
     try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
       for (Table table : catalog.policy().tables().values()) {

@@ -6,10 +6,11 @@ import io.sluice.view.Deployment;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -21,6 +22,7 @@ import org.apache.kafka.clients.CommonClientConfigs;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -215,18 +217,46 @@ public final class Cluster implements AutoCloseable {
   }
 
   /** How far the service has committed each source partition that it has started on. */
-  public Map<TopicPartition, Long> committedOffsets(boolean awaitOpenTransactions) {
+  public Map<TopicPartition, Long> committedOffsets() {
+    return groupOffsets(new ListConsumerGroupOffsetsSpec(), false);
+  }
+
+  /**
+   * How far the service has got in each partition of a source, counting every transaction that has
+   * asked to commit. It is 0 where the service has not started.
+   */
+  public Map<TopicPartition, Long> settledOffsets(String topic) {
+    Set<TopicPartition> unsettled = new HashSet<>(ranges(List.of(topic)).keySet());
+    Map<TopicPartition, Long> offsets = new HashMap<>();
+    long start = System.nanoTime();
+    while (true) {
+      // The admin client leaves out, with no error, each partition whose commit is under way.
+      offsets.putAll(
+          groupOffsets(
+              new ListConsumerGroupOffsetsSpec().topicPartitions(List.copyOf(unsettled)), true));
+      unsettled.removeAll(offsets.keySet());
+      if (unsettled.isEmpty()) {
+        return offsets;
+      } else if (System.nanoTime() - start > TopicReader.PATIENCE.toNanos()) {
+        throw new ClusterError(
+            "cannot tell how far the service has read "
+                + unsettled
+                + ": a transaction is still open");
+      }
+      pause(Duration.ofMillis(20));
+    }
+  }
+
+  private Map<TopicPartition, Long> groupOffsets(
+      ListConsumerGroupOffsetsSpec partitions, boolean settled) {
     Map<TopicPartition, Long> offsets = new HashMap<>();
     await(
             admin
                 .listConsumerGroupOffsets(
-                    deployment.serviceId(),
-                    new ListConsumerGroupOffsetsOptions().requireStable(awaitOpenTransactions))
+                    Map.of(deployment.serviceId(), partitions),
+                    new ListConsumerGroupOffsetsOptions().requireStable(settled))
                 .partitionsToOffsetAndMetadata())
-        .forEach(
-            (partition, committed) ->
-                Optional.ofNullable(committed)
-                    .ifPresent(found -> offsets.put(partition, found.offset())));
+        .forEach((partition, found) -> offsets.put(partition, found == null ? 0 : found.offset()));
     return offsets;
   }
 

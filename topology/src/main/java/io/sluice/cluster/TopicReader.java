@@ -14,7 +14,7 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 /** Reads ranges of partitions. It joins no group and commits nothing. */
 public final class TopicReader implements AutoCloseable {
   /** Longer than the broker takes to abort the transaction of a killed instance. */
-  private static final Duration PATIENCE = Duration.ofSeconds(45);
+  static final Duration PATIENCE = Duration.ofSeconds(45);
 
   private final KafkaConsumer<byte[], byte[]> consumer;
 
