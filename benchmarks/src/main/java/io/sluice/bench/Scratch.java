@@ -3,6 +3,7 @@ package io.sluice.bench;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.apache.kafka.common.utils.Utils;
 
 /** A temporary folder. */
 record Scratch(Path folder) implements AutoCloseable {
@@ -12,6 +13,6 @@ record Scratch(Path folder) implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    org.apache.kafka.common.utils.Utils.delete(folder.toFile());
+    Utils.delete(folder.toFile());
   }
 }

@@ -27,6 +27,7 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.apache.kafka.streams.processor.internals.DefaultKafkaClientSupplier;
 
 /**
@@ -137,8 +138,7 @@ public final class StreamsSide {
 
     @Override
     public void process(Record<byte[], byte[]> record) {
-      org.apache.kafka.streams.processor.api.RecordMetadata source =
-          context().recordMetadata().orElseThrow();
+      RecordMetadata source = context().recordMetadata().orElseThrow();
       Headers headers =
           new RecordHeaders()
               .add(policy)

@@ -3,6 +3,7 @@ package io.sluice.bench;
 import io.sluice.admin.Apply;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import java.io.IOException;
@@ -122,7 +123,7 @@ final class Testbed implements AutoCloseable {
   }
 
   static long committed(Cluster deployment) {
-    return deployment.committedOffsets().values().stream().mapToLong(Long::longValue).sum();
+    return ServiceOffsets.committed(deployment).values().stream().mapToLong(Long::longValue).sum();
   }
 
   long bytesOnDisk(Collection<String> topics) {

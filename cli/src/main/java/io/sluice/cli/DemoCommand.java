@@ -7,6 +7,7 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.admin.Apply;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
 import io.sluice.policy.Account;
@@ -88,7 +89,8 @@ final class DemoCommand implements Subcommand {
           "the rows",
           () ->
               running.isDone()
-                  || cluster.committedOffsets().getOrDefault(new TopicPartition(TABLE, 0), 0L)
+                  || ServiceOffsets.committed(cluster)
+                          .getOrDefault(new TopicPartition(TABLE, 0), 0L)
                       == rows);
     } finally {
       service.stop();

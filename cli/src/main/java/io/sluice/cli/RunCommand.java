@@ -12,6 +12,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -71,11 +72,7 @@ final class RunCommand implements Subcommand {
               resources,
               Duration.ofSeconds(leaseSeconds),
               meters,
-              line ->
-                  terminal.say(
-                      Instant.now().truncatedTo(java.time.temporal.ChronoUnit.SECONDS)
-                          + " "
-                          + line));
+              line -> terminal.say(Instant.now().truncatedTo(ChronoUnit.SECONDS) + " " + line));
       try (HealthServer unusedServer =
               httpPort == null ? null : serve(httpPort, service, meters, terminal);
           Shutdown unused = new Shutdown(service::stop)) {

@@ -3,6 +3,7 @@ package io.sluice.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedOutputStream;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -61,9 +62,7 @@ final class Terminal {
       throw new FileSystemException(file.toString(), null, "it is a folder");
     }
     // The stream of Files.newInputStream cannot read a named pipe on Java 17.
-    return Files.isReadable(file)
-        ? new java.io.FileInputStream(file.toFile())
-        : Files.newInputStream(file);
+    return Files.isReadable(file) ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
   }
 
   void print(Object text) {

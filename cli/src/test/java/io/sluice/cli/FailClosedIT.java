@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -155,7 +156,9 @@ class FailClosedIT extends OnSecuredBroker {
     Lab.awaitLine(log, reason);
     long offset = lab.send(lab.source, null, "{\"id\":-1}".getBytes(UTF_8)).offset();
     Cluster.pause(Duration.ofSeconds(1));
-    assertThat(lab.cluster.committedOffsets().getOrDefault(new TopicPartition(lab.source, 0), 0L))
+    assertThat(
+            ServiceOffsets.committed(lab.cluster)
+                .getOrDefault(new TopicPartition(lab.source, 0), 0L))
         .isLessThanOrEqualTo(offset);
   }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -258,6 +259,6 @@ class HistoryIT extends OnSecuredBroker {
         .allMatch(row -> row.contains("client_ip"));
     assertThat(lab.sluice("replay", "--raw", "--to-time", "2020-01-01").exits(0).lines()).isEmpty();
     assertThat(lab.rows("sports", lab.topicOf("sports"))).isEmpty();
-    assertThat(lab.cluster.committedOffsets()).isEmpty();
+    assertThat(ServiceOffsets.committed(lab.cluster)).isEmpty();
   }
 }

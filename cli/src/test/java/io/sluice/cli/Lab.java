@@ -5,10 +5,12 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.broker.DevBroker;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
 import io.sluice.service.Service;
@@ -229,7 +231,7 @@ final class Lab implements AutoCloseable {
             new StreamsSettings(Map.of()),
             Resources.NONE,
             Duration.ofSeconds(4),
-            new io.micrometer.core.instrument.simple.SimpleMeterRegistry(),
+            new SimpleMeterRegistry(),
             log::add);
     Future<?> running = CompletableFuture.runAsync(service::run, task -> new Thread(task).start());
     started.add(
@@ -292,7 +294,7 @@ final class Lab implements AutoCloseable {
     Program.await(
         () -> "the service to catch up:\n" + sluice("status").out(),
         () -> {
-          Map<TopicPartition, Long> committed = cluster.committedOffsets();
+          Map<TopicPartition, Long> committed = ServiceOffsets.committed(cluster);
           return ranges.entrySet().stream()
               .allMatch(
                   range -> committed.getOrDefault(range.getKey(), 0L) >= range.getValue().end());

@@ -1,5 +1,6 @@
 package io.sluice.compile;
 
+import com.google.re2j.Pattern;
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
@@ -107,7 +108,7 @@ final class Leaves {
     } else if (test instanceof Condition.Like like) {
       return new LikeMatcher(like.pattern(), codePoint -> codePoint)::matches;
     }
-    com.google.re2j.Pattern regex = Regexes.compile(((Condition.Match) test).regex());
+    Pattern regex = Regexes.compile(((Condition.Match) test).regex());
     return value -> regex.matcher(value.text()).find();
   }
 

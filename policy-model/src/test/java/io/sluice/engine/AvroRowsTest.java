@@ -20,6 +20,8 @@ import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.avro.message.BinaryMessageEncoder;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -130,12 +132,10 @@ class AvroRowsTest {
         Policies.engine(Policies.view(Policies.avro(DECLARED, "single-object") + NO_IP));
     GenericRecord row = (GenericRecord) ReferenceAvro.decode(DECLARED, encode(DECLARED, ROW));
     ByteArrayOutputStream message = new ByteArrayOutputStream();
-    new org.apache.avro.message.BinaryMessageEncoder<GenericRecord>(GenericData.get(), DECLARED)
-        .encode(row, message);
+    new BinaryMessageEncoder<GenericRecord>(GenericData.get(), DECLARED).encode(row, message);
     engine.process(message.toByteArray(), null);
     assertThat(
-            new org.apache.avro.message.BinaryMessageDecoder<GenericRecord>(
-                    GenericData.get(), record(KEPT))
+            new BinaryMessageDecoder<GenericRecord>(GenericData.get(), record(KEPT))
                 .decode(engine.output(0))
                 .get("day"))
         .isEqualTo(18415);

@@ -7,6 +7,7 @@ import java.math.BigDecimal;
 import java.net.InetAddress;
 import java.time.Instant;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.Random;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
@@ -101,7 +102,7 @@ class ReadingTest {
         Instant.ofEpochSecond(
             random.nextLong(-60_000_000_000L, 250_000_000_000L), random.nextInt(1_000_000_000));
     String text =
-        java.time.format.DateTimeFormatter.ISO_OFFSET_DATE_TIME.format(
+        DateTimeFormatter.ISO_OFFSET_DATE_TIME.format(
             time.atOffset(ZoneOffset.ofTotalSeconds(900 * random.nextInt(-48, 48))));
     assertThat(Ordinals.text(ColumnType.DATETIME, Reading.of(ColumnType.DATETIME, text).ordinal()))
         .isEqualTo(time.toString());

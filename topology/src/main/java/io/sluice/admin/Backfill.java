@@ -3,6 +3,7 @@ package io.sluice.admin;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Resources;
@@ -119,7 +120,7 @@ public final class Backfill {
 
   private long fill(Router router, Progress progress) {
     // In this order: every row before the committed offsets is in the topic when that is read.
-    Map<TopicPartition, Long> committed = cluster.settledOffsets(view.table().topic());
+    Map<TopicPartition, Long> committed = ServiceOffsets.settled(cluster, view.table().topic());
     Map<TopicPartition, Cluster.Range> past = new LinkedHashMap<>();
     cluster
         .ranges(List.of(view.table().topic()))

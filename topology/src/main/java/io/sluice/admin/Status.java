@@ -1,6 +1,7 @@
 package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.lease.Heartbeat;
 import io.sluice.lease.InstanceLog;
@@ -53,7 +54,7 @@ public record Status(
   public static Status read(Cluster cluster) {
     PolicyLog log = new PolicyLog(cluster);
     Catalog catalog = log.current();
-    Map<TopicPartition, Long> committed = cluster.committedOffsets();
+    Map<TopicPartition, Long> committed = ServiceOffsets.committed(cluster);
     List<Source> tables = new ArrayList<>();
     try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
       for (Table table : catalog.policy().tables().values()) {

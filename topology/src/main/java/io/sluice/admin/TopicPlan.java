@@ -130,10 +130,6 @@ final class TopicPlan {
     return sources;
   }
 
-  boolean exists(String topic) {
-    return existing.containsKey(topic);
-  }
-
   List<String> steps() {
     List<String> steps = new ArrayList<>();
     toCreate.forEach(topic -> steps.add("create topic " + topic.name()));

@@ -6,11 +6,9 @@ import io.sluice.view.Deployment;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -21,8 +19,7 @@ import java.util.stream.IntStream;
 import org.apache.kafka.clients.CommonClientConfigs;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
-import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
-import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -66,9 +63,7 @@ public final class Cluster implements AutoCloseable {
     try {
       await(
           admin
-              .describeCluster(
-                  new org.apache.kafka.clients.admin.DescribeClusterOptions()
-                      .timeoutMs(CONNECT_TIMEOUT_MS))
+              .describeCluster(new DescribeClusterOptions().timeoutMs(CONNECT_TIMEOUT_MS))
               .nodes());
     } catch (ClusterError e) {
       close();
@@ -213,50 +208,6 @@ public final class Cluster implements AutoCloseable {
                     new ListOffsetsOptions(isolation))
                 .all())
         .forEach((partition, found) -> offsets.put(partition, found.offset()));
-    return offsets;
-  }
-
-  /** How far the service has committed each source partition that it has started on. */
-  public Map<TopicPartition, Long> committedOffsets() {
-    return groupOffsets(new ListConsumerGroupOffsetsSpec(), false);
-  }
-
-  /**
-   * How far the service has got in each partition of a source, counting every transaction that has
-   * asked to commit. It is 0 where the service has not started.
-   */
-  public Map<TopicPartition, Long> settledOffsets(String topic) {
-    Set<TopicPartition> unsettled = new HashSet<>(ranges(List.of(topic)).keySet());
-    Map<TopicPartition, Long> offsets = new HashMap<>();
-    long start = System.nanoTime();
-    while (true) {
-      // The admin client leaves out, with no error, each partition whose commit is under way.
-      offsets.putAll(
-          groupOffsets(
-              new ListConsumerGroupOffsetsSpec().topicPartitions(List.copyOf(unsettled)), true));
-      unsettled.removeAll(offsets.keySet());
-      if (unsettled.isEmpty()) {
-        return offsets;
-      } else if (System.nanoTime() - start > TopicReader.PATIENCE.toNanos()) {
-        throw new ClusterError(
-            "cannot tell how far the service has read "
-                + unsettled
-                + ": a transaction is still open");
-      }
-      pause(Duration.ofMillis(20));
-    }
-  }
-
-  private Map<TopicPartition, Long> groupOffsets(
-      ListConsumerGroupOffsetsSpec partitions, boolean settled) {
-    Map<TopicPartition, Long> offsets = new HashMap<>();
-    await(
-            admin
-                .listConsumerGroupOffsets(
-                    Map.of(deployment.serviceId(), partitions),
-                    new ListConsumerGroupOffsetsOptions().requireStable(settled))
-                .partitionsToOffsetAndMetadata())
-        .forEach((partition, found) -> offsets.put(partition, found == null ? 0 : found.offset()));
     return offsets;
   }
 

@@ -24,6 +24,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.KeyManagerFactory;
@@ -172,7 +173,7 @@ public final class HttpRegistry implements SchemaRegistry {
           response.body().stripLeading().startsWith("{")
               ? JSON.readTree(response.body())
               : NullNode.getInstance());
-    } catch (IOException | java.util.concurrent.CompletionException e) {
+    } catch (IOException | CompletionException e) {
       throw unavailable(
           "does not answer ("
               + Objects.requireNonNullElse(e.getCause(), e).getClass().getSimpleName()

@@ -10,6 +10,7 @@ import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.view.Deployment;
 import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,7 @@ import java.util.UUID;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -139,7 +141,7 @@ public final class Lease implements AutoCloseable {
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-    } catch (ExecutionException | java.util.concurrent.TimeoutException | KafkaException unheard) {
+    } catch (ExecutionException | TimeoutException | KafkaException unheard) {
       // Others will wait for the lease to run out instead.
     } finally {
       producer.close(Duration.ZERO);
@@ -247,7 +249,7 @@ public final class Lease implements AutoCloseable {
   private static String hostName() {
     try {
       return InetAddress.getLocalHost().getHostName();
-    } catch (java.net.UnknownHostException e) {
+    } catch (UnknownHostException e) {
       return "host";
     }
   }

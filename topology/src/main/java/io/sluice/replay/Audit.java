@@ -1,6 +1,7 @@
 package io.sluice.replay;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
 import io.sluice.store.PolicyLog;
@@ -78,7 +79,7 @@ public final class Audit {
   public static Summary run(
       Cluster cluster, Window window, View view, Resources resources, Consumer<String> onFault) {
     // In this order, so that the topic holds every committed row and the log every version used.
-    Map<TopicPartition, Long> committed = cluster.settledOffsets(view.table().topic());
+    Map<TopicPartition, Long> committed = ServiceOffsets.settled(cluster, view.table().topic());
     Map<TopicPartition, Cluster.Range> written = cluster.ranges(List.of(view.topic()));
     Map<TopicPartition, Cluster.Range> sources = window.of(cluster, view.table().topic());
     Audit audit = new Audit(new PolicyLog(cluster), view, resources, onFault);

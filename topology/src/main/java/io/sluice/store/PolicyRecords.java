@@ -15,6 +15,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Function;
@@ -68,7 +69,7 @@ public final class PolicyRecords {
               .put(packed, start, length)
               .array());
     }
-    String time = Instant.now().truncatedTo(java.time.temporal.ChronoUnit.MILLIS).toString();
+    String time = Instant.now().truncatedTo(ChronoUnit.MILLIS).toString();
     byte[] version =
         Stored.write(new Version(number, time, author, digest, records.size(), sources));
     records.put(versionKey(number), version);

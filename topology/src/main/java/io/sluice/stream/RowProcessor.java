@@ -9,6 +9,7 @@ import java.util.function.Function;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.apache.kafka.streams.state.ReadOnlyKeyValueStore;
 import org.apache.kafka.streams.state.ValueAndTimestamp;
 import org.jspecify.annotations.Nullable;
@@ -38,8 +39,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
 
   @Override
   public void process(Record<byte[], byte[]> record) {
-    org.apache.kafka.streams.processor.api.RecordMetadata source =
-        context().recordMetadata().orElseThrow();
+    RecordMetadata source = context().recordMetadata().orElseThrow();
     Router router = routerFor(gate.admit(table), source.topic());
     for (Output output :
         router.route(

@@ -9,6 +9,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.StreamsBuilder;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.kstream.Consumed;
@@ -41,7 +42,7 @@ public final class SluiceTopology {
     return builder
         .build()
         .addSource(
-            (org.apache.kafka.streams.AutoOffsetReset) null,
+            (AutoOffsetReset) null,
             "sources",
             timestamps,
             new ByteArrayDeserializer(),

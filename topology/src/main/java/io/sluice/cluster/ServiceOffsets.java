@@ -1,0 +1,62 @@
+package io.sluice.cluster;
+
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.common.TopicPartition;
+
+/** How far a deployment's service has read its sources. */
+public final class ServiceOffsets {
+  private ServiceOffsets() {}
+
+  /** The last commit in each source partition that the service has started on. It never waits. */
+  public static Map<TopicPartition, Long> committed(Cluster cluster) {
+    return list(cluster, new ListConsumerGroupOffsetsSpec(), false);
+  }
+
+  /**
+   * For each partition of a source, the offset once the commits under way have ended. It is 0 where
+   * the service has not started.
+   */
+  public static Map<TopicPartition, Long> settled(Cluster cluster, String topic) {
+    Set<TopicPartition> unsettled = new HashSet<>(cluster.ranges(List.of(topic)).keySet());
+    Map<TopicPartition, Long> offsets = new HashMap<>();
+    long start = System.nanoTime();
+    while (!unsettled.isEmpty()) {
+      if (System.nanoTime() - start > TopicReader.PATIENCE.toNanos()) {
+        throw new ClusterError(
+            "cannot tell how far the service has read "
+                + unsettled
+                + ": a transaction is still open");
+      }
+      // The admin client leaves out, with no error, each partition whose commit is under way.
+      offsets.putAll(
+          list(
+              cluster,
+              new ListConsumerGroupOffsetsSpec().topicPartitions(List.copyOf(unsettled)),
+              true));
+      unsettled.removeAll(offsets.keySet());
+      Cluster.pause(Duration.ofMillis(20));
+    }
+    return offsets;
+  }
+
+  private static Map<TopicPartition, Long> list(
+      Cluster cluster, ListConsumerGroupOffsetsSpec partitions, boolean onlySettled) {
+    Map<TopicPartition, Long> offsets = new HashMap<>();
+    Cluster.await(
+            cluster
+                .admin()
+                .listConsumerGroupOffsets(
+                    Map.of(cluster.deployment().serviceId(), partitions),
+                    new ListConsumerGroupOffsetsOptions().requireStable(onlySettled))
+                .partitionsToOffsetAndMetadata())
+        .forEach((partition, found) -> offsets.put(partition, found == null ? 0 : found.offset()));
+    return offsets;
+  }
+}
