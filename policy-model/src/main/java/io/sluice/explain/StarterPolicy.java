@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
+import org.apache.avro.SchemaFormatter;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a first policy file for a sample of a log. */
@@ -33,7 +34,7 @@ public final class StarterPolicy {
     schema.ifPresent(
         avro ->
             out.append(AVRO.indent(4))
-                .append(org.apache.avro.SchemaFormatter.format("json/pretty", avro).indent(6)));
+                .append(SchemaFormatter.format("json/pretty", avro).indent(6)));
     Map<String, ColumnType> given =
         schema.stream()
             .flatMap(avro -> AvroColumns.of(avro).stream())
