@@ -6,7 +6,7 @@ import io.sluice.avro.AvroContainer;
 import io.sluice.avro.AvroJson;
 import io.sluice.cluster.Refused;
 import io.sluice.explain.StarterPolicy;
-import io.sluice.file.LogFile;
+import io.sluice.format.Formats;
 import io.sluice.infer.Sample;
 import io.sluice.policy.PolicySource;
 import io.sluice.print.Grid;
@@ -47,7 +47,7 @@ final class InferCommand implements Subcommand {
     int used = 0;
     int skipped = 0;
     try (InputStream in = terminal.open(file)) {
-      Records records = LogFile.open(in);
+      Records records = Formats.open(in);
       schema =
           records instanceof AvroContainer avro ? Optional.of(avro.schema()) : Optional.empty();
       while (used + skipped < MAX_ROWS) {

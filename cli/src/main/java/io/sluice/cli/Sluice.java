@@ -2,9 +2,9 @@ package io.sluice.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Refused;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.store.PolicyRecords;
 import io.sluice.yaml.InvalidFile;
 import java.io.FileDescriptor;

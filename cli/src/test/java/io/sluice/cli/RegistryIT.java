@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.avro.AvroJson;
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.HttpRegistry;
+import io.sluice.registry.SchemaRegistry;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;

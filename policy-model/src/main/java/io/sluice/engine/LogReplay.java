@@ -6,8 +6,8 @@ import io.sluice.avro.AvroContainer;
 import io.sluice.avro.AvroFormat;
 import io.sluice.avro.AvroJson;
 import io.sluice.file.Decoding;
-import io.sluice.file.JsonRecords;
-import io.sluice.file.LogFile;
+import io.sluice.format.Formats;
+import io.sluice.json.JsonRecords;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.row.Limits;
@@ -42,7 +42,7 @@ public final class LogReplay {
     byte[] prefix =
         avro == null ? new byte[0] : AvroFormat.Framing.SINGLE_OBJECT.prefix(avro.schema(), 0);
     boolean singleObject = avro != null && Arrays.equals(Decoding.peek(in, prefix.length), prefix);
-    records = singleObject ? one(in, prefix.length) : LogFile.open(in);
+    records = singleObject ? one(in, prefix.length) : Formats.open(in);
     if (avro == null && records instanceof AvroContainer) {
       throw new IOException("this is an Avro file, and table " + table.name() + " holds JSON");
     }

@@ -2,11 +2,11 @@ package io.sluice.engine;
 
 import io.sluice.avro.AvroFormat;
 import io.sluice.avro.AvroReader;
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.json.JsonReader;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
 import io.sluice.policy.Table;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Projection;
 import io.sluice.row.Row;
 import io.sluice.row.RowReader;

@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.avro.AvroJson;
-import io.sluice.avro.LocalRegistry;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
+import io.sluice.registry.LocalRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;

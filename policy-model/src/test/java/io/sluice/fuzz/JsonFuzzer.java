@@ -1,7 +1,7 @@
 package io.sluice.fuzz;
 
 import io.sluice.engine.Engine;
-import io.sluice.file.JsonRecords;
+import io.sluice.json.JsonRecords;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceJson;
 import io.sluice.row.Records;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
 import io.sluice.mask.Masker;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;

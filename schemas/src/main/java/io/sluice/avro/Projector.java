@@ -2,6 +2,7 @@ package io.sluice.avro;
 
 import io.sluice.column.Bytes;
 import io.sluice.mask.Masker;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
 import io.sluice.row.Projection;
 import io.sluice.row.Runs;

@@ -6,7 +6,6 @@ import static io.sluice.json.JsonScanner.skipSpace;
 
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
-import io.sluice.file.JsonRecords;
 import io.sluice.mask.Masker;
 import io.sluice.row.Actions;
 import io.sluice.row.BadRecord;

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.engine.Probe;
 import io.sluice.explain.Reasons;
-import io.sluice.file.LogFile;
+import io.sluice.format.Formats;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Records;
 import io.sluice.row.Treatment;
@@ -119,7 +119,7 @@ final class Judge {
     } else {
       List<String> expected = new ArrayList<>();
       try (InputStream in = Files.newInputStream(golden)) {
-        Records records = LogFile.open(in);
+        Records records = Formats.open(in);
         for (byte[] row = records.next(); row != null; row = records.next()) {
           expected.add(new String(row, UTF_8));
         }

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.avro.AvroJson;
-import io.sluice.avro.LocalRegistry;
 import io.sluice.engine.Resources;
-import io.sluice.file.JsonRecords;
+import io.sluice.json.JsonRecords;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
+import io.sluice.registry.LocalRegistry;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;

@@ -2,9 +2,9 @@ package io.sluice.admin;
 
 import static java.util.stream.Collectors.joining;
 
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.NullNode;
-import io.sluice.avro.SchemaRegistry;
+import io.sluice.registry.SchemaRegistry;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;

@@ -1,8 +1,8 @@
 package io.sluice.replay;
 
-import io.sluice.avro.LocalRegistry;
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.engine.Resources;
+import io.sluice.registry.LocalRegistry;
+import io.sluice.registry.SchemaRegistry;
 import java.util.Optional;
 import java.util.UUID;
 import org.apache.avro.Schema;

@@ -6,7 +6,7 @@ import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
-import io.sluice.file.JsonRecords;
+import io.sluice.json.JsonRecords;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
 import io.sluice.stream.Stamps;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
-import io.sluice.avro.SchemaRegistry;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.engine.Resources;
 import io.sluice.lease.Lease;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.store.Version;
 import io.sluice.stream.ActivePolicy;
 import io.sluice.stream.Paused;

@@ -2,7 +2,7 @@ package io.sluice.service;
 
 import static java.util.Objects.requireNonNull;
 
-import io.sluice.avro.SchemaRegistry;
+import io.sluice.registry.SchemaRegistry;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;

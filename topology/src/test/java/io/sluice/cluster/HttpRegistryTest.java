@@ -9,7 +9,7 @@ import com.sun.net.httpserver.HttpServer;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsParameters;
 import com.sun.net.httpserver.HttpsServer;
-import io.sluice.avro.SchemaRegistry;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.yaml.JsonText;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -1,4 +1,4 @@
-package io.sluice.file;
+package io.sluice.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -131,7 +131,7 @@ class LogFileTest {
 
   /** Each record, or the reason for refusing it, by position and number. */
   private static Map<String, String> read(byte[] file) throws IOException {
-    Records records = LogFile.open(new ByteArrayInputStream(file));
+    Records records = Formats.open(new ByteArrayInputStream(file));
     Map<String, String> found = new LinkedHashMap<>();
     while (true) {
       String text;

@@ -1,4 +1,4 @@
-package io.sluice.avro;
+package io.sluice.registry;
 
 import java.util.Optional;
 import java.util.UUID;

@@ -1,4 +1,4 @@
-package io.sluice.file;
+package io.sluice.json;
 
 import io.sluice.column.Bytes;
 import io.sluice.row.Limits;

@@ -1,6 +1,7 @@
-package io.sluice.file;
+package io.sluice.json;
 
 import io.sluice.column.Bytes;
+import io.sluice.file.Decoding;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Records;
