@@ -1,13 +1,13 @@
 package io.sluice.bench;
 
-import io.sluice.avro.AvroJson;
 import io.sluice.engine.Engine;
+import io.sluice.row.LogFiles;
+import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.apache.avro.Schema;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
@@ -84,10 +84,16 @@ public class EngineBenchmark {
   }
 
   private static byte[][] records(Workload workload, boolean avro) {
-    Schema schema = workload.schema();
-    return workload.rows().stream()
-        .map(row -> avro ? AvroJson.encode(schema, row) : row)
-        .toArray(byte[][]::new);
+    LogFiles files =
+        workload
+            .catalog(Workload.TABLE, avro, Deployment.DEFAULT)
+            .views()
+            .iterator()
+            .next()
+            .table()
+            .format()
+            .files();
+    return workload.rows().stream().map(files::fromJson).toArray(byte[][]::new);
   }
 
   /** Tells NullAway which method sets the fields. */

@@ -111,6 +111,6 @@ final class ClusterOptions {
       throw new WrongCall(
           "table " + view.table().name() + " has Confluent framing; pass --schema-registry");
     }
-    return new Resources(hashKey.readFor(List.of(view), terminal), found.orElse(null), null);
+    return new Resources(hashKey.readFor(List.of(view), terminal), found.orElse(null));
   }
 }

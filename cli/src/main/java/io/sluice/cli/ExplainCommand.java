@@ -9,6 +9,7 @@ import io.sluice.policy.Table;
 import io.sluice.print.AccessPage;
 import io.sluice.print.AccessReport;
 import io.sluice.row.BadRecord;
+import io.sluice.row.RecordSchema;
 import io.sluice.view.Catalog;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -89,7 +90,9 @@ final class ExplainCommand implements Subcommand {
       }
       terminal.print(
           PolicyOption.view(catalog, account, tables.get(0))
+                  .format()
                   .schema()
+                  .map(RecordSchema::text)
                   .orElseThrow(
                       () ->
                           new WrongCall(

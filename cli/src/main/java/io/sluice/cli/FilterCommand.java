@@ -3,11 +3,11 @@ package io.sluice.cli;
 import io.sluice.column.Column;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
-import io.sluice.engine.LogReplay;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.print.Grid;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Log;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;
@@ -124,12 +124,12 @@ final class FilterCommand implements Subcommand {
     InputStream opened = terminal.open(file);
     try (InputStream in =
         new Watched(opened, Files.isRegularFile(file) ? Files.size(file) : 0, terminal)) {
-      LogReplay log = new LogReplay(in, views.table());
-      Engine engine = log.newEngine(views, key);
+      Log log = views.table().open(in);
+      Engine engine = views.newEngine(log, key);
       Consumer<Column> countUnreadable = column -> unreadable.merge(column.name(), 1L, Long::sum);
       while (true) {
         try {
-          byte[] record = log.next();
+          byte[] record = log.records().next();
           if (record == null) {
             return true;
           }
@@ -140,7 +140,7 @@ final class FilterCommand implements Subcommand {
           terminal.say(
               name
                   + ":"
-                  + log.position()
+                  + log.records().position()
                   + ": rejected ("
                   + bad.reason()
                   + "): "

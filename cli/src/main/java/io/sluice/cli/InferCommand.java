@@ -1,9 +1,5 @@
 package io.sluice.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.sluice.avro.AvroContainer;
-import io.sluice.avro.AvroJson;
 import io.sluice.cluster.Refused;
 import io.sluice.explain.StarterPolicy;
 import io.sluice.format.Formats;
@@ -11,6 +7,8 @@ import io.sluice.infer.Sample;
 import io.sluice.policy.PolicySource;
 import io.sluice.print.Grid;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Log;
+import io.sluice.row.RecordSchema;
 import io.sluice.row.Records;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
@@ -19,7 +17,6 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.avro.Schema;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -43,21 +40,20 @@ final class InferCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) throws IOException {
     Sample sample = new Sample();
-    Optional<Schema> schema;
+    Optional<RecordSchema> schema;
     int used = 0;
     int skipped = 0;
     try (InputStream in = terminal.open(file)) {
-      Records records = Formats.open(in);
-      schema =
-          records instanceof AvroContainer avro ? Optional.of(avro.schema()) : Optional.empty();
+      Log log = Formats.open(in);
+      Records records = log.records();
+      schema = log.writer().schema();
       while (used + skipped < MAX_ROWS) {
         try {
           byte[] record = records.next();
           if (record == null) {
             break;
           }
-          sample.add(
-              schema.isEmpty() ? record : AvroJson.print(schema.get(), record, 0).getBytes(UTF_8));
+          sample.add(log.writer().toJson(record, null));
           used++;
         } catch (BadRecord bad) {
           if (skipped++ < 10) {

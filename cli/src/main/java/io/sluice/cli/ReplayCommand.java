@@ -135,7 +135,7 @@ final class ReplayCommand implements Subcommand {
           rows++;
           terminal.printLine(line);
         };
-    if (target.raw && view.table().avro() == null) {
+    if (target.raw && view.table().format().schema().isEmpty()) {
       Replay.raw(cluster, window, view.table(), onLine);
     } else {
       Replay.view(

@@ -62,7 +62,7 @@ final class RunCommand implements Subcommand {
     }
     StreamsSettings settings = WrongCall.unlessValid(() -> new StreamsSettings(overrides));
     Resources resources =
-        new Resources(hashKey.read(terminal), options.registry(terminal).orElse(null), null);
+        new Resources(hashKey.read(terminal), options.registry(terminal).orElse(null));
     PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     try (Cluster cluster = options.connect(terminal)) {
       Service service =

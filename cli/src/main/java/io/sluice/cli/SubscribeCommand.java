@@ -2,7 +2,6 @@ package io.sluice.cli;
 
 import static java.util.stream.Collectors.joining;
 
-import io.sluice.avro.AvroFormat;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.print.Subscription;
@@ -12,7 +11,6 @@ import io.sluice.view.View;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -57,11 +55,7 @@ final class SubscribeCommand implements Subcommand {
         new Subscription(
             catalog, PolicyOption.account(catalog, account), views, options.settings(terminal));
     if (connect
-        && views.stream()
-                .map(view -> Optional.ofNullable(view.table().avro()).map(AvroFormat::framing))
-                .distinct()
-                .count()
-            > 1) {
+        && views.stream().map(view -> view.table().format().converter()).distinct().count() > 1) {
       throw new WrongCall(
           "this account's tables have different formats, and a sink has one converter; choose one"
               + " with --table");

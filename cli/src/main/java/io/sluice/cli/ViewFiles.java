@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.policy.Table;
+import io.sluice.row.Format;
+import io.sluice.row.LogFiles;
 import io.sluice.view.Catalog;
 import io.sluice.view.Digests;
 import io.sluice.view.View;
@@ -14,7 +16,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -24,9 +25,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
-import org.apache.avro.Schema;
-import org.apache.avro.file.DataFileWriter;
-import org.apache.avro.generic.GenericDatumWriter;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The files of {@code filter --out}. Each view is written once, and copied for its other accounts.
@@ -37,15 +36,15 @@ final class ViewFiles implements Closeable {
   private final List<View> views;
   private final List<List<Path>> paths = new ArrayList<>();
   private final List<OutputStream> streams = new ArrayList<>();
-  private final Map<Integer, Container> containers = new HashMap<>();
-  private final boolean avro;
+  private final @Nullable Open[] files;
 
-  private record Container(Schema schema, DataFileWriter<Object> writer) {}
+  private record Open(Format format, LogFiles.Writer writer) {}
 
   ViewFiles(Path folder, Catalog catalog, CompiledViews compiled, List<Path> inputs)
       throws IOException {
     views = compiled.views();
-    avro = compiled.table().avro() != null;
+    files = new Open[views.size()];
+    String extension = compiled.table().format().files().extension();
     Map<String, List<Path>> byTopic = new HashMap<>();
     for (String account : catalog.policy().accounts().keySet()) {
       catalog
@@ -54,7 +53,7 @@ final class ViewFiles implements Closeable {
               view ->
                   byTopic
                       .computeIfAbsent(view.topic(), unused -> new ArrayList<>())
-                      .add(folder.resolve(fileName(account) + (avro ? ".avro" : ".jsonl"))));
+                      .add(folder.resolve(fileName(account) + extension)));
     }
     views.forEach(view -> paths.add(requireNonNull(byTopic.get(view.topic()))));
     List<Path> all = paths.stream().flatMap(List::stream).toList();
@@ -109,12 +108,7 @@ final class ViewFiles implements Closeable {
   void write(Engine engine, int output) {
     int view = engine.view(output);
     try {
-      if (avro) {
-        container(view, engine.schema(view)).appendEncoded(ByteBuffer.wrap(engine.output(output)));
-      } else {
-        streams.get(view).write(engine.output(output));
-        streams.get(view).write('\n');
-      }
+      writer(view, engine.format(view)).write(engine.output(output));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -123,13 +117,8 @@ final class ViewFiles implements Closeable {
   @Override
   public void close() throws IOException {
     for (int view = 0; view < streams.size(); view++) {
-      if (avro) {
-        (containers.containsKey(view)
-                ? containers.get(view).writer()
-                : container(view, views.get(view).schema().orElseThrow()))
-            .close();
-      }
-      streams.get(view).close();
+      Open open = files[view];
+      (open == null ? writer(view, views.get(view).format()) : open.writer()).close();
       List<Path> shared = paths.get(view);
       for (Path copy : shared.subList(1, shared.size())) {
         Files.copy(shared.get(0), copy);
@@ -137,16 +126,12 @@ final class ViewFiles implements Closeable {
     }
   }
 
-  private DataFileWriter<Object> container(int view, Schema schema) throws IOException {
-    Container open = containers.get(view);
+  private LogFiles.Writer writer(int view, Format format) throws IOException {
+    Open open = files[view];
     if (open == null) {
-      open =
-          new Container(
-              schema,
-              new DataFileWriter<>(new GenericDatumWriter<>(schema))
-                  .create(schema, streams.get(view)));
-      containers.put(view, open);
-    } else if (!open.schema().equals(schema)) {
+      open = new Open(format, format.files().create(streams.get(view)));
+      files[view] = open;
+    } else if (!open.format().equals(format)) {
       throw new WrongCall(
           "the inputs give "
               + paths.get(view).get(0)

@@ -68,19 +68,12 @@ public record Subscription(
 
   private Map<String, String> valueConverter() {
     Table table = views.get(0).table();
+    Map<String, String> settings =
+        new TreeMap<>(Map.of("value.converter", table.format().converter()));
     if (table.usesRegistry()) {
-      return new TreeMap<>(
-          Map.of(
-              "value.converter",
-              "io.confluent.connect.avro.AvroConverter",
-              "value.converter." + HttpRegistry.URL,
-              registry()));
+      settings.put("value.converter." + HttpRegistry.URL, registry());
     }
-    return Map.of(
-        "value.converter",
-        table.avro() == null
-            ? "org.apache.kafka.connect.storage.StringConverter"
-            : "org.apache.kafka.connect.converters.ByteArrayConverter");
+    return settings;
   }
 
   private Map<String, String> consumer(String password) {

@@ -3,10 +3,11 @@ package io.sluice.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.avro.AvroJson;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.HttpRegistry;
+import io.sluice.format.Formats;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Format;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -46,8 +47,8 @@ class RegistryIT extends OnSecuredBroker {
                         "\"fields\": [",
                         "\"fields\": [{\"name\": \"email\", \"type\": \"string\", \"default\":"
                             + " \"a@example.com\"},"));
-    int firstId = registry.register("news.requests-value", first);
-    int secondId = registry.register("news.requests-value", second);
+    int firstId = registry.register("news.requests-value", first.toString());
+    int secondId = registry.register("news.requests-value", second.toString());
 
     Stream.of(SOURCE, "news.another", "hydro.logs").forEach(lab::createTopic);
     lab.sluice("apply", "-p", EXAMPLE.resolve("policy.yaml"), "--schema-registry", url).exits(0);
@@ -77,14 +78,9 @@ class RegistryIT extends OnSecuredBroker {
                                 lab.read("admin", topic, IsolationLevel.READ_COMMITTED).stream()
                                     .map(
                                         record ->
-                                            AvroJson.print(
-                                                    registry
-                                                        .byId(
-                                                            ByteBuffer.wrap(record.value())
-                                                                .getInt(1))
-                                                        .orElseThrow(),
-                                                    record.value(),
-                                                    5)
+                                            new String(
+                                                    avro(first).toJson(record.value(), registry),
+                                                    UTF_8)
                                                 .replace("\"address\"", "\"client_ip\""))
                                     .toList())));
     assertThat(lab.sluice("status", "--json").json().at("/tables/0/quarantined"))
@@ -126,8 +122,12 @@ class RegistryIT extends OnSecuredBroker {
         .contains("breaks readers", "cciso");
   }
 
+  private static Format avro(Schema schema) {
+    return Formats.WITH_SCHEMA.get(0).make().apply(schema.toString(), "confluent");
+  }
+
   private void send(int id, Schema schema, String row) {
-    byte[] bare = AvroJson.encode(schema, row.getBytes(UTF_8));
+    byte[] bare = avro(schema).files().fromJson(row.getBytes(UTF_8));
     lab.send(
         SOURCE,
         null,

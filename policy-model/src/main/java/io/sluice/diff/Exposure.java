@@ -2,12 +2,11 @@ package io.sluice.diff;
 
 import static java.util.stream.Collectors.toSet;
 
-import io.sluice.avro.AvroColumns;
-import io.sluice.avro.AvroFormat;
 import io.sluice.policy.Table;
 import io.sluice.row.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.PathNode;
+import io.sluice.row.RecordSchema;
 import io.sluice.row.Treatment;
 import io.sluice.view.View;
 import java.util.LinkedHashSet;
@@ -65,7 +64,7 @@ final class Exposure {
         found.add(path + ".*");
       }
     }
-    if (theirs.isPresent() && mine.matchesMoreAvroFieldsThan(theirs.get())) {
+    if (theirs.isPresent() && mine.matchesMoreFieldsThan(theirs.get())) {
       found.add("(fields matched by the Avro schema)");
     }
     found.addAll(extras);
@@ -111,28 +110,28 @@ final class Exposure {
           ? Treatment.BLOCKED
           : view.projection().of(node);
     }
-    AvroFormat avro = table.avro();
-    if (avro != null
+    RecordSchema schema = table.format().schema().orElse(null);
+    if (schema != null
         && !view.showsUndeclared()
         && match.beyond()
-        && !(node.isOpen() && AvroColumns.mayHold(avro.schema(), path))) {
+        && !(node.isOpen() && schema.mayHold(path))) {
       return Treatment.BLOCKED;
     }
     boolean copiedWithLeaf =
-        nested && avro == null && node.column() != null && node.children().isEmpty();
+        nested && schema == null && node.column() != null && node.children().isEmpty();
     return actions.at(node, copiedWithLeaf ? Actions.SCALAR : Actions.UNNAMED) == Actions.COPY
         ? Treatment.CLEAR
         : Treatment.BLOCKED;
   }
 
   /** Aliases, and fields within map values, decide what is shown without being columns. */
-  private boolean matchesMoreAvroFieldsThan(Exposure other) {
-    Set<String> mine = avroDetails();
-    Set<String> theirs = other.avroDetails();
+  private boolean matchesMoreFieldsThan(Exposure other) {
+    Set<String> mine = schemaDetails();
+    Set<String> theirs = other.schemaDetails();
     return !theirs.containsAll(mine) || (view.showsUndeclared() && !mine.containsAll(theirs));
   }
 
-  private Set<String> avroDetails() {
-    return table.avro() == null ? Set.of() : AvroColumns.namesBesideColumns(table.avro().schema());
+  private Set<String> schemaDetails() {
+    return table.format().schema().map(RecordSchema::namesBesideColumns).orElse(Set.of());
   }
 }

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
-import io.sluice.engine.LogReplay;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Log;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;
@@ -69,10 +69,10 @@ public final class RowCounts {
           .orElse(-1);
     }
 
-    Optional<Engine> engine(LogReplay log) {
+    Optional<Engine> engine(Log log) {
       return views.stream()
           .findFirst()
-          .map(first -> log.newEngine(new CompiledViews(first.table(), views), HashKey.forTests()));
+          .map(first -> new CompiledViews(first.table(), views).newEngine(log, HashKey.forTests()));
     }
 
     void judge(Optional<Engine> engine, byte[] record) {
@@ -112,12 +112,12 @@ public final class RowCounts {
   }
 
   public void add(InputStream file) throws IOException {
-    LogReplay log = new LogReplay(file, table);
+    Log log = table.open(file);
     Optional<Engine> old = before.engine(log);
     Optional<Engine> now = after.engine(log);
     while (true) {
       try {
-        byte[] record = log.next();
+        byte[] record = log.records().next();
         if (record == null) {
           return;
         }

@@ -70,6 +70,6 @@ public record ViewDiff(
   }
 
   private static boolean sameSource(Table one, Table other) {
-    return one.topic().equals(other.topic()) && (one.avro() == null) == (other.avro() == null);
+    return one.topic().equals(other.topic()) && one.format().name().equals(other.format().name());
   }
 }

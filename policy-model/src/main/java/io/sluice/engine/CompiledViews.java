@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
+import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
+import io.sluice.row.Log;
 import io.sluice.row.Projection;
 import io.sluice.view.View;
 import java.util.LinkedHashMap;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Views of one table, compiled once and shared by every thread. */
 public final class CompiledViews {
@@ -62,6 +65,12 @@ public final class CompiledViews {
   }
 
   public Engine newEngine(Resources resources) {
-    return new Engine(this, resources);
+    return new Engine(this, table.format(), resources);
+  }
+
+  /** An engine for the records of a file. */
+  public Engine newEngine(Log log, @Nullable HashKey hashKey) {
+    return new Engine(
+        this, table.format().files().reading(log.writer()), new Resources(hashKey, null));
   }
 }

@@ -1,13 +1,14 @@
 package io.sluice.engine;
 
-import io.sluice.avro.AvroReader;
 import io.sluice.column.Cell;
 import io.sluice.column.Column;
 import io.sluice.compile.Check;
+import io.sluice.mask.Masker;
+import io.sluice.row.Format;
+import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import io.sluice.row.RowReader;
 import java.util.function.Consumer;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,10 +26,17 @@ public final class Engine {
   private final byte[][] projected;
   private final long[] projectedAt;
 
-  Engine(CompiledViews compiled, Resources resources) {
+  Engine(CompiledViews compiled, Format format, Resources resources) {
     this.compiled = compiled;
-    row = compiled.program.newRow(compiled.table.layout());
-    reader = resources.newReader(compiled.table, row, compiled.projections);
+    Layout layout = compiled.table.layout();
+    row = compiled.program.newRow(layout);
+    reader =
+        format.newReader(
+            layout,
+            row,
+            compiled.projections,
+            new Masker(resources.hashKey(), layout.nullValues()),
+            resources.registry());
     admitted = new int[compiled.views.size()];
     outputs = new byte[admitted.length][];
     candidates = compiled.index.newCandidateList();
@@ -82,9 +90,9 @@ public final class Engine {
     return reader.toJsonLine(outputs[output], compiled.projectionOf[admitted[output]]);
   }
 
-  /** The schema that a view gives the last record, which must have been Avro. */
-  public Schema schema(int view) {
-    return ((AvroReader) reader).schema(compiled.projectionOf[view]);
+  /** The format that a view gives the last record. */
+  public Format format(int view) {
+    return reader.format(compiled.projectionOf[view]);
   }
 
   /** Names each column that a filter reads and that was unreadable in the last record. */

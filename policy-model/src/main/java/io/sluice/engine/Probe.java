@@ -6,7 +6,7 @@ import io.sluice.column.Column;
 import io.sluice.compile.Check;
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
-import io.sluice.json.JsonReader;
+import io.sluice.format.Formats;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
 import io.sluice.row.Layout;
@@ -41,8 +41,12 @@ public final class Probe {
     program = new Program(conditions);
     row = program.newRow(layout);
     reader =
-        new JsonReader(
-            layout, row, List.of(projection), new Masker(HashKey.forTests(), layout.nullValues()));
+        Formats.JSON.newReader(
+            layout,
+            row,
+            List.of(projection),
+            new Masker(HashKey.forTests(), layout.nullValues()),
+            null);
   }
 
   /** For JSON rows, whatever their table's format. */

@@ -2,10 +2,10 @@ package io.sluice.explain;
 
 import static java.util.stream.Collectors.joining;
 
-import io.sluice.avro.AvroColumns;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.infer.Sample;
+import io.sluice.row.RecordSchema;
 import io.sluice.yaml.JsonText;
 import io.sluice.yaml.Problem;
 import java.util.List;
@@ -13,31 +13,20 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.avro.Schema;
-import org.apache.avro.SchemaFormatter;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a first policy file for a sample of a log. */
 public final class StarterPolicy {
-  private static final String AVRO =
-      """
-      format: avro
-      framing: confluent    # or single-object, or raw
-      schema: |
-      """;
 
   private StarterPolicy() {}
 
-  /** The schema is that of an Avro sample. It goes into the file, so that the file stands alone. */
-  public static String write(String table, Sample sample, Optional<Schema> schema) {
+  /** A sample's schema goes into the file, so that the file stands alone. */
+  public static String write(String table, Sample sample, Optional<RecordSchema> schema) {
     StringBuilder out = new StringBuilder("tables:\n  " + name(table) + ":\n");
-    schema.ifPresent(
-        avro ->
-            out.append(AVRO.indent(4))
-                .append(SchemaFormatter.format("json/pretty", avro).indent(6)));
+    schema.ifPresent(known -> out.append(known.declaration().indent(4)));
     Map<String, ColumnType> given =
         schema.stream()
-            .flatMap(avro -> AvroColumns.of(avro).stream())
+            .flatMap(known -> known.columns().stream())
             .collect(Collectors.toMap(Column::name, Column::type));
     List<Sample.Guess> columns =
         sample.columns().stream()

@@ -3,11 +3,10 @@ package io.sluice.policy;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import io.sluice.avro.AvroColumns;
-import io.sluice.avro.AvroFormat;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.mask.Mask;
+import io.sluice.row.Format;
 import io.sluice.row.PathNode;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;
@@ -31,19 +30,15 @@ final class ColumnPolicyReader {
 
   private final String table;
   private final PathTree paths;
-  private final @Nullable AvroFormat avro;
+  private final Format format;
   private final Set<String> roles;
   private final Problems problems;
 
   ColumnPolicyReader(
-      String table,
-      PathTree paths,
-      @Nullable AvroFormat avro,
-      Set<String> roles,
-      Problems problems) {
+      String table, PathTree paths, Format format, Set<String> roles, Problems problems) {
     this.table = table;
     this.paths = paths;
-    this.avro = avro;
+    this.format = format;
     this.roles = roles;
     this.problems = problems;
   }
@@ -122,7 +117,7 @@ final class ColumnPolicyReader {
   private Optional<PathNode> resolve(Node.Scalar name) {
     try {
       Optional<PathNode> node =
-          avro == null || AvroColumns.mayHold(avro.schema(), name.text())
+          format.schema().map(schema -> schema.mayHold(name.text())).orElse(true)
               ? paths.reach(name.text())
               : Optional.empty();
       if (node.isEmpty()) {

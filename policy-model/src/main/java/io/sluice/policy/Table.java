@@ -1,19 +1,21 @@
 package io.sluice.policy;
 
-import io.sluice.avro.AvroFormat;
+import io.sluice.format.Formats;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
+import io.sluice.row.Log;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Span;
+import java.io.IOException;
+import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A source topic with its columns and policies.
  *
- * @param avro null for a JSON table
  * @param topicPlace where the file names the topic
  */
 public record Table(
@@ -21,7 +23,7 @@ public record Table(
     String topic,
     Span topicPlace,
     Layout layout,
-    @Nullable AvroFormat avro,
+    Format format,
     boolean keepKey,
     Set<String> keepHeaders,
     TopicSettings viewTopics,
@@ -47,6 +49,11 @@ public record Table(
   }
 
   public boolean usesRegistry() {
-    return avro != null && avro.framing() == AvroFormat.Framing.CONFLUENT;
+    return format.usesRegistry();
+  }
+
+  /** Opens a file of this table's rows. */
+  public Log open(InputStream file) throws IOException {
+    return Formats.open(file, format, name);
   }
 }

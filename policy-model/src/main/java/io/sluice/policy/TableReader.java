@@ -3,13 +3,13 @@ package io.sluice.policy;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import io.sluice.avro.AvroColumns;
-import io.sluice.avro.AvroFormat;
-import io.sluice.avro.AvroReader;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
+import io.sluice.format.Formats;
+import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.PathTree;
 import io.sluice.row.Projection;
@@ -19,14 +19,12 @@ import io.sluice.yaml.Problems;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one table of a policy file. */
@@ -88,15 +86,9 @@ final class TableReader {
           "`" + topic.text() + "` cannot be a source topic",
           "set `topic` to at most 238 of a-z, A-Z, 0-9, `.`, `_` and `-`");
     }
-    boolean isAvro = fields.choice("format", List.of("json", "avro")).orElse("json").equals("avro");
-    AvroFormat avro = isAvro ? readAvro() : null;
-    if (!isAvro) {
-      fields.require("columns");
-      Stream.of("schema", "framing")
-          .flatMap(key -> fields.get(key).stream())
-          .forEach(node -> problems.error(node.span(), "this needs `format: avro`"));
-    }
-    fields.entries("columns").forEach(column -> readColumn(column, avro));
+    Optional<Format> usable = readFormat();
+    Format format = usable.orElse(Formats.JSON);
+    fields.entries("columns").forEach(column -> readColumn(column, format));
     Set<String> nullValues =
         fields.names("null_values").stream().map(Node.Scalar::text).collect(toSet());
     Layout layout =
@@ -105,14 +97,14 @@ final class TableReader {
             fields.choice("undeclared", List.of("drop", "keep")).orElse("drop").equals("keep"),
             nullValues);
     // With no schema, every column would be reported as unknown too.
-    boolean hasColumns = !isAvro || avro != null;
+    boolean hasColumns = usable.isPresent();
     List<RowPolicy> rows =
         hasColumns
             ? fields.entries("row_policies").stream().map(this::readRowPolicy).toList()
             : List.of();
     List<ColumnPolicy> columns =
         hasColumns
-            ? new ColumnPolicyReader(entry.name(), paths, avro, roles, problems)
+            ? new ColumnPolicyReader(entry.name(), paths, format, roles, problems)
                 .read(fields.entries("column_policies"))
             : List.of();
     return new Table(
@@ -120,7 +112,7 @@ final class TableReader {
         topic.text(),
         topic.span(),
         layout,
-        avro,
+        format,
         fields.flag("keep_key"),
         readHeaders(),
         readTopicSettings(),
@@ -128,24 +120,40 @@ final class TableReader {
         columns);
   }
 
-  private @Nullable AvroFormat readAvro() {
-    List<String> framings = Stream.of(AvroFormat.Framing.values()).map(String::valueOf).toList();
-    String framing = fields.require("schema").choice("framing", framings).orElse("confluent");
-    Node.Scalar file = fields.scalar("schema").orElse(null);
-    if (file == null) {
-      return null;
+  /** Empty if it needs a schema, and has none that can be used. */
+  private Optional<Format> readFormat() {
+    List<String> withSchema = Formats.WITH_SCHEMA.stream().map(Formats.WithSchema::name).toList();
+    int chosen =
+        fields
+            .choice(
+                "format",
+                Stream.concat(Stream.of(Formats.JSON.name()), withSchema.stream()).toList())
+            .map(withSchema::indexOf)
+            .orElse(-1);
+    if (chosen >= 0) {
+      Formats.WithSchema kind = Formats.WITH_SCHEMA.get(chosen);
+      String framing =
+          fields
+              .require("schema")
+              .choice("framing", kind.framings())
+              .orElse(kind.framings().get(0));
+      return fields.scalar("schema").map(file -> readSchema(file, kind, framing));
     }
+    fields.require("columns");
+    Stream.of("schema", "framing")
+        .flatMap(key -> fields.get(key).stream())
+        .forEach(
+            node ->
+                problems.error(
+                    node.span(), "this needs `format: " + String.join("` or `", withSchema) + "`"));
+    return Optional.of(Formats.JSON);
+  }
+
+  private @Nullable Format readSchema(Node.Scalar file, Formats.WithSchema kind, String framing) {
     boolean inline = file.text().stripLeading().startsWith("{");
     try {
-      Schema schema = new Schema.Parser().parse(inline ? file.text() : source.file(file.text()));
-      if (schema.getType() != Schema.Type.RECORD) {
-        throw new IllegalArgumentException("it is not a record");
-      }
-      AvroColumns.of(schema).forEach(paths::declare);
-      AvroFormat format =
-          new AvroFormat(
-              schema,
-              AvroFormat.Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
+      Format format = kind.make().apply(inline ? file.text() : source.file(file.text()), framing);
+      format.schema().orElseThrow().columns().forEach(paths::declare);
       // Finds fields that their aliases tie to one column, for which every record would be refused.
       format.project(new Layout(paths, false, Set.of()), Projection.EVERYTHING);
       return format;
@@ -160,7 +168,7 @@ final class TableReader {
     return null;
   }
 
-  private void readColumn(Node.Entry column, @Nullable AvroFormat avro) {
+  private void readColumn(Node.Entry column, Format format) {
     Optional<Node.Scalar> written =
         Fields.scalar(column.value(), "the type of `" + column.name() + "`", problems);
     Optional<ColumnType> type = written.flatMap(name -> ColumnType.named(name.text()));
@@ -168,7 +176,7 @@ final class TableReader {
       problems.unknown(
           written.get(), "there is no type `" + written.get().text() + "`", ColumnType.NAMES);
     }
-    if (avro != null && !AvroColumns.mayHold(avro.schema(), column.name())) {
+    if (format.schema().filter(schema -> !schema.mayHold(column.name())).isPresent()) {
       problems.unknown(
           column.key(),
           "the schema has no field `" + column.name() + "`",
@@ -203,7 +211,8 @@ final class TableReader {
   private Set<String> readHeaders() {
     Set<String> headers = new TreeSet<>();
     for (Node.Scalar header : fields.names("keep_headers")) {
-      if (header.text().startsWith("sluice.") || header.text().equals(AvroReader.SCHEMA_HEADER)) {
+      if (header.text().startsWith("sluice.")
+          || header.text().equals(SchemaRegistry.SCHEMA_HEADER)) {
         problems.error(
             header.span(),
             "the header `" + header.text() + "` cannot be kept",

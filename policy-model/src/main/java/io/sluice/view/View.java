@@ -8,6 +8,7 @@ import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.PathTree;
 import io.sluice.row.Projection;
@@ -18,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.apache.avro.Schema;
 
 /**
  * What one set of roles may see of one table.
@@ -114,9 +114,9 @@ public record View(
     return new Layout(paths, showsUndeclared(), table.layout().nullValues());
   }
 
-  /** The schema of an Avro view. */
-  public Optional<Schema> schema() {
-    return Optional.ofNullable(table.avro()).map(avro -> avro.project(table.layout(), projection));
+  /** The format of this view's records, for those that the table's own schema wrote. */
+  public Format format() {
+    return table.format().project(table.layout(), projection);
   }
 
   /** The column policies that count for this view. */

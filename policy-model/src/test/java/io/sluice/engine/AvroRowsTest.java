@@ -6,11 +6,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.sluice.avro.AvroJson;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.registry.LocalRegistry;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
+import io.sluice.row.RecordSchema;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -56,7 +57,7 @@ class AvroRowsTest {
     Engine engine = Policies.engine(view);
     assertThat(engine.process(encode(DECLARED, ROW), null)).isOne();
     assertThat(engine.output(0)).isEqualTo(encode(record(KEPT), ROW));
-    assertThat(view.schema().orElseThrow().toString()).isEqualTo(record(KEPT).toString());
+    assertThat(Policies.schema(view).toString()).isEqualTo(record(KEPT).toString());
   }
 
   @Test
@@ -69,9 +70,10 @@ class AvroRowsTest {
             """);
     assertThat(
             Policies.view(Policies.avro(schema, "raw") + columns("blocked_columns: [geo.secret]"))
+                .format()
                 .schema()
                 .orElseThrow()
-                .toString())
+                .text())
         .doesNotContain("secret")
         .contains("\"default\":{\"n\":1}");
   }
@@ -83,7 +85,9 @@ class AvroRowsTest {
     Engine after = confluent(NO_IP + filter("price > 1"));
     assertThat(before.process(record, null) + after.process(record, null)).isEqualTo(2);
     assertThat(after.output(0)).isEqualTo(before.output(0));
-    assertThat(registry.byId(ByteBuffer.wrap(after.output(0)).getInt(1))).contains(record(KEPT));
+    assertThat(registry.byId(ByteBuffer.wrap(after.output(0)).getInt(1)))
+        .map(SchemaRegistry.Entry::text)
+        .contains(record(KEPT).toString());
   }
 
   @Test
@@ -119,7 +123,7 @@ class AvroRowsTest {
         ByteBuffer.allocate(17)
             .put((byte) 1)
             .putLong(0)
-            .putLong(registry.register("in", DECLARED))
+            .putLong(registry.register("in", DECLARED.toString()))
             .array();
     Engine engine = confluent(NO_IP);
     assertThat(engine.process(encode(DECLARED, ROW), guid)).isOne();
@@ -141,6 +145,24 @@ class AvroRowsTest {
         .isEqualTo(18415);
     assertThatThrownBy(() -> engine.process(engine.output(0), null))
         .hasMessageContaining("fingerprint");
+  }
+
+  @Test
+  void aWritersSchemaMayReferToOthersAndMustBeAvro() {
+    RecordSchema parser = Policies.avroFormat(DECLARED).schema().orElseThrow();
+    String referring =
+        "{\"type\":\"record\",\"name\":\"R\",\"fields\":[{\"name\":\"f\",\"type\":\"F\"}]}";
+    assertThat(
+            parser
+                .parse(
+                    new SchemaRegistry.Entry(
+                        referring, List.of("{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")))
+                .orElseThrow()
+                .text())
+        .contains("\"size\":3");
+    byte[] record = {0, 0, 0, 0, (byte) registry.register("in", "syntax = 'proto3';"), 0};
+    assertThatThrownBy(() -> confluent("").process(record, null))
+        .hasMessageContaining("no Avro schema with its id");
   }
 
   @Test
@@ -188,21 +210,20 @@ class AvroRowsTest {
 
   private Engine confluent(String policies) {
     View view = Policies.view(Policies.avro(DECLARED, "confluent") + policies);
-    return new CompiledViews(view.table(), List.of(view))
-        .newEngine(new Resources(null, registry, null));
+    return new CompiledViews(view.table(), List.of(view)).newEngine(new Resources(null, registry));
   }
 
   private byte[] framed(Schema schema, String fields) {
     byte[] bare = encode(schema, fields);
     return ByteBuffer.allocate(5 + bare.length)
         .put((byte) 0)
-        .putInt(registry.register("in", schema))
+        .putInt(registry.register("in", schema.toString()))
         .put(bare)
         .array();
   }
 
   private static byte[] encode(Schema schema, String fields) {
-    return AvroJson.encode(schema, ("{" + fields + "}").getBytes(UTF_8));
+    return Policies.avroFormat(schema).files().fromJson(("{" + fields + "}").getBytes(UTF_8));
   }
 
   private static Schema record(String fields) {

@@ -7,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.sluice.avro.AvroJson;
 import io.sluice.column.Column;
 import io.sluice.reference.Policies;
 import io.sluice.row.BadRecord;
@@ -168,7 +167,7 @@ class FormatContractTest {
 
   private static byte[] record(Format format, String row) {
     return format == Format.AVRO
-        ? AvroJson.encode(SCHEMA, row.getBytes(UTF_8))
+        ? Policies.avroFormat(SCHEMA).files().fromJson(row.getBytes(UTF_8))
         : row.getBytes(UTF_8);
   }
 

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.sluice.avro.AvroColumns;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.reference.AvroGenerator;
@@ -15,6 +14,7 @@ import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.reference.ReferenceJson;
 import io.sluice.row.PathTree;
+import io.sluice.row.RecordSchema;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import io.sluice.yaml.JsonText;
@@ -140,13 +140,13 @@ class LawsTest {
   void avroIsProjectedAsTheGenericRecordReferenceSays(@ForAll Random random) {
     AvroGenerator avro = new AvroGenerator(random);
     Schema schema = avro.record(3);
-    List<String> paths =
-        new ArrayList<>(AvroColumns.of(schema).stream().map(Column::name).toList());
+    RecordSchema known = Policies.avroFormat(schema).schema().orElseThrow();
+    List<String> paths = new ArrayList<>(known.columns().stream().map(Column::name).toList());
     List<String> keys =
-        AvroColumns.of(schema).stream()
+        known.columns().stream()
             .filter(column -> column.type() == ColumnType.JSON)
             .map(column -> column.name() + ".k")
-            .filter(path -> AvroColumns.mayHold(schema, path))
+            .filter(path -> known.mayHold(path))
             .toList();
     Collections.shuffle(paths, random);
     String leaf =
@@ -177,7 +177,7 @@ class LawsTest {
                         + ", masked_columns: {"
                         + mask
                         + "}"));
-    Schema projected = new Schema.Parser().parse(view.schema().orElseThrow().toString());
+    Schema projected = Policies.schema(view);
     Engine engine = Policies.engine(view);
     for (int i = 0; i < 10; i++) {
       byte[] record = ReferenceAvro.encode(schema, avro.datum(schema, 0));

@@ -1,9 +1,10 @@
 package io.sluice.fuzz;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.avro.AvroContainer;
 import io.sluice.engine.Engine;
+import io.sluice.format.Formats;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.row.BadRecord;
@@ -11,7 +12,6 @@ import io.sluice.row.Records;
 import io.sluice.view.View;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.util.Arrays;
 import org.apache.avro.Schema;
 
 /**
@@ -42,8 +42,7 @@ public final class AvroFuzzer {
               + Policies.columns(
                   "blocked_columns: [hops.ip, headers.c, kind], masked_columns: {ip: {ip_prefix:"
                       + " [24, 48]}}"));
-  private static final Schema PROJECTED =
-      new Schema.Parser().parse(VIEW.schema().orElseThrow().toString());
+  private static final Schema PROJECTED = Policies.schema(VIEW);
   private static final Engine ENGINE = Policies.engine(VIEW);
 
   private AvroFuzzer() {}
@@ -51,8 +50,8 @@ public final class AvroFuzzer {
   public static void fuzzerTestOneInput(byte[] input) {
     int outputs;
     try {
-      if (AvroContainer.hasMagic(Arrays.copyOf(input, AvroContainer.MAGIC_LENGTH))) {
-        drain(new AvroContainer(new ByteArrayInputStream(input)), input.length);
+      if (new String(input, ISO_8859_1).startsWith("Obj\1")) {
+        drain(Formats.open(new ByteArrayInputStream(input)).records(), input.length);
         return;
       }
       outputs = ENGINE.process(input, null);

@@ -1,13 +1,13 @@
 package io.sluice.fuzz;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.sluice.engine.Engine;
-import io.sluice.json.JsonRecords;
+import io.sluice.format.Formats;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceJson;
-import io.sluice.row.Records;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
-import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.List;
@@ -40,11 +40,16 @@ public final class JsonFuzzer {
 
   private JsonFuzzer() {}
 
-  public static void fuzzerTestOneInput(byte[] input) throws IOException {
+  public static void fuzzerTestOneInput(byte[] input) {
     // The second time, every key is predicted.
     ReferenceJson.assertAgrees(ENGINE, VIEWS, input);
     ReferenceJson.assertAgrees(ENGINE, VIEWS, input);
-    Records records = new JsonRecords(new BufferedInputStream(new ByteArrayInputStream(input), 64));
-    AvroFuzzer.drain(records, input.length);
+    try {
+      AvroFuzzer.drain(Formats.open(new ByteArrayInputStream(input)).records(), input.length);
+    } catch (IOException damagedHeader) {
+      assertThat(input[0])
+          .as("the first byte of gzip or of an Avro container")
+          .isIn((byte) 0x1F, (byte) 'O');
+    }
   }
 }

@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
+import io.sluice.format.Formats;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.PolicySource;
+import io.sluice.row.Format;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;
@@ -51,9 +53,22 @@ public final class Policies {
     return "format: avro, framing: " + framing + ", schema: " + JsonText.quote(schema.toString());
   }
 
+  public static Format avroFormat(Schema schema) {
+    return Formats.WITH_SCHEMA.get(0).make().apply(schema.toString(), "raw");
+  }
+
+  /** An Avro view's schema, as a reader would parse it. */
+  public static Schema schema(View view) {
+    return schema(view.format());
+  }
+
+  public static Schema schema(Format format) {
+    return new Schema.Parser().parse(format.schema().orElseThrow().text());
+  }
+
   public static Engine engine(View... views) {
     return new CompiledViews(views[0].table(), List.of(views))
-        .newEngine(new Resources(HashKey.forTests(), null, null));
+        .newEngine(new Resources(HashKey.forTests(), null));
   }
 
   /** The one view's output as JSON, or null if it does not admit the record. */

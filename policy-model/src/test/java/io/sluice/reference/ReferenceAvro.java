@@ -54,7 +54,7 @@ public final class ReferenceAvro {
    * parse it.
    */
   public static void assertProjects(View view, Schema projected, byte[] record, byte[] output) {
-    Schema source = view.table().avro().schema();
+    Schema source = Policies.schema(view.table().format());
     assertThat(plain(decode(projected, output), projected, "", null))
         .isEqualTo(plain(decode(source, record), source, "", new ReferencePaths(view)));
   }

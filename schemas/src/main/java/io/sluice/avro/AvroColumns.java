@@ -14,7 +14,7 @@ import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 
 /** The columns that an Avro schema gives its table. */
-public final class AvroColumns {
+final class AvroColumns {
   /** Named types that use each other twice over give exponentially many paths. */
   private static final int MAX_COLUMNS = 50_000;
 
@@ -25,7 +25,7 @@ public final class AvroColumns {
    *
    * @throws IllegalArgumentException if there are too many
    */
-  public static List<Column> of(Schema record) {
+  static List<Column> of(Schema record) {
     Map<String, ColumnType> types = new LinkedHashMap<>();
     collect(record, "", new HashSet<>(), types);
     return types.entrySet().stream()
@@ -33,8 +33,7 @@ public final class AvroColumns {
         .toList();
   }
 
-  /** Whether a path can lead anywhere. Maps have any key, and text might hold JSON. */
-  public static boolean mayHold(Schema schema, String path) {
+  static boolean mayHold(Schema schema, String path) {
     String[] steps = path.split("\\.", 2);
     for (Schema type : contents(schema)) {
       boolean holds =
@@ -55,8 +54,7 @@ public final class AvroColumns {
     return false;
   }
 
-  /** The names that bear on matching fields but are no column: aliases, and fields within maps. */
-  public static Set<String> namesBesideColumns(Schema record) {
+  static Set<String> namesBesideColumns(Schema record) {
     Set<String> names = new HashSet<>();
     collectNames(record, false, new HashSet<>(), names);
     return names;

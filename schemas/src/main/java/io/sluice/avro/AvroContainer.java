@@ -30,8 +30,8 @@ import org.xerial.snappy.Snappy;
  * Splits an Avro container file into records. Avro's own reader allocates whatever a block claims
  * or inflates to, and builds an object for each record; this one does neither.
  */
-public final class AvroContainer implements Records {
-  public static final int MAGIC_LENGTH = 4;
+final class AvroContainer implements Records {
+  static final int MAGIC_LENGTH = 4;
   private static final int MAX_BLOCK_BYTES = 2 * Limits.RECORD_BYTES;
   private static final int SYNC_LENGTH = 16;
 
@@ -45,12 +45,12 @@ public final class AvroContainer implements Records {
   private long leftInBlock;
   private long number;
 
-  public static boolean hasMagic(byte[] start) {
+  static boolean hasMagic(byte[] start) {
     return Arrays.equals(start, new byte[] {'O', 'b', 'j', 1});
   }
 
   /** Reads the header of a file that {@linkplain #hasMagic has the magic}. */
-  public AvroContainer(InputStream file) throws IOException {
+  AvroContainer(InputStream file) throws IOException {
     this.file = file;
     read(MAGIC_LENGTH);
     Map<String, String> metadata = new HashMap<>(Map.of("avro.codec", "null", "avro.schema", ""));
@@ -77,7 +77,7 @@ public final class AvroContainer implements Records {
     }
   }
 
-  public Schema schema() {
+  Schema schema() {
     return schema;
   }
 

@@ -1,53 +1,116 @@
 package io.sluice.avro;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.file.Decoding;
 import io.sluice.mask.Masker;
+import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
+import io.sluice.row.Log;
+import io.sluice.row.LogFiles;
 import io.sluice.row.Projection;
+import io.sluice.row.RecordSchema;
 import io.sluice.row.Row;
+import io.sluice.row.RowReader;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
-import org.apache.avro.SchemaNormalization;
+import org.jspecify.annotations.Nullable;
 
-/** The schema that a table declares, and how its records say which schema wrote them. */
-public record AvroFormat(Schema schema, Framing framing) {
+/**
+ * Avro's binary encoding.
+ *
+ * @param declared the table's schema
+ * @param writer the schema of records whose framing names no registry id
+ */
+public record AvroFormat(Schema declared, Framing framing, Schema writer) implements Format {
+  /** The names of the framings, the default first. */
+  public static final List<String> FRAMINGS =
+      Stream.of(Framing.values()).map(String::valueOf).toList();
 
-  /** What comes before a record's Avro bytes. */
-  public enum Framing {
-    /** A registry id, before the bytes or in a header. */
-    CONFLUENT,
-    /** The fingerprint of the declared schema. */
-    SINGLE_OBJECT,
-    /** Nothing: the declared schema wrote it. */
-    RAW;
-
-    @Override
-    public String toString() {
-      return name().toLowerCase(Locale.ROOT).replace('_', '-');
-    }
-
-    /** The bytes before a record of this schema. Only Confluent framing uses the id. */
-    public byte[] prefix(Schema schema, int id) {
-      return switch (this) {
-        case CONFLUENT -> ByteBuffer.allocate(5).put((byte) 0).putInt(id).array();
-        case SINGLE_OBJECT ->
-            ByteBuffer.allocate(10)
-                .order(ByteOrder.LITTLE_ENDIAN)
-                .putShort((short) 0x01C3)
-                .putLong(SchemaNormalization.parsingFingerprint64(schema))
-                .array();
-        case RAW -> new byte[0];
-      };
-    }
+  AvroFormat(Schema schema, Framing framing) {
+    this(schema, framing, schema);
   }
 
-  /** The schema of a view, for records that the declared schema wrote. */
-  public Schema project(Layout layout, Projection projection) {
-    Bound writer = new Binder(layout, new Row(layout, List.of(), 0)).bindRoot(schema, schema);
-    return new Projector(layout, projection, writer, new Masker(null, Set.of()), Framing.RAW)
-        .schema();
+  /** Throws, with the cause, if the text is not the schema of a record. */
+  public static Format of(String schemaText, String framing) {
+    Schema schema = new Schema.Parser().parse(schemaText);
+    if (schema.getType() != Schema.Type.RECORD) {
+      throw new IllegalArgumentException("it is not a record");
+    }
+    return new AvroFormat(
+        schema, Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
+  }
+
+  /** Empty, with nothing read, unless the file is a container, which holds its own schema. */
+  public static Optional<Log> recognise(InputStream unzipped) throws IOException {
+    if (!AvroContainer.hasMagic(Decoding.peek(unzipped, AvroContainer.MAGIC_LENGTH))) {
+      return Optional.empty();
+    }
+    AvroContainer container = new AvroContainer(unzipped);
+    return Optional.of(new Log(container, new AvroFormat(container.schema(), Framing.RAW)));
+  }
+
+  @Override
+  public String name() {
+    return "avro";
+  }
+
+  @Override
+  public Optional<RecordSchema> schema() {
+    return Optional.of(new AvroSchema(declared));
+  }
+
+  @Override
+  public boolean usesRegistry() {
+    return framing == Framing.CONFLUENT;
+  }
+
+  @Override
+  public RowReader newReader(
+      Layout layout,
+      Row row,
+      List<Projection> projections,
+      Masker masker,
+      @Nullable SchemaRegistry registry) {
+    return new AvroReader(layout, row, projections, masker, this, registry);
+  }
+
+  @Override
+  public Format project(Layout layout, Projection projection) {
+    Bound root = new Binder(layout, new Row(layout, List.of(), 0)).bindRoot(writer, declared);
+    return new Projector(layout, projection, root, new Masker(null, Set.of()), framing).format();
+  }
+
+  @Override
+  public byte[] toJson(byte[] record, @Nullable SchemaRegistry registry) {
+    Schema schema =
+        usesRegistry()
+            ? requireNonNull(registry)
+                .byId(ByteBuffer.wrap(record).getInt(1))
+                .flatMap(AvroSchema::read)
+                .orElseThrow()
+            : writer;
+    return AvroJson.print(schema, record, framing.prefix(schema, 0).length).getBytes(UTF_8);
+  }
+
+  @Override
+  public String converter() {
+    return usesRegistry()
+        ? "io.confluent.connect.avro.AvroConverter"
+        : "org.apache.kafka.connect.converters.ByteArrayConverter";
+  }
+
+  @Override
+  public LogFiles files() {
+    return new AvroFiles(this);
   }
 }

@@ -24,7 +24,7 @@ import org.apache.avro.io.DecoderFactory;
  * Converts between Avro bytes and plain JSON, where a union is just its value. For people, not for
  * speed.
  */
-public final class AvroJson {
+final class AvroJson {
   private static final ObjectMapper JSON =
       new ObjectMapper()
           .enable(
@@ -34,7 +34,7 @@ public final class AvroJson {
   private AvroJson() {}
 
   /** Prints the valid Avro value that starts at {@code start}. */
-  public static String print(Schema schema, byte[] bytes, int start) {
+  static String print(Schema schema, byte[] bytes, int start) {
     try {
       BinaryDecoder in =
           DecoderFactory.get().binaryDecoder(bytes, start, bytes.length - start, null);
@@ -49,7 +49,7 @@ public final class AvroJson {
    *
    * @throws BadRecord naming the field that does not fit
    */
-  public static byte[] encode(Schema schema, byte[] json) {
+  static byte[] encode(Schema schema, byte[] json) {
     Bytes out = new Bytes();
     try {
       encode(schema, JSON.readTree(json), "the row", out);

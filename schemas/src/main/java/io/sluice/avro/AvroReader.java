@@ -7,6 +7,7 @@ import io.sluice.column.Bytes;
 import io.sluice.mask.Masker;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
 import io.sluice.row.Projection;
@@ -23,9 +24,7 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a record's writer schema, and walks the record once under it. */
-public final class AvroReader implements RowReader {
-  /** The header in which Confluent's serializers can name the writer schema. */
-  public static final String SCHEMA_HEADER = "__value_schema_id";
+final class AvroReader implements RowReader {
 
   /** More writer schemas than this in one stream are planned again as they come. */
   private static final int MAX_WRITERS = 256;
@@ -35,7 +34,7 @@ public final class AvroReader implements RowReader {
   private final List<Projection> projections;
   private final Masker masker;
   private final AvroFormat format;
-  private final Schema knownWriter;
+
   private final byte[] knownPrefix;
   private final @Nullable SchemaRegistry registry;
   private final AvroInput in = new AvroInput();
@@ -58,25 +57,21 @@ public final class AvroReader implements RowReader {
     }
   }
 
-  /**
-   * @param knownWriter the schema of records whose framing names no registry id
-   */
-  public AvroReader(
+  AvroReader(
       Layout layout,
       Row row,
       List<Projection> projections,
       Masker masker,
       AvroFormat format,
-      Schema knownWriter,
       @Nullable SchemaRegistry registry) {
     this.layout = layout;
     this.row = row;
     this.projections = projections;
     this.masker = masker;
     this.format = format;
-    this.knownWriter = knownWriter;
+
     this.registry = registry;
-    knownPrefix = format.framing().prefix(knownWriter, 0);
+    knownPrefix = format.framing().prefix(format.writer(), 0);
     walker = new Walker(in, row);
   }
 
@@ -85,7 +80,7 @@ public final class AvroReader implements RowReader {
     if (record.length > Limits.RECORD_BYTES) {
       throw BadRecord.tooLarge();
     }
-    boolean inHeader = schemaId != null && format.framing() == AvroFormat.Framing.CONFLUENT;
+    boolean inHeader = schemaId != null && format.framing() == Framing.CONFLUENT;
     Plan writer =
         inHeader
             ? planFor(requireNonNull(schemaId), schemaId.length)
@@ -111,14 +106,15 @@ public final class AvroReader implements RowReader {
 
   @Override
   public byte[] frame(byte[] projected, int projection, String topic) {
-    return format.framing() == AvroFormat.Framing.CONFLUENT
+    return format.framing() == Framing.CONFLUENT
         ? projector(projection).withSchemaId(projected, topic, requireNonNull(registry))
         : projected;
   }
 
   @Override
   public byte[] toJsonLine(byte[] projected, int projection) {
-    return AvroJson.print(schema(projection), projected, knownPrefix.length).getBytes(UTF_8);
+    return AvroJson.print(projector(projection).format().writer(), projected, knownPrefix.length)
+        .getBytes(UTF_8);
   }
 
   @Override
@@ -126,9 +122,9 @@ public final class AvroReader implements RowReader {
     return in.undeclaredFields;
   }
 
-  /** The schema of the last record under a projection. */
-  public Schema schema(int projection) {
-    return projector(projection).schema();
+  @Override
+  public Format format(int projection) {
+    return projector(projection).format();
   }
 
   private Projector projector(int projection) {
@@ -157,23 +153,23 @@ public final class AvroReader implements RowReader {
               unused ->
                   new Plan(
                       id,
-                      new Binder(layout, row).bindRoot(writerSchema(id), format.schema()),
+                      new Binder(layout, row).bindRoot(writerSchema(id), format.declared()),
                       projections.size()));
     }
     return plan;
   }
 
   private Schema writerSchema(byte[] id) {
-    if (format.framing() != AvroFormat.Framing.CONFLUENT) {
+    if (format.framing() != Framing.CONFLUENT) {
       if (!Arrays.equals(id, knownPrefix)) {
         throw Arrays.equals(id, 0, 2, knownPrefix, 0, 2)
             ? unknownSchema("its fingerprint is not that of the table's schema")
             : unframed();
       }
-      return knownWriter;
+      return format.writer();
     }
     ByteBuffer parts = ByteBuffer.wrap(id);
-    Optional<Schema> found;
+    Optional<SchemaRegistry.Entry> found;
     if (id.length == 5 && id[0] == 0) {
       found = requireNonNull(registry).byId(parts.getInt(1));
     } else if (id.length == 17 && id[0] == 1) {
@@ -181,7 +177,9 @@ public final class AvroReader implements RowReader {
     } else {
       throw unframed();
     }
-    return found.orElseThrow(() -> unknownSchema("the registry has no Avro schema with its id"));
+    return found
+        .flatMap(AvroSchema::read)
+        .orElseThrow(() -> unknownSchema("the registry has no Avro schema with its id"));
   }
 
   private BadRecord unframed() {

@@ -15,7 +15,7 @@ import org.apache.avro.Schema;
  * Writes one projection of one writer's records. Runs of unchanged top-level fields are one copy.
  */
 final class Projector {
-  private final Schema schema;
+  private final AvroFormat format;
   private final RecordShape root;
   private final Runs runs = new Runs();
   private final boolean onlyCopies;
@@ -23,15 +23,10 @@ final class Projector {
   private final Map<String, byte[]> prefixByTopic = new HashMap<>();
   private byte[] prefix;
 
-  Projector(
-      Layout layout,
-      Projection projection,
-      Bound writer,
-      Masker masker,
-      AvroFormat.Framing framing) {
+  Projector(Layout layout, Projection projection, Bound writer, Masker masker, Framing framing) {
     root = new Planner(layout, projection).planRecord(writer);
-    schema = root.schema(new SchemaNames(root));
-    prefix = framing.prefix(schema, 0);
+    format = new AvroFormat(root.schema(new SchemaNames(root)), framing);
+    prefix = framing.prefix(format.writer(), 0);
     cursor = new Cursor(masker);
     IntStream.range(0, root.fields.length)
         .filter(field -> root.fields[field] != null)
@@ -39,8 +34,8 @@ final class Projector {
     onlyCopies = root.parts().stream().noneMatch(Shape::isChanged);
   }
 
-  Schema schema() {
-    return schema;
+  AvroFormat format() {
+    return format;
   }
 
   /** The offsets are where each top-level field starts, and where the last one ends. */
@@ -73,9 +68,10 @@ final class Projector {
   byte[] withSchemaId(byte[] projected, String topic, SchemaRegistry registry) {
     byte[] wanted = prefixByTopic.get(topic);
     if (wanted == null) {
+      Schema schema = format.writer();
       wanted =
-          AvroFormat.Framing.CONFLUENT.prefix(
-              schema, registry.register(SchemaRegistry.subjectOf(topic), schema));
+          Framing.CONFLUENT.prefix(
+              schema, registry.register(SchemaRegistry.subjectOf(topic), schema.toString()));
       prefixByTopic.put(topic, wanted);
     }
     if (Bytes.same(wanted, 0, projected, 0, wanted.length)) {

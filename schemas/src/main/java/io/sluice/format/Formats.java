@@ -1,21 +1,75 @@
 package io.sluice.format;
 
-import io.sluice.avro.AvroContainer;
+import io.sluice.avro.AvroFormat;
 import io.sluice.file.Decoding;
+import io.sluice.json.JsonFormat;
 import io.sluice.json.JsonRecords;
+import io.sluice.row.Format;
+import io.sluice.row.Log;
+import io.sluice.row.LogFiles;
 import io.sluice.row.Records;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
 
-/** Opens a log, whatever it is saved as. */
+/** Chooses a format: by its name in a policy, or by the first bytes of a file. */
 public final class Formats {
+  /** Every table takes JSON rows from files and tests, and every command prints them. */
+  public static final Format JSON = new JsonFormat();
+
+  /** The formats whose tables declare a schema. */
+  public static final List<WithSchema> WITH_SCHEMA =
+      List.of(new WithSchema("avro", AvroFormat.FRAMINGS, AvroFormat::of));
+
+  /**
+   * A format that needs a schema.
+   *
+   * @param framings the default first
+   * @param make takes the schema's text and the framing, and throws if the schema is unusable
+   */
+  public record WithSchema(
+      String name, List<String> framings, BiFunction<String, String, Format> make) {}
+
   private Formats() {}
 
-  /** An {@link AvroContainer} if the file is one, and otherwise its JSON records. */
-  public static Records open(InputStream file) throws IOException {
+  /** Opens a log that belongs to no table, whatever it is saved as. */
+  public static Log open(InputStream file) throws IOException {
     InputStream in = Decoding.unzip(file);
-    return AvroContainer.hasMagic(Decoding.peek(in, AvroContainer.MAGIC_LENGTH))
-        ? new AvroContainer(in)
-        : new JsonRecords(in);
+    Optional<Log> binary = AvroFormat.recognise(in);
+    return binary.isPresent() ? binary.get() : new Log(new JsonRecords(in), JSON);
+  }
+
+  /**
+   * Opens a log for a table. JSON rows are encoded in the table's format.
+   *
+   * @throws IOException if the file is in some third format
+   */
+  public static Log open(InputStream file, Format format, String table) throws IOException {
+    InputStream in = Decoding.unzip(file);
+    Optional<Log> own = format.files().open(in);
+    if (own.isPresent()) {
+      return own.get();
+    } else if (AvroFormat.recognise(in).isPresent()) {
+      throw new IOException("this is an Avro file, and table " + table + " holds JSON");
+    }
+    Records rows = new JsonRecords(in);
+    LogFiles files = format.files();
+    Records encoded =
+        new Records() {
+          @Override
+          public byte @Nullable [] next() throws IOException {
+            byte[] row = rows.next();
+            return row == null ? null : files.fromJson(row);
+          }
+
+          @Override
+          public long position() {
+            return rows.position();
+          }
+        };
+    return new Log(encoded, format);
   }
 }

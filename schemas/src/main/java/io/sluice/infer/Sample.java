@@ -9,7 +9,7 @@ import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
-import io.sluice.json.JsonReader;
+import io.sluice.format.Formats;
 import io.sluice.mask.Masker;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
@@ -46,11 +46,12 @@ public final class Sample {
 
   private final Place root = new Place("");
   private final RowReader checker =
-      new JsonReader(
+      Formats.JSON.newReader(
           Layout.NOTHING,
           new Row(Layout.NOTHING, List.of(), 0),
           List.of(),
-          new Masker(null, Set.of()));
+          new Masker(null, Set.of()),
+          null);
   private int paths;
 
   /** A guessed column, with a warning if it gives away a client's address. */

@@ -9,6 +9,7 @@ import io.sluice.column.Reading;
 import io.sluice.mask.Masker;
 import io.sluice.row.Actions;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
@@ -19,7 +20,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Walks a JSON record once: checks it, lists its members, and decodes what filters read. */
-public final class JsonReader implements RowReader {
+final class JsonReader implements RowReader {
+  private static final Format FORMAT = new JsonFormat();
+
   private final PathNode root;
   private final Row row;
   private final Keys keys;
@@ -32,7 +35,7 @@ public final class JsonReader implements RowReader {
   private int respelt;
   private boolean keysPredicted;
 
-  public JsonReader(Layout layout, Row row, List<Projection> projections, Masker masker) {
+  JsonReader(Layout layout, Row row, List<Projection> projections, Masker masker) {
     this.row = row;
     root = layout.paths().root();
     keys = new Keys(layout, row);
@@ -72,6 +75,11 @@ public final class JsonReader implements RowReader {
   @Override
   public byte[] toJsonLine(byte[] projected, int projection) {
     return JsonRecords.asOneLine(projected);
+  }
+
+  @Override
+  public Format format(int projection) {
+    return FORMAT;
   }
 
   @Override

@@ -30,7 +30,7 @@ public final class JsonRecords implements Records {
   }
 
   /** Turns line ends into tabs, which JSON allows in exactly the same places. */
-  public static byte[] asOneLine(byte[] json) {
+  static byte[] asOneLine(byte[] json) {
     byte[] line = json.clone();
     for (int i = 0; i < line.length; i++) {
       line[i] = TextInput.isLineEnd(line[i]) ? (byte) '\t' : line[i];

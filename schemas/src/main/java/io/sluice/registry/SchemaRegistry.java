@@ -1,8 +1,8 @@
 package io.sluice.registry;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Where schemas get their ids. Any method may throw {@link Unavailable}. Thread-safe. */
@@ -17,14 +17,20 @@ public interface SchemaRegistry {
     }
   }
 
+  /** The header in which Confluent's serializers can name the writer's schema. */
+  String SCHEMA_HEADER = "__value_schema_id";
+
+  /** A schema as the registry holds it, with those that it refers to, each after its own. */
+  record Entry(String text, List<String> references) {}
+
   static String subjectOf(String topic) {
     return topic + "-value";
   }
 
-  /** Empty only if the registry is sure that it has no such Avro schema. */
-  Optional<Schema> byId(int id);
+  /** Empty only if the registry is sure that it has no such schema. */
+  Optional<Entry> byId(int id);
 
-  Optional<Schema> byGuid(UUID guid);
+  Optional<Entry> byGuid(UUID guid);
 
-  int register(String subject, Schema schema);
+  int register(String subject, String schema);
 }

@@ -22,6 +22,9 @@ public interface RowReader {
   /** A projection of the last record as one line of JSON. */
   byte[] toJsonLine(byte[] projected, int projection);
 
+  /** The format of the last record under a projection. */
+  Format format(int projection);
+
   /** How many fields of the last record were no column. */
   int undeclaredFields();
 }

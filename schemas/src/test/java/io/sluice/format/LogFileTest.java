@@ -131,7 +131,7 @@ class LogFileTest {
 
   /** Each record, or the reason for refusing it, by position and number. */
   private static Map<String, String> read(byte[] file) throws IOException {
-    Records records = Formats.open(new ByteArrayInputStream(file));
+    Records records = Formats.open(new ByteArrayInputStream(file)).records();
     Map<String, String> found = new LinkedHashMap<>();
     while (true) {
       String text;

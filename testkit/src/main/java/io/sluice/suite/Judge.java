@@ -119,7 +119,7 @@ final class Judge {
     } else {
       List<String> expected = new ArrayList<>();
       try (InputStream in = Files.newInputStream(golden)) {
-        Records records = Formats.open(in);
+        Records records = Formats.open(in).records();
         for (byte[] row = records.next(); row != null; row = records.next()) {
           expected.add(new String(row, UTF_8));
         }

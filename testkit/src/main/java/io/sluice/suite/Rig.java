@@ -1,15 +1,13 @@
 package io.sluice.suite;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
-import io.sluice.avro.AvroJson;
 import io.sluice.engine.Resources;
-import io.sluice.json.JsonRecords;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
-import io.sluice.registry.LocalRegistry;
+import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Format;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
@@ -17,15 +15,12 @@ import io.sluice.stream.PolicyGate;
 import io.sluice.stream.SluiceTopology;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Deployment;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
-import org.apache.avro.Schema;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.StringSerializer;
@@ -33,11 +28,10 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.TestInputTopic;
 import org.apache.kafka.streams.TopologyTestDriver;
 import org.apache.kafka.streams.test.TestRecord;
-import org.jspecify.annotations.Nullable;
 
 /** The real topology in a test driver, with policies published to it as {@code apply} does. */
 final class Rig implements AutoCloseable {
-  private final LocalRegistry registry = new LocalRegistry();
+  private final SchemaRegistry registry;
   private final TopologyTestDriver driver;
   private final Map<String, Long> offsets = new HashMap<>();
   private long version;
@@ -47,8 +41,9 @@ final class Rig implements AutoCloseable {
 
   record Outcome(List<Received> rows, int quarantined) {}
 
-  Rig(Set<String> sources) {
-    Resources resources = new Resources(HashKey.forTests(), registry, null);
+  Rig(Set<String> sources, SchemaRegistry registry) {
+    this.registry = registry;
+    Resources resources = new Resources(HashKey.forTests(), registry);
     Properties settings = new Properties();
     settings.put(StreamsConfig.APPLICATION_ID_CONFIG, "sluice-test");
     settings.put(StreamsConfig.STATE_DIR_CONFIG, System.getProperty("java.io.tmpdir"));
@@ -79,7 +74,7 @@ final class Rig implements AutoCloseable {
     TestInputTopic<byte[], byte[]> source =
         driver.createInputTopic(
             table.topic(), new ByteArraySerializer(), new ByteArraySerializer());
-    step.input().forEach(input -> source.pipeInput(framed(input, table)));
+    step.input().forEach(input -> source.pipeInput(input.record));
     Map<String, List<TestRecord<byte[], byte[]>>> written = new HashMap<>();
     driver
         .producedTopicNames()
@@ -95,12 +90,12 @@ final class Rig implements AutoCloseable {
     step.view()
         .ifPresent(
             view -> {
-              Optional<Schema> schema = view.schema();
+              Format format = view.format();
               for (TestRecord<byte[], byte[]> record :
                   written.getOrDefault(view.topic(), List.of())) {
                 rows.add(
                     new Received(
-                        asJson(record.value(), table, schema),
+                        new String(format.toJson(record.value(), registry), UTF_8),
                         (int) (Stamps.source(record.headers()).orElseThrow().offset() - first)));
               }
             });
@@ -110,29 +105,5 @@ final class Rig implements AutoCloseable {
   @Override
   public void close() {
     driver.close();
-  }
-
-  private byte @Nullable [] framed(TestCase.Input input, Table table) {
-    if (input.record == null || input.bareSchema == null) {
-      return input.record;
-    }
-    byte[] prefix =
-        requireNonNull(table.avro())
-            .framing()
-            .prefix(input.bareSchema, registry.register("source", input.bareSchema));
-    return ByteBuffer.allocate(prefix.length + input.record.length)
-        .put(prefix)
-        .put(input.record)
-        .array();
-  }
-
-  private String asJson(byte[] value, Table table, Optional<Schema> declared) {
-    if (table.avro() == null) {
-      return new String(JsonRecords.asOneLine(value), UTF_8);
-    }
-    Schema schema =
-        (table.usesRegistry() ? registry.byId(ByteBuffer.wrap(value).getInt(1)) : declared)
-            .orElseThrow();
-    return AvroJson.print(schema, value, table.avro().framing().prefix(schema, 0).length);
   }
 }

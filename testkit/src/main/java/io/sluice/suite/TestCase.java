@@ -2,9 +2,9 @@ package io.sluice.suite;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.sluice.avro.AvroJson;
 import io.sluice.filter.Condition;
 import io.sluice.policy.Table;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
@@ -12,11 +12,11 @@ import io.sluice.yaml.Span;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** One test of a file, with every name and path in it checked. */
-public record TestCase(String name, Span place, Optional<String> account, List<Step> steps) {
+public record TestCase(
+    String name, Span place, Optional<String> account, List<Step> steps, SchemaRegistry registry) {
 
   /**
    * Rows under one policy, and what the reader should get of them.
@@ -32,25 +32,28 @@ public record TestCase(String name, Span place, Optional<String> account, List<S
       List<Input> input,
       Optional<Expectation> expect) {}
 
-  /** A source record, or with none a tombstone. An Avro one has its schema, and no framing yet. */
+  /** A source record as a producer sends it, or with none a tombstone. */
   static final class Input {
     final byte @Nullable [] record;
-    final @Nullable Schema bareSchema;
+    private final String json;
 
-    Input(byte @Nullable [] record, @Nullable Schema bareSchema) {
+    Input(byte @Nullable [] record, String json) {
       this.record = record;
-      this.bareSchema = bareSchema;
+      this.json = json;
+    }
+
+    /** A record that is sent as it is, whatever the table's format. */
+    static Input raw(byte[] record) {
+      return new Input(record, new String(record, UTF_8));
     }
 
     /** Stands in for a row that could not even be put in the table's format. */
     static Input unreadable() {
-      return new Input(new byte[] {(byte) 0xFF}, null);
+      return raw(new byte[] {(byte) 0xFF});
     }
 
     String json() {
-      return record == null
-          ? "null"
-          : bareSchema == null ? new String(record, UTF_8) : AvroJson.print(bareSchema, record, 0);
+      return json;
     }
   }
 

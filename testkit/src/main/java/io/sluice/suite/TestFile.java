@@ -3,12 +3,14 @@ package io.sluice.suite;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.sluice.avro.AvroJson;
-import io.sluice.engine.LogReplay;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
+import io.sluice.registry.LocalRegistry;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Format;
+import io.sluice.row.Log;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;
@@ -30,7 +32,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.apache.avro.Schema;
 
 /** Reads a test file. Whatever could make a test pass without checking anything is an error. */
 public final class TestFile {
@@ -39,6 +40,8 @@ public final class TestFile {
   private final Path file;
   private final Problems problems = new Problems();
   private final Map<Path, Catalog> policies = new HashMap<>();
+
+  private final SchemaRegistry registry = new LocalRegistry();
 
   private TestFile(Path file) {
     this.file = file;
@@ -125,7 +128,8 @@ public final class TestFile {
         && read.stream().allMatch(step -> step.expect().isEmpty())) {
       problems.error(node.span(), "this test expects nothing", "add `expect`");
     }
-    return new TestCase(test.text("name").orElse(""), node.span(), test.text("account"), read);
+    return new TestCase(
+        test.text("name").orElse(""), node.span(), test.text("account"), read, registry);
   }
 
   private TestCase.Step step(Fields test, Fields step, Catalog policy, Table table)
@@ -170,8 +174,8 @@ public final class TestFile {
     Optional<Path> path = existing(step, "input");
     if (path.isPresent()) {
       try (InputStream in = Files.newInputStream(path.get())) {
-        LogReplay log = new LogReplay(in, table);
-        while (addNext(log, input)) {}
+        Log log = table.open(in);
+        while (addNext(log, table.format(), input)) {}
       } catch (IOException e) {
         problems.error(
             step.get("input").orElseThrow().span(), "this file cannot be read: " + e.getMessage());
@@ -180,14 +184,14 @@ public final class TestFile {
     for (Node row : step.items("rows")) {
       byte[] json =
           (row instanceof Node.Scalar raw ? raw.text() : JsonText.of(row)).getBytes(UTF_8);
-      Schema schema = table.avro() == null ? null : table.avro().schema();
+      Format format = table.format();
       try {
         input.add(
             row.isNull()
-                ? new TestCase.Input(null, null)
-                : schema == null || row instanceof Node.Scalar
-                    ? new TestCase.Input(json, null)
-                    : new TestCase.Input(AvroJson.encode(schema, json), schema));
+                ? new TestCase.Input(null, "null")
+                : row instanceof Node.Scalar
+                    ? TestCase.Input.raw(json)
+                    : sent(format.files().fromJson(json), format, format));
       } catch (BadRecord misfit) {
         problems.error(row.span(), requireNonNull(misfit.getMessage()));
       }
@@ -195,10 +199,16 @@ public final class TestFile {
     return input;
   }
 
-  private static boolean addNext(LogReplay log, List<TestCase.Input> input) throws IOException {
+  private TestCase.Input sent(byte[] record, Format format, Format writer) {
+    return new TestCase.Input(
+        format.files().frame(record, writer, registry),
+        new String(format.files().reading(writer).toJson(record, null), UTF_8));
+  }
+
+  private boolean addNext(Log log, Format format, List<TestCase.Input> input) throws IOException {
     try {
-      byte[] record = log.next();
-      return record != null && input.add(new TestCase.Input(record, log.bareSchema()));
+      byte[] record = log.records().next();
+      return record != null && input.add(sent(record, format, log.writer()));
     } catch (BadRecord bad) {
       return input.add(TestCase.Input.unreadable());
     }

@@ -19,7 +19,9 @@ public final class TestRunner {
   public List<String> run(TestCase test) throws IOException {
     List<String> failures = new ArrayList<>();
     try (Rig rig =
-        new Rig(test.steps().stream().map(step -> step.table().topic()).collect(toSet()))) {
+        new Rig(
+            test.steps().stream().map(step -> step.table().topic()).collect(toSet()),
+            test.registry())) {
       for (int i = 0; i < test.steps().size(); i++) {
         TestCase.Step step = test.steps().get(i);
         Rig.Outcome outcome = rig.run(step);

@@ -1,19 +1,16 @@
 package io.sluice.admin;
 
-import static java.util.stream.Collectors.joining;
-
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.RecordSchema;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.apache.avro.Schema;
-import org.apache.avro.SchemaCompatibility;
 
-/** Tells beforehand what a policy does to the schemas of Avro views. */
+/** Tells beforehand what a policy does to the schemas of views. */
 final class SchemaCheck {
   private SchemaCheck() {}
 
@@ -26,9 +23,11 @@ final class SchemaCheck {
     List<String> warnings = new ArrayList<>();
     List<String> refused = new ArrayList<>();
     for (View view : after.views()) {
-      Schema schema = view.schema().orElse(null);
-      Optional<Schema> old =
-          before.flatMap(catalog -> catalog.viewOnTopic(view.topic())).flatMap(View::schema);
+      RecordSchema schema = view.format().schema().orElse(null);
+      Optional<RecordSchema> old =
+          before
+              .flatMap(catalog -> catalog.viewOnTopic(view.topic()))
+              .flatMap(then -> then.format().schema());
       if (schema == null || old.equals(Optional.of(schema))) {
         continue;
       }
@@ -43,7 +42,7 @@ final class SchemaCheck {
                 + " changes; pass --schema-registry to check that the registry will take it");
       } else if (view.table().usesRegistry()
           && registry.isPresent()
-          && !registry.get().wouldAccept(subject, schema)) {
+          && !registry.get().wouldAccept(subject, schema.text())) {
         refused.add(subject);
       }
     }
@@ -58,25 +57,10 @@ final class SchemaCheck {
     return warnings;
   }
 
-  private static Optional<String> breakage(View view, Schema readers, Schema written) {
-    List<SchemaCompatibility.Incompatibility> faults =
-        SchemaCompatibility.checkReaderWriterCompatibility(readers, written)
-            .getResult()
-            .getIncompatibilities();
-    if (!faults.isEmpty()) {
-      return Optional.of(
-          faults.stream()
-              .map(
-                  fault ->
-                      fault.getType()
-                              == SchemaCompatibility.SchemaIncompatibilityType
-                                  .READER_FIELD_MISSING_DEFAULT_VALUE
-                          ? "the field " + fault.getMessage() + " goes, and has no default"
-                          : fault.getMessage())
-              .collect(joining("; ")));
-    }
-    return view.table().usesRegistry()
-        ? Optional.empty()
+  private static Optional<String> breakage(View view, RecordSchema readers, RecordSchema written) {
+    Optional<String> fault = written.breakageFor(readers);
+    return fault.isPresent() || view.table().usesRegistry()
+        ? fault
         : Optional.of("its schema changes, and they have no registry to learn that from");
   }
 }

@@ -16,6 +16,7 @@ import java.net.http.HttpResponse;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
@@ -30,8 +31,6 @@ import java.util.concurrent.TimeUnit;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
-import org.apache.avro.AvroRuntimeException;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** A schema registry that speaks Confluent's HTTP API. */
@@ -46,7 +45,7 @@ public final class HttpRegistry implements SchemaRegistry {
   private final String base;
   private final @Nullable String authorization;
   private final HttpClient client;
-  private final Map<String, Schema> schemasByPath = new ConcurrentHashMap<>();
+  private final Map<String, Entry> schemasByPath = new ConcurrentHashMap<>();
   private final Map<List<String>, Integer> idsBySubjectAndSchema = new ConcurrentHashMap<>();
 
   private record Answer(int status, JsonNode body) {}
@@ -75,19 +74,19 @@ public final class HttpRegistry implements SchemaRegistry {
   }
 
   @Override
-  public Optional<Schema> byId(int id) {
+  public Optional<Entry> byId(int id) {
     return id < 0 ? Optional.empty() : fetch("/schemas/ids/" + id);
   }
 
   @Override
-  public Optional<Schema> byGuid(UUID guid) {
+  public Optional<Entry> byGuid(UUID guid) {
     return fetch("/schemas/guids/" + guid);
   }
 
   @Override
-  public int register(String subject, Schema schema) {
+  public int register(String subject, String schema) {
     return idsBySubjectAndSchema.computeIfAbsent(
-        List.of(subject, schema.toString()),
+        List.of(subject, schema),
         unused -> {
           Answer answer = call(subjectPath(subject) + "/versions", schema);
           if (answer.status() == 409) {
@@ -106,15 +105,15 @@ public final class HttpRegistry implements SchemaRegistry {
   }
 
   /** Whether {@link #register} would succeed. Changes nothing. */
-  public boolean wouldAccept(String subject, Schema schema) {
+  public boolean wouldAccept(String subject, String schema) {
     Answer answer = call("/compatibility" + subjectPath(subject) + "/versions/latest", schema);
     return answer.status() == 404
         || expectOk(answer).path("is_compatible").asBoolean()
         || call(subjectPath(subject), schema).status() == 200;
   }
 
-  private Optional<Schema> fetch(String path) {
-    Schema known = schemasByPath.get(path);
+  private Optional<Entry> fetch(String path) {
+    Entry known = schemasByPath.get(path);
     if (known != null) {
       return Optional.of(known);
     }
@@ -124,32 +123,30 @@ public final class HttpRegistry implements SchemaRegistry {
       return Optional.empty();
     }
     JsonNode found = expectOk(answer);
-    try {
-      Schema schema = parse(found, new Schema.Parser().setValidateDefaults(false), new HashSet<>());
-      schemasByPath.put(path, schema);
-      return Optional.of(schema);
-    } catch (AvroRuntimeException notAvro) {
-      return Optional.empty();
-    }
+    List<String> references = new ArrayList<>();
+    Entry schema = new Entry(textOf(found, references, new HashSet<>()), references);
+    schemasByPath.put(path, schema);
+    return Optional.of(schema);
   }
 
-  private Schema parse(JsonNode entry, Schema.Parser parser, Set<String> seen) {
+  /** Also fetches the schemas that this one refers to. */
+  private String textOf(JsonNode entry, List<String> references, Set<String> seen) {
     for (JsonNode reference : entry.path("references")) {
       String path =
           subjectPath(reference.path("subject").asText())
               + "/versions/"
               + reference.path("version").asInt();
       if (seen.add(path)) {
-        parse(expectOk(call(path, null)), parser, seen);
+        references.add(textOf(expectOk(call(path, null)), references, seen));
       }
     }
     if (!entry.path("schema").isTextual()) {
       throw unavailable("gave no schema", null);
     }
-    return parser.parse(entry.path("schema").asText());
+    return entry.path("schema").asText();
   }
 
-  private Answer call(String path, @Nullable Schema posted) {
+  private Answer call(String path, @Nullable String posted) {
     HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(base + path)).timeout(TIMEOUT);
     if (authorization != null) {
       request.header("Authorization", authorization);
@@ -159,7 +156,7 @@ public final class HttpRegistry implements SchemaRegistry {
           .header("Content-Type", "application/vnd.schemaregistry.v1+json")
           .POST(
               HttpRequest.BodyPublishers.ofString(
-                  JSON.createObjectNode().put("schema", posted.toString()).toString()));
+                  JSON.createObjectNode().put("schema", posted).toString()));
     }
     try {
       // The request's own timeout ends at the headers, and would let a stalled body hang.

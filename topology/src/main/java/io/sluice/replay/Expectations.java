@@ -59,7 +59,10 @@ final class Expectations {
     boolean sameSchema =
         !view.table().usesRegistry()
             || ((ReadOnlyRegistry) requireNonNull(resources.registry()))
-                .isSameSchema(schemaId(value), actual.schemaId());
+                .isSameSchema(
+                    schemaId(value),
+                    actual.schemaId(),
+                    view.table().format().schema().orElseThrow());
     return sameSchema
         && timestamp == actual.timestamp()
         && digest(expected.key(), value, expected.headers()) == actual.digest();
@@ -115,8 +118,7 @@ final class Expectations {
                               new Resources(
                                   Objects.requireNonNullElse(
                                       resources.hashKey(), HashKey.forTests()),
-                                  resources.registry(),
-                                  null);
+                                  resources.registry());
                           return new Router(
                               new CompiledViews(then.table(), catalog.views(then.table())),
                               log.version(version).orElseThrow(),

@@ -3,14 +3,18 @@ package io.sluice.replay;
 import io.sluice.engine.Resources;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.RecordSchema;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import org.apache.avro.Schema;
 
 /** Looks schemas up in the real registry, and registers none there. */
 final class ReadOnlyRegistry implements SchemaRegistry {
   private final SchemaRegistry real;
   private final LocalRegistry outputs = new LocalRegistry();
+  private final Map<List<Integer>, Boolean> sameByIds = new HashMap<>();
 
   private ReadOnlyRegistry(SchemaRegistry real) {
     this.real = real;
@@ -19,27 +23,32 @@ final class ReadOnlyRegistry implements SchemaRegistry {
   static Resources around(Resources resources) {
     return new Resources(
         resources.hashKey(),
-        resources.registry() == null ? null : new ReadOnlyRegistry(resources.registry()),
-        null);
+        resources.registry() == null ? null : new ReadOnlyRegistry(resources.registry()));
   }
 
   /** Whether an id that this has given out, and one of the real registry, name the same schema. */
-  boolean isSameSchema(int ownId, int realId) {
-    return outputs.byId(ownId).equals(real.byId(realId));
+  boolean isSameSchema(int ownId, int realId, RecordSchema parser) {
+    return sameByIds.computeIfAbsent(
+        List.of(ownId, realId),
+        unused ->
+            outputs
+                .byId(ownId)
+                .flatMap(parser::parse)
+                .equals(real.byId(realId).flatMap(parser::parse)));
   }
 
   @Override
-  public Optional<Schema> byId(int id) {
+  public Optional<Entry> byId(int id) {
     return real.byId(id);
   }
 
   @Override
-  public Optional<Schema> byGuid(UUID guid) {
+  public Optional<Entry> byGuid(UUID guid) {
     return real.byGuid(guid);
   }
 
   @Override
-  public int register(String subject, Schema schema) {
+  public int register(String subject, String schema) {
     return outputs.register(subject, schema);
   }
 }

@@ -1,13 +1,12 @@
 package io.sluice.replay;
 
-import io.sluice.avro.AvroReader;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
-import io.sluice.json.JsonRecords;
 import io.sluice.policy.Table;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
@@ -41,7 +40,7 @@ public final class Replay {
         view.table(),
         record -> {
           try {
-            Header schemaId = record.headers().lastHeader(AvroReader.SCHEMA_HEADER);
+            Header schemaId = record.headers().lastHeader(SchemaRegistry.SCHEMA_HEADER);
             if (engine.process(record.value(), schemaId == null ? null : schemaId.value()) > 0) {
               onLine.accept(engine.outputAsJson(0));
             }
@@ -56,9 +55,13 @@ public final class Replay {
         });
   }
 
-  /** The records of a JSON table as they are, broken ones too. */
+  /** The records of a table with no schema as they are, broken ones too. */
   public static void raw(Cluster cluster, Window window, Table table, Consumer<byte[]> onLine) {
-    read(cluster, window, table, record -> onLine.accept(JsonRecords.asOneLine(record.value())));
+    read(
+        cluster,
+        window,
+        table,
+        record -> onLine.accept(table.format().toJson(record.value(), null)));
   }
 
   private static void read(

@@ -73,7 +73,7 @@ public final class Service {
     this.meters = meters;
     this.log = log;
     registry = given.registry() == null ? null : new WatchedRegistry(given.registry());
-    resources = new Resources(given.hashKey(), registry, null);
+    resources = new Resources(given.hashKey(), registry);
     lease = new Lease(cluster, leaseLength, given.hashKeyId());
     gate = new LeasedGate(lease, work, cluster.deployment(), resources);
     Gauge.builder("sluice.ready", () -> notReady().isEmpty() ? 1 : 0).register(meters);

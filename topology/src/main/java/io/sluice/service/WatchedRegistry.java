@@ -6,7 +6,6 @@ import io.sluice.registry.SchemaRegistry;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,17 +34,17 @@ final class WatchedRegistry implements SchemaRegistry {
   }
 
   @Override
-  public Optional<Schema> byId(int id) {
+  public Optional<Entry> byId(int id) {
     return watch(() -> registry.byId(id));
   }
 
   @Override
-  public Optional<Schema> byGuid(UUID guid) {
+  public Optional<Entry> byGuid(UUID guid) {
     return watch(() -> registry.byGuid(guid));
   }
 
   @Override
-  public int register(String subject, Schema schema) {
+  public int register(String subject, String schema) {
     return watch(() -> registry.register(subject, schema));
   }
 

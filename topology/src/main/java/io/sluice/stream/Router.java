@@ -3,12 +3,12 @@ package io.sluice.stream;
 import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.MeterRegistry;
-import io.sluice.avro.AvroReader;
 import io.sluice.cluster.Stored;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
 import io.sluice.policy.Table;
+import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.store.Version;
 import java.util.ArrayList;
@@ -82,7 +82,7 @@ public final class Router {
 
   private void addViewOutputs(
       int partition, long offset, byte @Nullable [] key, byte[] value, Headers source) {
-    Header schemaId = table.usesRegistry() ? source.lastHeader(AvroReader.SCHEMA_HEADER) : null;
+    Header schemaId = table.usesRegistry() ? source.lastHeader(SchemaRegistry.SCHEMA_HEADER) : null;
     int count = engine.process(value, schemaId == null ? null : schemaId.value());
     if (count > 0) {
       Headers headers =

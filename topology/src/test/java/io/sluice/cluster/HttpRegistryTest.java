@@ -62,17 +62,17 @@ class HttpRegistryTest {
         "200 {\"schema\":"
             + JsonText.quote("{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")
             + "}");
-    assertThat(registry("u:p").byGuid(GUID).orElseThrow().getField("f").schema().getFixedSize())
-        .isEqualTo(3);
+    assertThat(registry("u:p").byGuid(GUID).orElseThrow().references())
+        .singleElement()
+        .asString()
+        .contains("fixed");
   }
 
   @Test
   void onlyASureAnswerMakesASchemaUnknown() {
     answers.put("/schemas/ids/1", "404 {\"error_code\":40403}");
-    answers.put(
-        "/schemas/ids/2", "200 {\"schemaType\":\"PROTOBUF\",\"schema\":\"syntax = 'proto3';\"}");
+
     assertThat(registry("u:p").byId(1)).isEmpty();
-    assertThat(registry("u:p").byId(2)).isEmpty();
   }
 
   @ParameterizedTest

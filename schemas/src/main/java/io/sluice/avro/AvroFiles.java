@@ -1,0 +1,94 @@
+package io.sluice.avro;
+
+import io.sluice.file.Decoding;
+import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Format;
+import io.sluice.row.Limits;
+import io.sluice.row.Log;
+import io.sluice.row.LogFiles;
+import io.sluice.row.Records;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import org.apache.avro.Schema;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.jspecify.annotations.Nullable;
+
+/** Avro outside Kafka: containers, and files of one single-object message. */
+record AvroFiles(AvroFormat format) implements LogFiles {
+  @Override
+  public String extension() {
+    return ".avro";
+  }
+
+  @Override
+  public Optional<Log> open(InputStream unzipped) throws IOException {
+    byte[] prefix = Framing.SINGLE_OBJECT.prefix(format.declared(), 0);
+    if (!Arrays.equals(Decoding.peek(unzipped, prefix.length), prefix)) {
+      return AvroFormat.recognise(unzipped);
+    }
+    unzipped.skipNBytes(prefix.length);
+    Deque<byte[]> only = new ArrayDeque<>(List.of(unzipped.readNBytes(Limits.RECORD_BYTES + 1)));
+    Records message =
+        new Records() {
+          @Override
+          public byte @Nullable [] next() {
+            return only.poll();
+          }
+
+          @Override
+          public long position() {
+            return 1;
+          }
+        };
+    return Optional.of(new Log(message, format));
+  }
+
+  @Override
+  public LogFiles.Writer create(OutputStream file) throws IOException {
+    DataFileWriter<Object> container =
+        new DataFileWriter<>(new GenericDatumWriter<>(format.writer()))
+            .create(format.writer(), file);
+    return new LogFiles.Writer() {
+      @Override
+      public void write(byte[] record) throws IOException {
+        container.appendEncoded(ByteBuffer.wrap(record));
+      }
+
+      @Override
+      public void close() throws IOException {
+        container.close();
+      }
+    };
+  }
+
+  @Override
+  public byte[] fromJson(byte[] json) {
+    return AvroJson.encode(format.writer(), json);
+  }
+
+  @Override
+  public Format reading(Format writer) {
+    return writer instanceof AvroFormat avro
+        ? new AvroFormat(format.declared(), Framing.RAW, avro.writer())
+        : format;
+  }
+
+  @Override
+  public byte[] frame(byte[] record, Format writer, SchemaRegistry registry) {
+    Schema schema = ((AvroFormat) writer).writer();
+    byte[] prefix =
+        format
+            .framing()
+            .prefix(
+                schema, format.usesRegistry() ? registry.register("source", schema.toString()) : 0);
+    return ByteBuffer.allocate(prefix.length + record.length).put(prefix).put(record).array();
+  }
+}

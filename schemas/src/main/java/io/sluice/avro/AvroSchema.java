@@ -1,0 +1,80 @@
+package io.sluice.avro;
+
+import io.sluice.column.Column;
+import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.RecordSchema;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.avro.AvroRuntimeException;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaCompatibility;
+import org.apache.avro.SchemaFormatter;
+
+/** The schema of an Avro record. */
+record AvroSchema(Schema schema) implements RecordSchema {
+  /** Empty if the entry is no Avro schema. */
+  static Optional<Schema> read(SchemaRegistry.Entry entry) {
+    try {
+      Schema.Parser parser = new Schema.Parser().setValidateDefaults(false);
+      entry.references().forEach(parser::parse);
+      return Optional.of(parser.parse(entry.text()));
+    } catch (AvroRuntimeException notAvro) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public String text() {
+    return schema.toString();
+  }
+
+  @Override
+  public String declaration() {
+    return """
+    format: avro
+    framing: confluent    # or single-object, or raw
+    schema: |
+    """
+        + SchemaFormatter.format("json/pretty", schema).indent(2);
+  }
+
+  @Override
+  public List<Column> columns() {
+    return AvroColumns.of(schema);
+  }
+
+  @Override
+  public boolean mayHold(String path) {
+    return AvroColumns.mayHold(schema, path);
+  }
+
+  @Override
+  public Set<String> namesBesideColumns() {
+    return AvroColumns.namesBesideColumns(schema);
+  }
+
+  @Override
+  public Optional<String> breakageFor(RecordSchema readers) {
+    if (!(readers instanceof AvroSchema earlier)) {
+      return Optional.of("its format changes");
+    }
+    return SchemaCompatibility.checkReaderWriterCompatibility(earlier.schema, schema)
+        .getResult()
+        .getIncompatibilities()
+        .stream()
+        .map(
+            fault ->
+                fault.getType()
+                        == SchemaCompatibility.SchemaIncompatibilityType
+                            .READER_FIELD_MISSING_DEFAULT_VALUE
+                    ? "the field " + fault.getMessage() + " goes, and has no default"
+                    : fault.getMessage())
+        .reduce((earlierFaults, fault) -> earlierFaults + "; " + fault);
+  }
+
+  @Override
+  public Optional<RecordSchema> parse(SchemaRegistry.Entry entry) {
+    return read(entry).map(AvroSchema::new);
+  }
+}

@@ -1,0 +1,41 @@
+package io.sluice.row;
+
+import io.sluice.mask.Masker;
+import io.sluice.registry.SchemaRegistry;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How the records of a table or a view are written. Each format is one package behind this
+ * interface, and nothing else asks which it has. Equal formats read the same records alike.
+ */
+public interface Format {
+  /** The name that a policy file gives it. */
+  String name();
+
+  /** Empty if the records describe themselves. */
+  Optional<RecordSchema> schema();
+
+  /** Whether records name their schema by its id in a registry. */
+  boolean usesRegistry();
+
+  /** A reader that fills in the row, and writes these projections. */
+  RowReader newReader(
+      Layout layout,
+      Row row,
+      List<Projection> projections,
+      Masker masker,
+      @Nullable SchemaRegistry registry);
+
+  /** The format of a view's records. */
+  Format project(Layout layout, Projection projection);
+
+  /** A valid record as one line of JSON, by an ordinary parser that knows nothing of policies. */
+  byte[] toJson(byte[] record, @Nullable SchemaRegistry registry);
+
+  /** The class with which Kafka Connect reads these records. */
+  String converter();
+
+  LogFiles files();
+}

@@ -1,0 +1,35 @@
+package io.sluice.row;
+
+import io.sluice.column.Column;
+import io.sluice.registry.SchemaRegistry;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** What a format knows of its records before it has seen one. */
+public interface RecordSchema {
+  /** As a registry takes it. */
+  String text();
+
+  /** The keys of a table with this schema, as YAML. */
+  String declaration();
+
+  /**
+   * The columns that it gives its table.
+   *
+   * @throws IllegalArgumentException if there are too many
+   */
+  List<Column> columns();
+
+  /** Whether a path can lead anywhere. Maps have any key, and text might hold JSON. */
+  boolean mayHold(String path);
+
+  /** The names that bear on matching fields but are no column: aliases, and fields within maps. */
+  Set<String> namesBesideColumns();
+
+  /** Why those who read with an earlier schema cannot read this one's records, if they cannot. */
+  Optional<String> breakageFor(RecordSchema readers);
+
+  /** Another schema of the same format; empty if the entry is none. */
+  Optional<RecordSchema> parse(SchemaRegistry.Entry entry);
+}
