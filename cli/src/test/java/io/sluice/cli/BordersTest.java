@@ -7,6 +7,8 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * The borders between packages. Maven's dependencies already keep Kafka out of the policy model.
@@ -26,10 +28,28 @@ class BordersTest {
   void rowsReachReadersAndFiltersOnlyThroughTheEngine() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer")
+        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer", "..row")
         .should()
         .dependOnClassesThat()
-        .haveNameMatching(".*\\.(RowReader|JsonReader|Program)")
+        .haveNameMatching(".*\\.(RowReader|Program)")
+        .check(SLUICE);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "io.sluice.json, io.sluice.json..",
+    "io.sluice.avro, io.sluice.avro..",
+    "io.sluice.avro, org.apache.avro.."
+  })
+  void aFormatIsNamedOnlyInItsPackageAndWhereItIsChosen(String own, String classes) {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(own)
+        .and()
+        .haveNameNotMatching("io\\.sluice\\.format\\.Formats(\\$.*)?")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(classes)
         .check(SLUICE);
   }
 
