@@ -60,7 +60,7 @@ public final class StarterPolicy {
             .map(column -> name(column.name()))
             .collect(joining(", "));
     if (!sensitive.isEmpty()) {
-      out.append("    # column_policies:\n    #   no_addresses: {blocked_columns: [")
+      out.append("    # column_policies:\n    #   sensitive: {blocked_columns: [")
           .append(sensitive)
           .append("], roles: [team]}\n");
     }

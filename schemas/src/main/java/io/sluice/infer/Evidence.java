@@ -4,13 +4,18 @@ import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
+import io.sluice.detect.Credentials;
+import io.sluice.detect.Detector;
+import io.sluice.detect.Percent;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a sample has shown of one column. */
@@ -25,7 +30,6 @@ final class Evidence {
       Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?");
   private static final Pattern EPOCH =
       Pattern.compile("[12]([0-9]{9}|[0-9]{12}|[0-9]{15}|[0-9]{18})(\\.[0-9]+)?");
-  private static final Pattern NOT_IN_AN_ADDRESS = Pattern.compile("[^0-9a-fA-F:.]+");
 
   /** Real logs have stray values, such as a host name among addresses. */
   private static final double ENOUGH = 0.95;
@@ -40,15 +44,17 @@ final class Evidence {
 
   final Set<String> placeholders = new TreeSet<>();
   private final boolean namedLikeATime;
+  private final boolean namedLikeASecret;
   private final Map<ColumnType, Integer> fits = new EnumMap<>(ColumnType.class);
   private int values;
   private boolean nested;
   private boolean large;
-  private boolean hasAddress;
+  private final Set<Detector> holds = EnumSet.noneOf(Detector.class);
   private @Nullable String repeats;
 
   Evidence(String name) {
     namedLikeATime = TIME_NAME.matcher(name).matches();
+    namedLikeASecret = Credentials.isSecretName(name);
   }
 
   void addNested() {
@@ -60,6 +66,14 @@ final class Evidence {
       placeholders.add(text);
     } else if (!text.isEmpty()) {
       values++;
+      Stream.of(Detector.EMAIL, Detector.CARD, Detector.CREDENTIAL)
+          .filter(
+              kind ->
+                  (kind == Detector.CREDENTIAL
+                          && namedLikeASecret
+                          && !Credentials.isPlaceholder(text))
+                      || !kind.likelyIn(text).isEmpty())
+          .forEach(holds::add);
       MOST_SPECIFIC_FIRST.stream()
           .filter(type -> fits(type, text))
           .forEach(type -> fits.merge(type, 1, Integer::sum));
@@ -72,9 +86,8 @@ final class Evidence {
    * Looks for addresses within the text; the map gives the columns that are addresses in this row.
    */
   void findAddresses(String name, String text, Map<String, String> columnByAddress) {
-    for (String word :
-        NOT_IN_AN_ADDRESS.split(
-            text.replaceAll("(?i)%3a", ":").replaceAll("%[0-9a-fA-F]{2}", " "), -1)) {
+    String decoded = Percent.decode(text);
+    for (String word : Detector.IP.likelyIn(decoded)) {
       Cell address = Reading.of(ColumnType.IP, word);
       String column =
           address.state == Cell.VALUE ? columnByAddress.get(Addresses.text(address)) : null;
@@ -82,12 +95,11 @@ final class Evidence {
         repeats = column;
       }
       // Version numbers look like addresses, so an unknown one counts only as an item of a list.
-      hasAddress |=
-          address.state == Cell.VALUE
-              && word.length() > 2
-              && Pattern.compile("(^|[,=\"] ?)" + Pattern.quote(word) + "($|[,;&\"])")
-                  .matcher(text)
-                  .find();
+      if (Pattern.compile("(^|[,=\"] ?)\\[?" + Pattern.quote(word) + "]?(:[0-9]+)?($|[,;&\"])")
+          .matcher(decoded)
+          .find()) {
+        holds.add(Detector.IP);
+      }
     }
   }
 
@@ -100,7 +112,17 @@ final class Evidence {
     if (repeats != null) {
       return Optional.of("repeats the client address in " + repeats);
     }
-    return hasAddress ? Optional.of("holds a client address") : Optional.empty();
+    return holds.stream()
+        .map(
+            kind ->
+                switch (kind) {
+                  case IP -> "a client address";
+                  case EMAIL -> "an email address";
+                  case CARD -> "a card number";
+                  case CREDENTIAL -> "a credential";
+                })
+        .reduce((earlier, next) -> earlier + " and " + next)
+        .map(kinds -> "holds " + kinds);
   }
 
   private ColumnType type() {

@@ -54,7 +54,7 @@ public final class Sample {
           null);
   private int paths;
 
-  /** A guessed column, with a warning if it gives away a client's address. */
+  /** A guessed column, with a warning if it holds personal data or a secret. */
   public record Guess(String name, String type, Optional<String> warning, boolean inArray) {}
 
   private static final class Place {

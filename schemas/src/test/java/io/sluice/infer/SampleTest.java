@@ -12,7 +12,8 @@ class SampleTest {
     sample.add(
         """
         {"c-ip":"192.0.2.1","xff":"192.0.2.1, 10.0.0.1","url":"/a?from=192.0.2.1","agent":"Chrome/120.0.0.0 Safari","status":"200","zip":"007",
-         "ts":1591096038.5,"bytes":1591096038,"when":"02/Jun/2020:13:07:18 +0200","geo":{"lat":"1.5"},"tags":["a"],"ok":true}\
+         "ts":1591096038.5,"bytes":1591096038,"when":"02/Jun/2020:13:07:18 +0200","geo":{"lat":"1.5"},"tags":["a"],"ok":true,
+         "user":"a@example.com","api_key":"k"}\
         """
             .getBytes(UTF_8));
     sample.add("{\"STATUS\":\"-\",\"geo.lat\":2}".getBytes(UTF_8));
@@ -36,7 +37,9 @@ class SampleTest {
             "when datetime",
             "geo.lat double",
             "tags json",
-            "ok boolean");
+            "ok boolean",
+            "user string # holds an email address",
+            "api_key string # holds a credential");
     assertThat(sample.nullValues()).containsExactly("-");
   }
 }

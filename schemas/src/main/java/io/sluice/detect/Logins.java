@@ -1,0 +1,60 @@
+package io.sluice.detect;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The {@code user:password@} of URLs. */
+public final class Logins {
+  /** After two slashes, or at the start of a URL that has no scheme. */
+  private static final Pattern START =
+      Pattern.compile("(?<=^|[:= ])//|^(?:[A-Z]++ )?(?=[^/?#&=@:\\s]++:(?!/))");
+
+  private static final Pattern HOST_AND_PORT =
+      Pattern.compile("(?:\\[[^\\]]*+]|[^:]*+)(?::[0-9]*+(?:\\W.*+)?)?");
+
+  private static final String ENDS_A_HOST = "/?#& ";
+
+  private Logins() {}
+
+  /** The text without any. */
+  public static String remove(String text) {
+    StringBuilder kept = new StringBuilder();
+    int[] copied = {0};
+    find(
+        text,
+        (start, sign, likely) -> {
+          kept.append(text, copied[0], start);
+          copied[0] = sign + 1;
+        });
+    return copied[0] == 0 ? text : kept.append(text, copied[0], text.length()).toString();
+  }
+
+  /** Gives each one in order, up to its {@code @}. */
+  static void find(String text, Detector.Listener listener) {
+    int sign = text.indexOf('@');
+    int space = -1;
+    int done = -1;
+    for (Matcher url = START.matcher(text); sign >= 0 && url.find(); ) {
+      int start = url.end();
+      sign = sign < start ? text.indexOf('@', start) : sign;
+      space = space < start ? next(" \t\r\n", text, start) : space;
+      if (start <= done || sign < 0 || sign > space) {
+        continue;
+      }
+      int hostEnd = next(ENDS_A_HOST, text, start);
+      // What is no host and port is a password with a sign in it that should have been escaped.
+      if (sign < hostEnd || !HOST_AND_PORT.matcher(text).region(start, hostEnd).matches()) {
+        done = text.lastIndexOf('@', next(ENDS_A_HOST, text, sign) - 1);
+        listener.found(start, done, sign < hostEnd);
+      }
+    }
+  }
+
+  /** The first of these characters from {@code at} on, or the end. */
+  public static int next(String wanted, String text, int at) {
+    while (at < text.length() && wanted.indexOf(text.charAt(at)) < 0) {
+      at++;
+    }
+    return at;
+  }
+}

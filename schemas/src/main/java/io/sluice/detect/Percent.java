@@ -1,0 +1,54 @@
+package io.sluice.detect;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.HexFormat;
+
+/**
+ * Text with its percent escapes decoded, and again wherever that leaves another, as {@code %2574}
+ * does.
+ */
+public final class Percent {
+  private final char[] decoded;
+  private final int[] origins;
+  private int size;
+
+  /** Each escape becomes the character with that number. */
+  Percent(String text) {
+    decoded = new char[text.length()];
+    origins = new int[text.length() + 1];
+    for (int at = 0; at < text.length(); at++) {
+      decoded[size++] = text.charAt(at);
+      while (size >= 3
+          && decoded[size - 3] == '%'
+          && HexFormat.isHexDigit(decoded[size - 2])
+          && HexFormat.isHexDigit(decoded[size - 1])) {
+        decoded[size - 3] =
+            (char)
+                (HexFormat.fromHexDigit(decoded[size - 2]) * 16
+                    + HexFormat.fromHexDigit(decoded[size - 1]));
+        size -= 2;
+      }
+      origins[size] = at + 1;
+    }
+  }
+
+  /** Reads the escapes as UTF-8. */
+  public static String decode(String text) {
+    return text.indexOf('%') < 0
+        ? text
+        : new String(
+            new Percent(new String(text.getBytes(UTF_8), ISO_8859_1)).text().getBytes(ISO_8859_1),
+            UTF_8);
+  }
+
+  String text() {
+    return new String(decoded, 0, size);
+  }
+
+  /** Where a position of the decoded text lies in the original. */
+  int origin(int at) {
+    return origins[at];
+  }
+}
