@@ -4,6 +4,7 @@ import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 import java.util.regex.Matcher;
 
 /** Compiles the patterns of {@code match}, within limits that RE2/J does not set for itself. */
@@ -21,20 +22,28 @@ public final class Regexes {
 
   static String check(Term term) {
     String regex = term.constantString("match");
+    Optional<String> fault = fault(regex);
+    if (fault.isPresent()) {
+      throw term.error(fault.get(), null);
+    }
+    return regex;
+  }
+
+  /** Why the pattern cannot be used, if it cannot. */
+  public static Optional<String> fault(String regex) {
     if (isTooLarge(regex)) {
-      throw term.error(
+      return Optional.of(
           "the pattern is past the limit of "
               + MAX_DEPTH
               + " levels, or "
               + MAX_EXPANDED_SIZE
-              + " characters with its repeats written out",
-          null);
+              + " characters with its repeats written out");
     }
     try {
       compile(regex);
-      return regex;
+      return Optional.empty();
     } catch (PatternSyntaxException e) {
-      throw term.error("this is not an RE2 pattern: " + e.getDescription(), null);
+      return Optional.of("this is not an RE2 pattern: " + e.getDescription());
     }
   }
 

@@ -19,14 +19,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedSet;
-import java.util.TreeSet;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** Reads the column policies of one table. */
 final class ColumnPolicyReader {
-  private static final List<String> MASKS = List.of("ip_prefix", "drop_query", "hash", "redact");
 
   private final String table;
   private final PathTree paths;
@@ -83,8 +79,10 @@ final class ColumnPolicyReader {
     for (Node.Entry column : fields.entries("masked_columns")) {
       Optional<PathNode> node = resolve(column.key());
       Mask mask =
-          readMask(
-              column.value(), node.map(PathNode::column).map(Column::type).orElse(ColumnType.JSON));
+          new MaskReader(problems)
+              .read(
+                  column.value(),
+                  node.map(PathNode::column).map(Column::type).orElse(ColumnType.JSON));
       if (node.isPresent() && masked.put(node.get(), mask) != null) {
         problems.error(column.key().span(), "`" + column.name() + "` is masked twice");
       }
@@ -152,64 +150,5 @@ final class ColumnPolicyReader {
                       "table " + table + " has no column `" + node.path() + "`",
                       "did you mean `" + other.path() + "`? If not, add this path to `columns`"));
     }
-  }
-
-  private Mask readMask(Node node, ColumnType type) {
-    Node.Entry call =
-        node instanceof Node.Mapping mapping && mapping.entries().size() == 1
-            ? mapping.entries().get(0)
-            : null;
-    Node.Scalar name =
-        call != null ? call.key() : node instanceof Node.Scalar scalar ? scalar : null;
-    if (name == null) {
-      problems.error(
-          node.span(),
-          "a column takes one mask",
-          "write it like `hash` or `{ip_prefix: [24, 48]}`");
-    } else if (name.text().equals("ip_prefix")) {
-      return readPrefix(call == null ? node : call.value());
-    } else if (name.text().equals("drop_query")) {
-      return readDropQuery(call);
-    } else if (!MASKS.contains(name.text())) {
-      problems.unknown(name, "there is no mask `" + name.text() + "`", MASKS);
-    } else if (call != null) {
-      problems.error(
-          node.span(),
-          "`" + name.text() + "` takes no settings",
-          name.text().equals("hash")
-              ? "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy"
-              : null);
-    } else if (name.text().equals("hash")) {
-      return new Mask.Hash(type == ColumnType.IP);
-    }
-    return new Mask.Redact();
-  }
-
-  private Mask readPrefix(Node lengths) {
-    if (lengths instanceof Node.Sequence pair && pair.items().size() == 2) {
-      return new Mask.IpPrefix(
-          Fields.number(pair.items().get(0), "the IPv4 prefix", 0, 32, problems).orElse(0),
-          Fields.number(pair.items().get(1), "the IPv6 prefix", 0, 128, problems).orElse(0));
-    }
-    problems.error(
-        lengths.span(),
-        "`ip_prefix` needs two lengths, for IPv4 and IPv6",
-        "write {ip_prefix: [24, 48]}");
-    return new Mask.Redact();
-  }
-
-  private Mask readDropQuery(Node.@Nullable Entry call) {
-    SortedSet<String> names = new TreeSet<>();
-    if (call != null) {
-      Fields.names(call.value(), "`drop_query`", problems)
-          .forEach(name -> names.add(Mask.DropQuery.nameOf(name.text())));
-      if (names.isEmpty() || names.contains("")) {
-        problems.error(
-            call.value().span(),
-            "`drop_query` needs the names of parameters",
-            "plain `drop_query` removes the whole query");
-      }
-    }
-    return new Mask.DropQuery(names);
   }
 }

@@ -87,6 +87,10 @@ class PolicyErrorsTest {
           [client_ip] | client_ip | 11:32 | must be a list
           blocked_columns: [client_ip] | masked_columns: {client_ip: hsah} | 11:43 | did you mean `hash`?
           blocked_columns: [client_ip] | masked_columns: {client_ip: {ip_prefix: [33, 1]}} | 11:56 | from 0 to 32
+          blocked_columns: [client_ip] | masked_columns: {client_ip: keep_query} | 11:43 | needs the names
+          blocked_columns: [client_ip] | masked_columns: {client_ip: {scrub: []}} | 11:51 | what to find
+          blocked_columns: [client_ip] | masked_columns: {client_ip: {scrub: [emial]}} | 11:52 | did you mean `email`?
+          blocked_columns: [client_ip] | masked_columns: {client_ip: {scrub: [{match: (}]}} | 11:60 | not an RE2 pattern
           {roles: [desk]} | {roles: [dsek]} | 16:20 | did you mean `desk`?
           {roles: [desk]} | {roles: [desk], subscribe: [news.request]} | 16:39 | did you mean `news.requests`?
           {roles: [desk]} | {roles: [desk], principal: "User:*"} | 16:38 | everyone

@@ -1,6 +1,8 @@
 package io.sluice.mask;
 
+import io.sluice.detect.Detector;
 import java.util.SortedSet;
+import java.util.stream.Stream;
 
 /** A way to show less of a value. {@link Masker} applies it. */
 public sealed interface Mask {
@@ -22,21 +24,47 @@ public sealed interface Mask {
   }
 
   /** A URL without the named parameters or, with no names, without its query. */
-  record DropQuery(SortedSet<String> names) implements Mask {
-    /** The form in which names are held and compared. */
-    public static String nameOf(String written) {
-      return Queries.decode(written);
-    }
-
+  record DropQuery(ParameterNames names) implements Mask {
     @Override
     public boolean revealsNoMoreThan(Mask other) {
-      return other instanceof DropQuery drop
-          && (names.isEmpty() || (!drop.names.isEmpty() && names.containsAll(drop.names)));
+      return names.isEmpty()
+          ? other instanceof DropQuery || other instanceof KeepQuery
+          : other instanceof DropQuery drop && !drop.names.isEmpty() && names.cover(drop.names);
     }
 
     @Override
     public String toString() {
       return names.isEmpty() ? "drop_query" : "drop_query " + names;
+    }
+  }
+
+  /** A URL with only the named parameters. */
+  record KeepQuery(ParameterNames names) implements Mask {
+    @Override
+    public boolean revealsNoMoreThan(Mask other) {
+      return other instanceof KeepQuery keep && keep.names.cover(names);
+    }
+
+    @Override
+    public String toString() {
+      return "keep_query " + names;
+    }
+  }
+
+  /** The text without what the detectors and the RE2 patterns find in it. */
+  record Scrub(SortedSet<Detector> detectors, SortedSet<String> patterns) implements Mask {
+    @Override
+    public boolean revealsNoMoreThan(Mask other) {
+      return other instanceof Scrub scrub
+          && detectors.containsAll(scrub.detectors)
+          && patterns.containsAll(scrub.patterns);
+    }
+
+    @Override
+    public String toString() {
+      return "scrub "
+          + Stream.concat(detectors.stream(), patterns.stream().map(regex -> "match " + regex))
+              .toList();
     }
   }
 

@@ -4,19 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
+import java.util.HashMap;
 import java.util.HexFormat;
+import java.util.Map;
 import java.util.Set;
 import javax.crypto.Mac;
 import org.jspecify.annotations.Nullable;
 
 /** Applies masks. Not thread-safe. */
 public final class Masker {
-  private static final String PLACEHOLDER = "REDACTED";
+  static final String PLACEHOLDER = "REDACTED";
   private static final int HASH_BYTES = 16;
 
   private final @Nullable Mac mac;
   private final Set<String> nullValues;
   private final Cell address = new Cell();
+  private final Map<Mask.Scrub, Scrubber> scrubbers = new HashMap<>();
 
   /** The placeholders stay null under a mask, so that they do not all hash to one person. */
   public Masker(@Nullable HashKey key, Set<String> nullValues) {
@@ -38,7 +41,11 @@ public final class Masker {
     } else if (value.state != Cell.VALUE) {
       return null;
     } else if (mask instanceof Mask.DropQuery drop) {
-      return Queries.mask(value.text(), drop.names());
+      return Queries.drop(value.text(), drop.names());
+    } else if (mask instanceof Mask.KeepQuery keep) {
+      return Queries.keep(value.text(), keep.names());
+    } else if (mask instanceof Mask.Scrub scrub) {
+      return scrubbers.computeIfAbsent(scrub, Scrubber::new).scrub(value.text());
     } else if (mask instanceof Mask.IpPrefix prefix) {
       return readAddress(value) ? network(prefix) : null;
     } else if (((Mask.Hash) mask).ofAddress()) {

@@ -1,56 +1,59 @@
 package io.sluice.mask;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.util.HexFormat;
-import java.util.Locale;
-import java.util.Set;
+import io.sluice.detect.Logins;
+import io.sluice.detect.Percent;
+import java.util.StringJoiner;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Removes query parameters from a URL, a path or a bare query string. Servers disagree on where a
- * parameter starts and how its name is spelt, so whatever any of them would read as one is removed.
+ * Masks a URL, a path, a request line or a bare query string. Servers disagree on where a parameter
+ * starts and how its name is spelt, so whatever any of them would read as one is removed.
  */
 final class Queries {
-  private static final Pattern URL_START =
-      Pattern.compile("/|[a-zA-Z][a-zA-Z0-9+.-]*://|[^=&/?]*[/?]");
+  private static final Pattern URL_START = Pattern.compile("[^=&/?]*+[/?]");
   private static final Pattern PROTOCOL = Pattern.compile(" HTTP/[0-9](\\.[0-9])?");
+  private static final Pattern PATH_PARAMETER = Pattern.compile(";[^/]*+");
   private static final String STARTS_A_PARAMETER = "?&;#";
 
   private Queries() {}
 
-  /** With no names, drops the whole query. The names must be {@linkplain #decode decoded}. */
-  static String mask(String text, Set<String> names) {
+  /** With no names, drops the whole query. */
+  static String drop(String text, ParameterNames names) {
+    return mask(text, url -> names.isEmpty() ? withoutQuery(url) : without(names, url));
+  }
+
+  static String keep(String text, ParameterNames names) {
+    return mask(text, url -> only(names, url));
+  }
+
+  private static String mask(String text, UnaryOperator<String> mask) {
     int space = text.lastIndexOf(' ');
     // The protocol at the end of a request line is no part of the last parameter.
     int end =
         space > 0 && PROTOCOL.matcher(text).region(space, text.length()).matches()
             ? space
             : text.length();
-    return (names.isEmpty() ? dropAll(text.substring(0, end)) : drop(text.substring(0, end), names))
-        + text.substring(end);
+    return mask.apply(Logins.remove(text.substring(0, end))) + text.substring(end);
   }
 
-  private static String dropAll(String url) {
-    if (!URL_START.matcher(url).lookingAt()) {
-      return "";
-    }
-    int query = url.indexOf('?');
-    return query < 0 ? url : url.substring(0, query);
+  private static String withoutQuery(String url) {
+    return url.substring(0, Math.min(endOfPath(url), Logins.next(";", url, 0)));
   }
 
-  private static String drop(String url, Set<String> names) {
+  private static String without(ParameterNames names, String url) {
     StringBuilder kept = new StringBuilder(url.length());
     // The separator before a dropped parameter passes to the next one that is kept.
     String separator = null;
     int at = 0;
     while (at <= url.length()) {
       String own = at == 0 ? "" : url.substring(at - 1, at);
-      int end = next(STARTS_A_PARAMETER, url, at);
-      String name = decode(url.substring(at, next(STARTS_A_PARAMETER + "=", url, at)));
-      if (names.contains(name) || names.contains(name.substring(0, next("[", name, 0)))) {
+      int end = Logins.next(STARTS_A_PARAMETER, url, at);
+      boolean isPath = at == 0 && endOfPath(url) > 0;
+      if (!isPath && holds(names, url.substring(at, end))) {
         separator = separator == null || own.equals("#") ? own : separator;
-        end = next("&#", url, at);
+        end = Logins.next("&#", url, at);
       } else {
         kept.append(separator == null || own.equals("#") ? own : separator).append(url, at, end);
         separator = null;
@@ -60,34 +63,50 @@ final class Queries {
     return kept.toString();
   }
 
-  /** A parameter's name, decoded and in lower case. */
-  static String decode(String name) {
-    return percentDecode(name.getBytes(UTF_8)).replace('+', ' ').strip().toLowerCase(Locale.ROOT);
-  }
-
-  /** Decodes in place, and again wherever that leaves another escape, as {@code %2574} does. */
-  private static String percentDecode(byte[] text) {
-    int size = 0;
-    for (byte next : text) {
-      text[size++] = next;
-      while (size >= 3
-          && text[size - 3] == '%'
-          && HexFormat.isHexDigit(text[size - 2])
-          && HexFormat.isHexDigit(text[size - 1])) {
-        text[size - 3] =
-            (byte)
-                (HexFormat.fromHexDigit(text[size - 2]) * 16
-                    + HexFormat.fromHexDigit(text[size - 1]));
-        size -= 2;
+  /**
+   * Whether the parameter has one of the names or, once decoded, holds such a parameter or a login.
+   */
+  private static boolean holds(ParameterNames names, String parameter) {
+    if (names.matchAnyPartOf(parameter.substring(0, Logins.next("=", parameter, 0)))) {
+      return true;
+    }
+    String decoded = Percent.decode(parameter);
+    int at = 0;
+    while (at < decoded.length()) {
+      int end = Logins.next(STARTS_A_PARAMETER + "=", decoded, at);
+      if (decoded.startsWith("=", end) && names.matchAnyPartOf(decoded.substring(at, end))) {
+        return true;
       }
+      at = end + 1;
     }
-    return new String(text, 0, size, UTF_8);
+    String value = decoded.substring(decoded.indexOf('=') + 1);
+    return value.contains("//") && Logins.remove(value).length() < value.length();
   }
 
-  private static int next(String wanted, String text, int at) {
-    while (at < text.length() && wanted.indexOf(text.charAt(at)) < 0) {
-      at++;
+  private static String only(ParameterNames names, String url) {
+    int path = endOfPath(url);
+    int fragment = Logins.next("#", url, 0);
+    boolean bare = path == 0 && !url.startsWith("?");
+    StringJoiner kept = new StringJoiner("&", bare ? "" : "?", "").setEmptyValue("");
+    int at = bare ? 0 : path + 1;
+    while (at < fragment) {
+      int end = Logins.next(STARTS_A_PARAMETER, url, at);
+      if (names.match(url.substring(at, Logins.next(STARTS_A_PARAMETER + "=", url, at)))) {
+        kept.add(url.substring(at, end));
+      }
+      at = Logins.next("&#", url, end) + 1;
     }
-    return at;
+    return PATH_PARAMETER.matcher(url.substring(0, path)).replaceAll("") + kept;
+  }
+
+  /** A bare query has no path, and in {@code /a&b=c} the query starts with no question mark. */
+  private static int endOfPath(String url) {
+    Matcher start = URL_START.matcher(url);
+    if (!start.lookingAt() || start.group().indexOf('[') > 0) {
+      return 0;
+    }
+    int end = Logins.next("?#", url, 0);
+    int ampersand = Logins.next("&", url, 0);
+    return Logins.next("=%", url, ampersand) < end ? ampersand : end;
   }
 }

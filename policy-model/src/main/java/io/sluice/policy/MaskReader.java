@@ -1,0 +1,133 @@
+package io.sluice.policy;
+
+import io.sluice.column.ColumnType;
+import io.sluice.detect.Detector;
+import io.sluice.filter.Regexes;
+import io.sluice.mask.Mask;
+import io.sluice.mask.ParameterNames;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one mask. After an error it gives one that shows nothing. */
+record MaskReader(Problems problems) {
+  private static final List<String> MASKS =
+      List.of("ip_prefix", "drop_query", "keep_query", "scrub", "hash", "redact");
+  private static final List<String> DETECTORS =
+      Stream.of(Detector.values()).map(String::valueOf).toList();
+
+  Mask read(Node node, ColumnType type) {
+    Node.Entry call = onlyEntry(node);
+    Node.Scalar name =
+        call != null ? call.key() : node instanceof Node.Scalar scalar ? scalar : null;
+    if (name == null) {
+      problems.error(
+          node.span(),
+          "a column takes one mask",
+          "write it like `hash` or `{ip_prefix: [24, 48]}`");
+      return new Mask.Redact();
+    }
+    Node settings = call == null ? node : call.value();
+    return switch (name.text()) {
+      case "ip_prefix" -> readPrefix(settings);
+      case "drop_query" ->
+          new Mask.DropQuery(
+              call == null ? ParameterNames.of(List.of()) : readNames(name, settings));
+      case "keep_query" -> new Mask.KeepQuery(readNames(name, settings));
+      case "scrub" -> readScrub(settings);
+      case "hash", "redact" -> {
+        boolean hash = name.text().equals("hash");
+        if (call != null) {
+          problems.error(
+              node.span(),
+              "`" + name.text() + "` takes no settings",
+              hash
+                  ? "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy"
+                  : null);
+        }
+        yield hash ? new Mask.Hash(type == ColumnType.IP) : new Mask.Redact();
+      }
+      default -> {
+        problems.unknown(name, "there is no mask `" + name.text() + "`", MASKS);
+        yield new Mask.Redact();
+      }
+    };
+  }
+
+  private Mask readPrefix(Node lengths) {
+    if (lengths instanceof Node.Sequence pair && pair.items().size() == 2) {
+      return new Mask.IpPrefix(
+          Fields.number(pair.items().get(0), "the IPv4 prefix", 0, 32, problems).orElse(0),
+          Fields.number(pair.items().get(1), "the IPv6 prefix", 0, 128, problems).orElse(0));
+    }
+    problems.error(
+        lengths.span(),
+        "`ip_prefix` needs two lengths, for IPv4 and IPv6",
+        "write {ip_prefix: [24, 48]}");
+    return new Mask.Redact();
+  }
+
+  private ParameterNames readNames(Node.Scalar mask, Node list) {
+    List<Node.Scalar> written =
+        list instanceof Node.Sequence
+            ? Fields.names(list, "`" + mask.text() + "`", problems)
+            : List.of();
+    ParameterNames names = ParameterNames.of(written.stream().map(Node.Scalar::text).toList());
+    if (names.isEmpty() || names.names().contains("")) {
+      problems.error(
+          list.span(),
+          "`" + mask.text() + "` needs the names of parameters",
+          "write {" + mask.text() + ": [a, b]}; plain `drop_query` removes the whole query");
+    }
+    return names;
+  }
+
+  private Mask readScrub(Node list) {
+    List<Node> items = list instanceof Node.Sequence sequence ? sequence.items() : List.of();
+    if (items.isEmpty()) {
+      problems.error(
+          list.span(),
+          "`scrub` needs a list of what to find",
+          "write {scrub: [ip, email, card, credential, {match: 'RE2'}]}");
+    }
+    SortedSet<Detector> detectors = new TreeSet<>();
+    SortedSet<String> patterns = new TreeSet<>();
+    for (Node item : items) {
+      Node.Entry match = onlyEntry(item);
+      if (item instanceof Node.Scalar name && DETECTORS.contains(name.text())) {
+        detectors.add(Detector.valueOf(name.text().toUpperCase(Locale.ROOT)));
+      } else if (item instanceof Node.Scalar name) {
+        problems.unknown(name, "`scrub` cannot find `" + name.text() + "`", DETECTORS);
+      } else if (match != null && match.name().equals("match")) {
+        Fields.scalar(match.value(), "`match`", problems)
+            .ifPresent(
+                regex -> {
+                  (regex.text().isEmpty()
+                          ? Optional.of("an empty pattern finds nothing")
+                          : Regexes.fault(regex.text()))
+                      .ifPresent(fault -> problems.error(regex.span(), fault));
+                  patterns.add(regex.text());
+                });
+      } else {
+        problems.error(
+            item.span(),
+            "`scrub` cannot find this",
+            "write a pattern like {match: 'order-[0-9]+'}");
+      }
+    }
+    return new Mask.Scrub(detectors, patterns);
+  }
+
+  private static Node.@Nullable Entry onlyEntry(Node node) {
+    return node instanceof Node.Mapping mapping && mapping.entries().size() == 1
+        ? mapping.entries().get(0)
+        : null;
+  }
+}

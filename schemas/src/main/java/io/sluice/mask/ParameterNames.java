@@ -1,0 +1,92 @@
+package io.sluice.mask;
+
+import static java.util.stream.Collectors.toCollection;
+
+import io.sluice.detect.Logins;
+import io.sluice.detect.Percent;
+import java.util.Collection;
+import java.util.Locale;
+import java.util.SortedSet;
+import java.util.TreeSet;
+
+/**
+ * Names of query parameters, in which {@code *} is any run of characters. They match whatever their
+ * case and percent-encoding.
+ */
+public record ParameterNames(SortedSet<String> names) {
+  public static ParameterNames of(Collection<String> written) {
+    return new ParameterNames(
+        written.stream().map(ParameterNames::normal).collect(toCollection(TreeSet::new)));
+  }
+
+  public boolean isEmpty() {
+    return names.isEmpty();
+  }
+
+  /**
+   * Whether these match every name that the others do: a star there can only be matched by a star
+   * here.
+   */
+  boolean cover(ParameterNames others) {
+    return others.names.stream().allMatch(this::matchNormal);
+  }
+
+  boolean match(String name) {
+    return matchNormal(normal(name));
+  }
+
+  /** Also tries the parts of a name such as {@code user[token]}. */
+  boolean matchAnyPartOf(String written) {
+    String name = normal(written);
+    int at = name.indexOf('[') < 0 ? name.length() : 0;
+    while (at < name.length()) {
+      int end = Logins.next("[]", name, at);
+      if (matchNormal(name.substring(at, end).strip())) {
+        return true;
+      }
+      at = end + 1;
+    }
+    return matchNormal(name);
+  }
+
+  @Override
+  public String toString() {
+    return names.toString();
+  }
+
+  private boolean matchNormal(String name) {
+    for (String pattern : names) {
+      if (matches(pattern, name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Only the last star is ever retried. */
+  private static boolean matches(String pattern, String name) {
+    int item = 0;
+    int at = 0;
+    int retryItem = -1;
+    int retryAt = 0;
+    while (at < name.length()) {
+      if (pattern.startsWith("*", item)) {
+        retryItem = ++item;
+        retryAt = at;
+      } else if (item < pattern.length() && pattern.charAt(item) == name.charAt(at)) {
+        item++;
+        at++;
+      } else if (retryItem < 0) {
+        return false;
+      } else {
+        item = retryItem;
+        at = ++retryAt;
+      }
+    }
+    return pattern.chars().skip(item).allMatch(next -> next == '*');
+  }
+
+  private static String normal(String name) {
+    return Percent.decode(name).replace('+', ' ').strip().toLowerCase(Locale.ROOT);
+  }
+}
