@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.column.Cell;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
+import io.sluice.column.Decimals;
 import io.sluice.column.Reading;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Value;
@@ -60,7 +61,7 @@ final class Compiler {
       Cell constant = literal.cell();
       return row -> constant;
     } else if (value instanceof Value.Call call) {
-      return call(call.operation(), compile(call.argument()), newCell());
+      return call(call, compile(call.argument()), newCell());
     } else if (value instanceof Value.Coalesce coalesce) {
       return coalesce(coalesce.choices().stream().map(this::compile).toArray(Operand[]::new));
     } else if (value instanceof Value.Truth truth) {
@@ -131,13 +132,18 @@ final class Compiler {
     };
   }
 
-  private static Operand call(Value.Operation operation, Operand argument, int result) {
+  private static Operand call(Value.Call call, Operand argument, int result) {
+    ColumnType from = call.argument().type();
     BiFunction<Cell, Cell, Cell> function =
-        switch (operation) {
+        switch (call.operation()) {
           case LOWER -> (text, out) -> Cases.shift('A', 'a', text, out);
           case UPPER -> (text, out) -> Cases.shift('a', 'A', text, out);
           case LENGTH -> (text, out) -> out.setLong(text.length());
-          case AS_DOUBLE -> (integer, out) -> out.setDouble(Leaves.nearestDouble(integer));
+          case AS_DOUBLE ->
+              from == ColumnType.DECIMAL
+                  ? (decimal, out) -> out.setDouble(Leaves.exact(from, decimal).doubleValue())
+                  : (integer, out) -> out.setDouble(Leaves.nearestDouble(integer));
+          case AS_DECIMAL -> (integer, out) -> Decimals.set(out, Leaves.exact(from, integer));
           case AS_ADDRESS -> {
             Reading address = new Reading(ColumnType.IP, List.of());
             yield (text, out) -> {

@@ -15,7 +15,7 @@ public final class Constants {
   private final int[] slots;
 
   public Constants(ColumnType type, List<Value.Literal> constants) {
-    text = type == ColumnType.STRING;
+    text = type.isHeldAsBytes();
     cells = constants.stream().map(Value.Literal::cell).toArray(Cell[]::new);
     slots = new int[Integer.highestOneBit(cells.length + 1) * 4];
     for (int i = 0; i < cells.length; i++) {

@@ -8,6 +8,7 @@ import io.sluice.column.Ordinals;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Operator;
 import io.sluice.filter.Regexes;
+import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiPredicate;
@@ -66,6 +67,10 @@ final class Leaves {
     };
   }
 
+  static BigDecimal exact(ColumnType type, Cell number) {
+    return Ordinals.exact(type, Ordinals.of(type, number));
+  }
+
   static double nearestDouble(Cell integer) {
     boolean pastSigned = integer.high == 0 && integer.low < 0;
     return pastSigned
@@ -99,9 +104,12 @@ final class Leaves {
 
   private static Predicate<Cell> predicate(Condition.Unary test) {
     if (test instanceof Condition.Within within) {
-      Cell min = Cell.of(within.min());
-      Cell max = Cell.of(within.max());
-      return value -> value.compareOrdinal(min) >= 0 && value.compareOrdinal(max) <= 0;
+      ColumnType type = within.value().type();
+      Cell min = Ordinals.cell(type, within.min());
+      Cell max = Ordinals.cell(type, within.max());
+      return type.isHeldAsBytes()
+          ? value -> value.compareText(min) >= 0 && value.compareText(max) <= 0
+          : value -> value.compareOrdinal(min) >= 0 && value.compareOrdinal(max) <= 0;
     } else if (test instanceof Condition.OneOf oneOf) {
       Constants choices = new Constants(oneOf.value().type(), List.copyOf(oneOf.choices()));
       return value -> choices.indexOf(value) >= 0;
@@ -125,10 +133,14 @@ final class Leaves {
 
   private static BiPredicate<Cell, Cell> comparison(Condition.Compare compare) {
     Operator operator = compare.operator();
-    boolean leftIsDouble = compare.left().type() == ColumnType.DOUBLE;
-    if (compare.left().type() == ColumnType.STRING) {
+    ColumnType one = compare.left().type();
+    ColumnType other = compare.right().type();
+    boolean leftIsDouble = one == ColumnType.DOUBLE;
+    if (one == ColumnType.STRING) {
       return (left, right) -> operator.holds(left.compareText(right));
-    } else if (leftIsDouble == (compare.right().type() == ColumnType.DOUBLE)) {
+    } else if (one == ColumnType.DECIMAL || other == ColumnType.DECIMAL) {
+      return (left, right) -> operator.holds(exact(one, left).compareTo(exact(other, right)));
+    } else if (leftIsDouble == (other == ColumnType.DOUBLE)) {
       return (left, right) -> operator.holds(left.compareOrdinal(right));
     } else if (leftIsDouble) {
       return (left, right) -> operator.holds(-compareExactly(right, left));

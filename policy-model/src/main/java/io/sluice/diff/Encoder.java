@@ -74,16 +74,14 @@ final class Encoder {
     } else if (test instanceof Condition.OneOf oneOf) {
       return OptionalInt.of(
           formula.or(
-              oneOf.choices().stream()
-                  .mapToInt(choice -> symbol.between(choice, choice))
-                  .toArray()));
+              oneOf.choices().stream().mapToInt(choice -> symbol.equalTo(choice)).toArray()));
     } else if (test instanceof Condition.Affix affix
         && affix.atStart()
         && affix.right() instanceof Value.Text prefix) {
       return OptionalInt.of(symbol.startsWith(prefix.text()));
     } else if (test instanceof Condition.Compare compare
         && compare.right() instanceof Value.Text bound) {
-      int[] orders = {-symbol.atLeast(bound), symbol.between(bound, bound), symbol.above(bound)};
+      int[] orders = {-symbol.atLeast(bound), symbol.equalTo(bound), symbol.above(bound)};
       return OptionalInt.of(
           formula.or(
               IntStream.range(0, 3)
@@ -122,7 +120,7 @@ final class Encoder {
     int hasValue = formula.and(-symbol.isNull, -symbol.isUnreadable);
     if (value instanceof Value.Literal constant) {
       formula.require(hasValue);
-      formula.require(symbol.between(constant, constant));
+      formula.require(symbol.equalTo(constant));
     } else if (value instanceof Value.Call call) {
       int argument = hasValue(call.argument(), nullValues);
       formula.require(-hasValue, argument);

@@ -79,6 +79,10 @@ final class Symbol {
     return formula.and(atLeast(min), -above(max));
   }
 
+  int equalTo(Value.Literal constant) {
+    return between(constant, constant);
+  }
+
   /** Strings with a prefix are those from the prefix up to the first string that lacks it. */
   int startsWith(String prefix) {
     int[] end = prefix.codePoints().toArray();
@@ -104,14 +108,19 @@ final class Symbol {
       return known;
     }
     Cell read = Reading.of(type, text);
-    Value.Literal value =
-        type == ColumnType.STRING ? new Value.Text(text) : new Value.Ordinal(type, read.ordinal());
+
     int readsSo =
         read.state == Cell.NULL
             ? isNull
             : read.state == Cell.UNREADABLE
                 ? isUnreadable
-                : formula.and(-isNull, -isUnreadable, between(value, value));
+                : formula.and(
+                    -isNull,
+                    -isUnreadable,
+                    equalTo(
+                        type == ColumnType.STRING
+                            ? new Value.Text(text)
+                            : new Value.Ordinal(type, Ordinals.of(type, read))));
     // Every other type has further spellings of the same value.
     int spelt = type == ColumnType.STRING ? readsSo : formula.and(readsSo, formula.newVariable());
     spellings.values().forEach(other -> formula.require(-spelt, -other));

@@ -1,14 +1,18 @@
 package io.sluice.diff;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.DecimalNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Ordinals;
 import io.sluice.column.Reading;
 import io.sluice.filter.Value;
+import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.math.RoundingMode;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Picks a value that is easy to read from a stretch of values. */
@@ -47,6 +51,19 @@ final class Witnesses {
                     && Ordinals.ofDouble(whole) <= max.longValue()
                 ? whole
                 : edge);
+      }
+      case DECIMAL -> {
+        BigDecimal edge = Ordinals.exact(type, pick);
+        BigDecimal shortest =
+            IntStream.rangeClosed(0, edge.scale())
+                .mapToObj(digits -> edge.setScale(digits, RoundingMode.UP))
+                .filter(
+                    near ->
+                        near.compareTo(Ordinals.exact(type, min)) >= 0
+                            && near.compareTo(Ordinals.exact(type, max)) <= 0)
+                .findFirst()
+                .orElseThrow();
+        yield DecimalNode.valueOf(shortest);
       }
       case JSON, STRING -> JSON.objectNode();
       case IP, DATETIME -> {

@@ -1,6 +1,7 @@
 package io.sluice.filter;
 
 import io.sluice.column.ColumnType;
+import io.sluice.column.Decimals;
 import io.sluice.column.Ordinals;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -95,13 +96,15 @@ final class Comparisons {
     BigInteger ordinal = constant.ordinal();
     if (Types.stored(type) == Types.stored(constant.type())) {
       return ordinal;
-    } else if (constant.type() == ColumnType.DOUBLE) {
-      return new BigDecimal(Ordinals.toDouble(ordinal.longValue()))
-          .setScale(0, direction)
-          .toBigInteger();
     }
-    double near = ordinal.doubleValue();
-    int excess = new BigDecimal(near).compareTo(new BigDecimal(ordinal));
+    BigDecimal exact = Ordinals.exact(constant.type(), ordinal);
+    if (type == ColumnType.DECIMAL) {
+      return Decimals.ordinal(exact, direction);
+    } else if (type != ColumnType.DOUBLE) {
+      return exact.setScale(0, direction).toBigInteger();
+    }
+    double near = exact.doubleValue();
+    int excess = new BigDecimal(near).compareTo(exact);
     int step = direction == RoundingMode.FLOOR ? -Math.max(excess, 0) : -Math.min(excess, 0);
     return BigInteger.valueOf(Ordinals.ofDouble(near) + step);
   }

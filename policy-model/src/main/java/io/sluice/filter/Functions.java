@@ -6,6 +6,7 @@ import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.yaml.Suggestions;
 import java.math.BigInteger;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -92,7 +93,7 @@ final class Functions {
         arguments.stream()
             .filter(term -> !(term.value() instanceof Value.Text))
             .map(Term::type)
-            .findFirst()
+            .min(Comparator.comparing(type -> type != ColumnType.DECIMAL))
             .orElse(ColumnType.STRING);
     List<Term> choices = arguments.stream().map(term -> term.meeting(leading)).toList();
     ColumnType type = leading;
@@ -111,14 +112,17 @@ final class Functions {
               ? choice.type()
               : type;
     }
-    boolean real = type == ColumnType.DOUBLE;
+    boolean converts = type == ColumnType.DOUBLE || type == ColumnType.DECIMAL;
+    Value.Operation conversion =
+        type == ColumnType.DOUBLE ? Value.Operation.AS_DOUBLE : Value.Operation.AS_DECIMAL;
+    ColumnType result = type;
     return new Value.Coalesce(
         type,
         choices.stream()
             .map(
                 choice ->
-                    real && choice.type() != ColumnType.DOUBLE
-                        ? new Value.Call(Value.Operation.AS_DOUBLE, choice.value())
+                    converts && choice.type() != result
+                        ? new Value.Call(conversion, choice.value())
                         : choice.value())
             .toList());
   }

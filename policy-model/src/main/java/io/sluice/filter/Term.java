@@ -36,7 +36,8 @@ record Term(Value value, ParserRuleContext place) {
   }
 
   /**
-   * A string constant is read as the type that it meets, and a number as a time if it meets one.
+   * A string constant is read as the type that it meets. A number is a time if it meets one, and
+   * keeps every digit if it meets a decimal.
    */
   Term meeting(ColumnType type) {
     String text;
@@ -48,6 +49,10 @@ record Term(Value value, ParserRuleContext place) {
         && type == ColumnType.DATETIME
         && number.type().isNumeric()) {
       text = Ordinals.text(number.type(), number.ordinal());
+    } else if (type == ColumnType.DECIMAL
+        && place instanceof SqlParser.NumberContext
+        && Reading.of(type, place.getText()).state == Cell.VALUE) {
+      text = place.getText();
     } else {
       return this;
     }
@@ -59,6 +64,6 @@ record Term(Value value, ParserRuleContext place) {
               ? "test ranges with isIPAddressInRange"
               : null);
     }
-    return new Term(new Value.Ordinal(type, cell.ordinal()), place);
+    return new Term(new Value.Ordinal(type, Ordinals.of(type, cell)), place);
   }
 }

@@ -26,7 +26,7 @@ final class Types {
       case STRING -> "a string";
       case IP -> "an address";
       case BOOLEAN -> "a boolean";
-      case DOUBLE -> "a number";
+      case DOUBLE, DECIMAL -> "a number";
       case INTEGER -> "an integer";
       case DATETIME -> "a time";
       case JSON -> "a json value";

@@ -3,6 +3,7 @@ package io.sluice.filter;
 import io.sluice.column.Cell;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.stream.Stream;
@@ -41,7 +42,7 @@ public sealed interface Value {
   record Ordinal(ColumnType type, BigInteger ordinal) implements Literal {
     @Override
     public Cell cell() {
-      return Cell.of(ordinal);
+      return Ordinals.cell(type, ordinal);
     }
   }
 
@@ -60,25 +61,32 @@ public sealed interface Value {
 
   /** The functions of one argument. */
   enum Operation {
-    LOWER(ColumnType.STRING, ColumnType.STRING),
-    UPPER(ColumnType.STRING, ColumnType.STRING),
-    LENGTH(ColumnType.STRING, ColumnType.INTEGER),
-    AS_ADDRESS(ColumnType.STRING, ColumnType.IP),
-    AS_DOUBLE(ColumnType.INTEGER, ColumnType.DOUBLE);
+    LOWER(ColumnType.STRING),
+    UPPER(ColumnType.STRING),
+    LENGTH(ColumnType.INTEGER),
+    AS_ADDRESS(ColumnType.IP),
+    AS_DOUBLE(ColumnType.DOUBLE),
+    AS_DECIMAL(ColumnType.DECIMAL);
 
-    private final ColumnType from;
     private final ColumnType to;
 
-    Operation(ColumnType from, ColumnType to) {
-      this.from = from;
+    Operation(ColumnType to) {
       this.to = to;
+    }
+
+    private boolean takes(ColumnType type) {
+      return switch (this) {
+        case AS_DOUBLE -> Types.stored(type) == ColumnType.INTEGER || type == ColumnType.DECIMAL;
+        case AS_DECIMAL -> Types.stored(type) == ColumnType.INTEGER;
+        default -> type == ColumnType.STRING;
+      };
     }
   }
 
   /** A function of one argument. */
   record Call(Operation operation, Value argument) implements Value {
     public Call {
-      Types.check(Types.stored(argument.type()) == operation.from);
+      Types.check(operation.takes(argument.type()));
     }
 
     @Override

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sluice.diff.ViewDiff;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.registry.LocalRegistry;
@@ -15,16 +16,22 @@ import io.sluice.row.RecordSchema;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.generic.GenericRecordBuilder;
 import org.apache.avro.message.BinaryMessageDecoder;
 import org.apache.avro.message.BinaryMessageEncoder;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AvroRowsTest {
@@ -39,6 +46,11 @@ class AvroRowsTest {
       "{\"name\": \"client_ip\", \"type\": \"string\", \"aliases\": [\"peer\"], \"doc\": \"secret"
           + " doc\", \"default\": \"secret default\"}";
   private static final Schema DECLARED = record(KEPT + "," + IP);
+  private static final Schema DECIMAL =
+      record(
+          """
+          {"name": "d", "type": {"type": "bytes", "logicalType": "decimal", "precision": 38, "scale": 2}}, {"name": "n", "type": "long"}\
+          """);
   private static final String ROW =
       "\"note\":null,\"price\":\"\\u0004\\u00d2\",\"day\":18415,\"at\":1591096038000001";
   private static final String NO_IP = columns("blocked_columns: [client_ip]");
@@ -58,6 +70,68 @@ class AvroRowsTest {
     assertThat(engine.process(encode(DECLARED, ROW), null)).isOne();
     assertThat(engine.output(0)).isEqualTo(encode(record(KEPT), ROW));
     assertThat(Policies.schema(view).toString()).isEqualTo(record(KEPT).toString());
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " | ",
+      quoteCharacter = '~',
+      textBlock =
+          """
+          d = 9007199254740992 | 9007199254740992 | 9007199254740993
+          d > 9007199254740992.01 | 9007199254740992.02 | 9007199254740992.01
+          d IN (123456789012345678901234567890123456.78, 1) | 123456789012345678901234567890123456.78 | 123456789012345678901234567890123456.79
+          '-0.1' >= d | -0.1 | -0.09
+          d BETWEEN -1e300 AND 0.005 | 0 | 0.01
+          d = n | 9007199254740993 | 9007199254740992
+          coalesce(d, 0.1, n) != 9007199254740992 | 9007199254740993 | 9007199254740992
+          """)
+  void decimalsCompareExactly(String filter, BigDecimal admitted, BigDecimal withheld) {
+    Engine engine = Policies.engine(Policies.view(Policies.avro(DECIMAL, "raw") + filter(filter)));
+    assertThat(
+            Stream.of(admitted, withheld)
+                .map(
+                    number ->
+                        new GenericRecordBuilder(DECIMAL)
+                            .set(
+                                "d",
+                                ByteBuffer.wrap(number.setScale(2).unscaledValue().toByteArray()))
+                            .set("n", 9007199254740993L)
+                            .build())
+                .map(row -> engine.process(ReferenceAvro.encode(DECIMAL, row), null)))
+        .containsExactly(1, 0);
+  }
+
+  @Test
+  void diffTellsNeighbouringDecimalsApart() {
+    Function<String, Optional<View>> view =
+        text -> Optional.of(Policies.view(Policies.avro(DECIMAL, "raw") + filter(text)));
+    assertThat(
+            ViewDiff.between(
+                    view.apply("d <= 9007199254740992.1"), view.apply("d <= 9007199254740992.2"))
+                .example()
+                .orElseThrow())
+        .hasToString("{\"d\":9007199254740992.2}");
+  }
+
+  @Test
+  void aUuidHashesAlikeAsFixedAndAsText() {
+    Schema schema =
+        record(
+            """
+            {"name": "a", "type": {"type": "fixed", "name": "U", "size": 16, "logicalType": "uuid"}}, {"name": "b", "type": "string"}\
+            """);
+    String uuid = "30313233-3435-3637-3839-616263646566";
+    Engine engine =
+        Policies.engine(
+            Policies.view(
+                Policies.avro(schema, "raw")
+                    + filter("a = '" + uuid + "'")
+                    + columns("masked_columns: {a: hash, b: hash}")));
+    assertThat(
+            Policies.run(
+                engine, encode(schema, "\"a\":\"0123456789abcdef\",\"b\":\"" + uuid + "\"")))
+        .matches(".\"a\": \"([0-9a-f]{32})\", \"b\": \"\\1\".");
   }
 
   @Test

@@ -1,9 +1,8 @@
 package io.sluice.avro;
 
-import static java.util.stream.Collectors.toSet;
-
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -100,16 +99,27 @@ final class AvroColumns {
     };
   }
 
+  static boolean isUuid(Schema schema) {
+    return schema.getType() == Schema.Type.FIXED
+        && schema.getFixedSize() == 16
+        && "uuid".equals(schema.getProp("logicalType"));
+  }
+
+  private static ColumnType either(ColumnType one, ColumnType other) {
+    return one == other
+        ? one
+        : EnumSet.of(one, other).equals(EnumSet.of(ColumnType.DOUBLE, ColumnType.DECIMAL))
+            ? ColumnType.DECIMAL
+            : ColumnType.JSON;
+  }
+
   private static void collect(
       Schema record, String prefix, Set<String> within, Map<String, ColumnType> types) {
     if (record.getType() != Schema.Type.RECORD || !within.add(record.getFullName())) {
       return;
     }
     for (Schema.Field field : record.getFields()) {
-      types.merge(
-          prefix + field.name(),
-          typeOf(field.schema()),
-          (one, other) -> one == other ? one : ColumnType.JSON);
+      types.merge(prefix + field.name(), typeOf(field.schema()), AvroColumns::either);
       if (types.size() > MAX_COLUMNS) {
         throw new IllegalArgumentException("it has more paths than the limit of " + MAX_COLUMNS);
       }
@@ -128,16 +138,14 @@ final class AvroColumns {
       case FLOAT, DOUBLE -> ColumnType.DOUBLE;
       case BYTES, FIXED ->
           schema.getLogicalType() instanceof LogicalTypes.Decimal
-              ? ColumnType.DOUBLE
-              : ColumnType.JSON;
-      case UNION -> {
-        Set<ColumnType> types =
-            schema.getTypes().stream()
-                .filter(branch -> branch.getType() != Schema.Type.NULL)
-                .map(AvroColumns::typeOf)
-                .collect(toSet());
-        yield types.size() == 1 ? types.iterator().next() : ColumnType.JSON;
-      }
+              ? ColumnType.DECIMAL
+              : isUuid(schema) ? ColumnType.STRING : ColumnType.JSON;
+      case UNION ->
+          schema.getTypes().stream()
+              .filter(branch -> branch.getType() != Schema.Type.NULL)
+              .map(AvroColumns::typeOf)
+              .reduce(AvroColumns::either)
+              .orElse(ColumnType.JSON);
       case RECORD, ARRAY, MAP, NULL -> ColumnType.JSON;
     };
   }

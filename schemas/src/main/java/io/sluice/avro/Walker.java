@@ -1,5 +1,6 @@
 package io.sluice.avro;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
@@ -16,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.UUID;
 import org.apache.avro.LogicalType;
 import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
@@ -102,6 +104,11 @@ final class Walker {
       reading.printed(
           cell,
           new BigDecimal(new BigInteger(in.bytes, start, length), decimal.getScale()).toString());
+    } else if (AvroColumns.isUuid(value.schema)) {
+      ByteBuffer bits = ByteBuffer.wrap(in.bytes);
+      byte[] text =
+          new UUID(bits.getLong(start), bits.getLong(start + 8)).toString().getBytes(US_ASCII);
+      reading.text(cell, text, 0, text.length);
     } else if (logical == null && Utf8.firstInvalid(in.bytes, start, in.at) < 0) {
       reading.text(cell, in.bytes, start, in.at);
     } else {

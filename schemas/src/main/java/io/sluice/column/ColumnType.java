@@ -12,6 +12,8 @@ public enum ColumnType {
   DOUBLE,
   INTEGER,
   DATETIME,
+  /** Only a schema can give a column this type. */
+  DECIMAL,
   JSON;
 
   /** The type names of a policy file. */
@@ -41,7 +43,12 @@ public enum ColumnType {
   }
 
   public boolean isNumeric() {
-    return this == INTEGER || this == DOUBLE || this == BOOLEAN;
+    return this == INTEGER || this == DOUBLE || this == DECIMAL || this == BOOLEAN;
+  }
+
+  /** Whether a cell holds this type as bytes that sort as its values do. */
+  public boolean isHeldAsBytes() {
+    return this == STRING || this == DECIMAL;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.sluice.column;
 
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Instant;
 
@@ -8,7 +9,8 @@ import java.time.Instant;
  * constant is then a range of ordinals, both for the engine and for proofs about it.
  *
  * <p>An integer or boolean is its own ordinal, a time is its nanoseconds since 1970, an address is
- * its 128 bits less 2^127, and a double is its rank among doubles.
+ * its 128 bits less 2^127, a double is its rank among doubles, and a decimal is as {@link Decimals}
+ * says.
  */
 public final class Ordinals {
   static final BigInteger MAX_INTEGER = BigInteger.ONE.shiftLeft(64).subtract(BigInteger.ONE);
@@ -20,7 +22,7 @@ public final class Ordinals {
   public static BigInteger min(ColumnType type) {
     return switch (type) {
       case INTEGER -> BigInteger.valueOf(Long.MIN_VALUE);
-      case DOUBLE -> max(type).negate();
+      case DOUBLE, DECIMAL -> max(type).negate();
       case IP -> HALF.negate();
       case DATETIME -> BigInteger.valueOf(Times.FIRST_SECOND).multiply(BILLION);
       case BOOLEAN, STRING, JSON -> BigInteger.ZERO;
@@ -31,11 +33,29 @@ public final class Ordinals {
     return switch (type) {
       case INTEGER -> MAX_INTEGER;
       case DOUBLE -> BigInteger.valueOf(ofDouble(Double.MAX_VALUE));
+      case DECIMAL -> Decimals.MAX;
       case IP -> HALF.subtract(BigInteger.ONE);
       case DATETIME ->
           BigInteger.valueOf(Times.LAST_SECOND + 1).multiply(BILLION).subtract(BigInteger.ONE);
       case BOOLEAN -> BigInteger.ONE;
       case STRING, JSON -> BigInteger.ZERO;
+    };
+  }
+
+  public static BigInteger of(ColumnType type, Cell value) {
+    return type == ColumnType.DECIMAL ? Decimals.ordinal(value) : value.ordinal();
+  }
+
+  public static Cell cell(ColumnType type, BigInteger ordinal) {
+    return type == ColumnType.DECIMAL ? Decimals.setOrdinal(new Cell(), ordinal) : Cell.of(ordinal);
+  }
+
+  /** The true value of the number with this ordinal. */
+  public static BigDecimal exact(ColumnType type, BigInteger ordinal) {
+    return switch (type) {
+      case DOUBLE -> new BigDecimal(toDouble(ordinal.longValue()));
+      case DECIMAL -> Decimals.value(ordinal);
+      default -> new BigDecimal(ordinal);
     };
   }
 
@@ -54,6 +74,7 @@ public final class Ordinals {
     return switch (type) {
       case BOOLEAN -> String.valueOf(ordinal.signum() != 0);
       case DOUBLE -> String.valueOf(toDouble(ordinal.longValue()));
+      case DECIMAL -> Decimals.value(ordinal).stripTrailingZeros().toPlainString();
       case IP -> Addresses.text(Cell.of(ordinal));
       case DATETIME -> {
         BigInteger[] parts = ordinal.divideAndRemainder(BILLION);

@@ -51,6 +51,7 @@ public final class Reading {
       case STRING -> text(cell, bytes, start, end);
       case INTEGER -> Numbers.readInteger(cell, bytes, start, end);
       case DOUBLE -> Numbers.readDouble(cell, bytes, start, end);
+      case DECIMAL -> Decimals.set(cell, Numbers.exact(bytes, start, end));
       case IP -> Addresses.read(cell, bytes, start, end);
       case DATETIME -> Times.read(cell, bytes, start, end);
       case BOOLEAN -> readBoolean(cell, bytes, start, end);
