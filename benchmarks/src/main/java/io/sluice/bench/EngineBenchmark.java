@@ -1,7 +1,7 @@
 package io.sluice.bench;
 
 import io.sluice.engine.Engine;
-import io.sluice.row.LogFiles;
+import io.sluice.format.LogFiles;
 import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.nio.ByteBuffer;

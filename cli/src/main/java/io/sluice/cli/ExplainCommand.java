@@ -3,13 +3,13 @@ package io.sluice.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.cluster.Refused;
+import io.sluice.format.RecordSchema;
 import io.sluice.infer.Sample;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
 import io.sluice.print.AccessPage;
 import io.sluice.print.AccessReport;
 import io.sluice.row.BadRecord;
-import io.sluice.row.RecordSchema;
 import io.sluice.view.Catalog;
 import java.io.IOException;
 import java.nio.file.Files;

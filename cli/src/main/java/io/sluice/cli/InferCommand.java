@@ -1,15 +1,15 @@
 package io.sluice.cli;
 
+import io.sluice.builtin.Formats;
 import io.sluice.cluster.Refused;
 import io.sluice.explain.StarterPolicy;
-import io.sluice.format.Formats;
+import io.sluice.format.Log;
+import io.sluice.format.RecordSchema;
+import io.sluice.format.Records;
 import io.sluice.infer.Sample;
 import io.sluice.policy.PolicySource;
 import io.sluice.print.Grid;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Log;
-import io.sluice.row.RecordSchema;
-import io.sluice.row.Records;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import java.io.IOException;

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
+import io.sluice.format.Format;
+import io.sluice.format.LogFiles;
 import io.sluice.policy.Table;
-import io.sluice.row.Format;
-import io.sluice.row.LogFiles;
 import io.sluice.view.Catalog;
 import io.sluice.view.Digests;
 import io.sluice.view.View;

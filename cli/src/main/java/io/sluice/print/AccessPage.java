@@ -4,11 +4,11 @@ import static io.sluice.print.Markup.xml;
 import static java.util.stream.Collectors.joining;
 
 import io.sluice.explain.Reasons;
+import io.sluice.path.Treatment;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
 import io.sluice.row.PathNode;
-import io.sluice.row.Treatment;
 import io.sluice.view.View;
 import io.sluice.yaml.Problem;
 import java.util.ArrayList;

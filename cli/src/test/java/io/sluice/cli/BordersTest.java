@@ -28,7 +28,7 @@ class BordersTest {
   void rowsReachReadersAndFiltersOnlyThroughTheEngine() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer", "..row")
+        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer", "..format")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(".*\\.(RowReader|Program)")
@@ -46,7 +46,7 @@ class BordersTest {
         .that()
         .resideOutsideOfPackage(own)
         .and()
-        .haveNameNotMatching("io\\.sluice\\.format\\.Formats(\\$.*)?")
+        .haveNameNotMatching("io\\.sluice\\.builtin\\.Formats(\\$.*)?")
         .should()
         .dependOnClassesThat()
         .resideInAPackage(classes)

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.broker.DevBroker;
+import io.sluice.builtin.Formats;
 import io.sluice.cluster.HttpRegistry;
-import io.sluice.format.Formats;
+import io.sluice.format.Format;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.Format;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;

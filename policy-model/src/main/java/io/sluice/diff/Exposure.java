@@ -2,12 +2,12 @@ package io.sluice.diff;
 
 import static java.util.stream.Collectors.toSet;
 
+import io.sluice.format.RecordSchema;
+import io.sluice.path.Actions;
+import io.sluice.path.Treatment;
 import io.sluice.policy.Table;
-import io.sluice.row.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.PathNode;
-import io.sluice.row.RecordSchema;
-import io.sluice.row.Treatment;
 import io.sluice.view.View;
 import java.util.LinkedHashSet;
 import java.util.List;

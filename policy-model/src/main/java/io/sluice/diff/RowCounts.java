@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
+import io.sluice.format.Log;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Log;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
+import io.sluice.format.Log;
 import io.sluice.mask.HashKey;
+import io.sluice.path.Projection;
 import io.sluice.policy.Table;
-import io.sluice.row.Log;
-import io.sluice.row.Projection;
 import io.sluice.view.View;
 import java.util.LinkedHashMap;
 import java.util.List;

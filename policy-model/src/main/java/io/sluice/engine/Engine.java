@@ -3,11 +3,11 @@ package io.sluice.engine;
 import io.sluice.column.Cell;
 import io.sluice.column.Column;
 import io.sluice.compile.Check;
+import io.sluice.format.Format;
+import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
-import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
-import io.sluice.row.RowReader;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

@@ -2,17 +2,17 @@ package io.sluice.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.builtin.Formats;
 import io.sluice.column.Column;
 import io.sluice.compile.Check;
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
-import io.sluice.format.Formats;
+import io.sluice.format.RowReader;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
+import io.sluice.path.Projection;
 import io.sluice.row.Layout;
-import io.sluice.row.Projection;
 import io.sluice.row.Row;
-import io.sluice.row.RowReader;
 import io.sluice.view.View;
 import java.util.List;
 import java.util.Locale;

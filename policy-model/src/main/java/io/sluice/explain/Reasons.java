@@ -5,10 +5,10 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Cell;
 import io.sluice.engine.Probe;
+import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.RowPolicy;
 import io.sluice.row.PathNode;
-import io.sluice.row.Treatment;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.List;

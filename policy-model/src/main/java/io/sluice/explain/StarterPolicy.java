@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
+import io.sluice.format.RecordSchema;
 import io.sluice.infer.Sample;
-import io.sluice.row.RecordSchema;
 import io.sluice.yaml.JsonText;
 import io.sluice.yaml.Problem;
 import java.util.List;

@@ -1,8 +1,8 @@
 package io.sluice.policy;
 
 import io.sluice.mask.Mask;
+import io.sluice.path.Treatment;
 import io.sluice.row.PathNode;
-import io.sluice.row.Treatment;
 import io.sluice.yaml.Span;
 import java.util.Map;
 import java.util.Optional;

@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
+import io.sluice.format.Format;
 import io.sluice.mask.Mask;
-import io.sluice.row.Format;
 import io.sluice.row.PathNode;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;

@@ -1,9 +1,9 @@
 package io.sluice.policy;
 
-import io.sluice.format.Formats;
-import io.sluice.row.Format;
+import io.sluice.builtin.Formats;
+import io.sluice.format.Format;
+import io.sluice.format.Log;
 import io.sluice.row.Layout;
-import io.sluice.row.Log;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Span;
 import java.io.IOException;

@@ -1,5 +1,6 @@
 package io.sluice.view;
 
+import io.sluice.path.Projection;
 import io.sluice.policy.Account;
 import io.sluice.policy.Policy;
 import io.sluice.policy.PolicyReader;
@@ -7,7 +8,6 @@ import io.sluice.policy.PolicySource;
 import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
-import io.sluice.row.Projection;
 import io.sluice.yaml.Problem;
 import io.sluice.yaml.Problems;
 import java.io.IOException;

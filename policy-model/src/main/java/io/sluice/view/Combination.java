@@ -1,13 +1,13 @@
 package io.sluice.view;
 
 import io.sluice.filter.Condition;
+import io.sluice.path.Projection;
+import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
 import io.sluice.row.PathNode;
-import io.sluice.row.Projection;
-import io.sluice.row.Treatment;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.diff.ViewDiff;
+import io.sluice.format.RecordSchema;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
-import io.sluice.row.RecordSchema;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -3,12 +3,12 @@ package io.sluice.fuzz;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sluice.builtin.Formats;
 import io.sluice.engine.Engine;
-import io.sluice.format.Formats;
+import io.sluice.format.Records;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Records;
 import io.sluice.view.View;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

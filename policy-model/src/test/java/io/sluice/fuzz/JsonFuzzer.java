@@ -2,8 +2,8 @@ package io.sluice.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sluice.builtin.Formats;
 import io.sluice.engine.Engine;
-import io.sluice.format.Formats;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceJson;
 import io.sluice.view.Catalog;

@@ -2,13 +2,13 @@ package io.sluice.reference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.builtin.Formats;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
-import io.sluice.format.Formats;
+import io.sluice.format.Format;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.PolicySource;
-import io.sluice.row.Format;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;

@@ -2,7 +2,7 @@ package io.sluice.reference;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.row.Treatment;
+import io.sluice.path.Treatment;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

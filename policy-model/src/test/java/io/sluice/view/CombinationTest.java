@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sluice.path.Projection;
 import io.sluice.reference.Policies;
-import io.sluice.row.Projection;
 import io.sluice.yaml.Problem;
 import java.util.List;
 import org.junit.jupiter.api.Test;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.github.luben.zstd.ZstdInputStream;
+import io.sluice.format.Records;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
-import io.sluice.row.Records;
 import io.sluice.row.Row;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

@@ -1,12 +1,12 @@
 package io.sluice.avro;
 
 import io.sluice.file.Decoding;
+import io.sluice.format.Format;
+import io.sluice.format.Log;
+import io.sluice.format.LogFiles;
+import io.sluice.format.Records;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.Format;
 import io.sluice.row.Limits;
-import io.sluice.row.Log;
-import io.sluice.row.LogFiles;
-import io.sluice.row.Records;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -4,15 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
+import io.sluice.format.Format;
+import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
-import io.sluice.row.Projection;
 import io.sluice.row.Row;
-import io.sluice.row.RowReader;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -1,8 +1,8 @@
 package io.sluice.avro;
 
 import io.sluice.column.Column;
+import io.sluice.format.RecordSchema;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.RecordSchema;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

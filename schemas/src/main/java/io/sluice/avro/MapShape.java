@@ -1,6 +1,6 @@
 package io.sluice.avro;
 
-import io.sluice.row.Actions;
+import io.sluice.path.Actions;
 import io.sluice.row.PathNode;
 import java.util.Map;
 import org.apache.avro.Schema;

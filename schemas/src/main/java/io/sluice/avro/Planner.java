@@ -2,9 +2,9 @@ package io.sluice.avro;
 
 import static java.util.Objects.requireNonNull;
 
-import io.sluice.row.Actions;
+import io.sluice.path.Actions;
+import io.sluice.path.Projection;
 import io.sluice.row.Layout;
-import io.sluice.row.Projection;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

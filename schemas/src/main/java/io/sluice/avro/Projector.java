@@ -1,11 +1,11 @@
 package io.sluice.avro;
 
 import io.sluice.column.Bytes;
+import io.sluice.format.Runs;
 import io.sluice.mask.Masker;
+import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
-import io.sluice.row.Projection;
-import io.sluice.row.Runs;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.IntStream;

@@ -1,4 +1,4 @@
-/** The one place that chooses among the record formats. */
+/** What a record format must do. Each one is a package behind {@link io.sluice.format.Format}. */
 @NullMarked
 package io.sluice.format;
 

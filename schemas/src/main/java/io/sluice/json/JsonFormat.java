@@ -1,15 +1,15 @@
 package io.sluice.json;
 
+import io.sluice.format.Format;
+import io.sluice.format.Log;
+import io.sluice.format.LogFiles;
+import io.sluice.format.RecordSchema;
+import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.Format;
 import io.sluice.row.Layout;
-import io.sluice.row.Log;
-import io.sluice.row.LogFiles;
-import io.sluice.row.Projection;
-import io.sluice.row.RecordSchema;
 import io.sluice.row.Row;
-import io.sluice.row.RowReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
+import io.sluice.format.Runs;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
-import io.sluice.row.Actions;
+import io.sluice.path.Actions;
+import io.sluice.path.Projection;
 import io.sluice.row.Layout;
-import io.sluice.row.Projection;
-import io.sluice.row.Runs;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -6,16 +6,16 @@ import static io.sluice.json.JsonScanner.skipSpace;
 
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
+import io.sluice.format.Format;
+import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
-import io.sluice.row.Actions;
+import io.sluice.path.Actions;
+import io.sluice.path.Projection;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Format;
 import io.sluice.row.Layout;
 import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
-import io.sluice.row.Projection;
 import io.sluice.row.Row;
-import io.sluice.row.RowReader;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -2,9 +2,9 @@ package io.sluice.json;
 
 import io.sluice.column.Bytes;
 import io.sluice.file.Decoding;
+import io.sluice.format.Records;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
-import io.sluice.row.Records;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;

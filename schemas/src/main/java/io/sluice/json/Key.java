@@ -2,7 +2,7 @@ package io.sluice.json;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
-import io.sluice.row.Actions;
+import io.sluice.path.Actions;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
 import java.util.Arrays;

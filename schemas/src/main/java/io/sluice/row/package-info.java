@@ -1,4 +1,4 @@
-/** What all record formats share: paths, projections, limits, and the contract of a reader. */
+/** A table's columns and the cells that filters read, with the limits on a record. */
 @NullMarked
 package io.sluice.row;
 

@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
+import io.sluice.builtin.Formats;
 import io.sluice.engine.Probe;
 import io.sluice.explain.Reasons;
-import io.sluice.format.Formats;
+import io.sluice.format.Records;
+import io.sluice.path.Treatment;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Records;
-import io.sluice.row.Treatment;
 import io.sluice.view.View;
 import java.io.IOException;
 import java.io.InputStream;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.engine.Resources;
+import io.sluice.format.Format;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.Format;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;

@@ -3,14 +3,14 @@ package io.sluice.suite;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.sluice.format.Format;
+import io.sluice.format.Log;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Format;
-import io.sluice.row.Log;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;

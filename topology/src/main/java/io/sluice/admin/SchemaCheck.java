@@ -2,8 +2,8 @@ package io.sluice.admin;
 
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
+import io.sluice.format.RecordSchema;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.RecordSchema;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;

@@ -1,9 +1,9 @@
 package io.sluice.replay;
 
 import io.sluice.engine.Resources;
+import io.sluice.format.RecordSchema;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.RecordSchema;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

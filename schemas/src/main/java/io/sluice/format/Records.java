@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import org.jspecify.annotations.Nullable;
 
@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 public interface RowReader {
 
   /**
-   * Checks the whole record and fills in the {@link Row} that the reader was made with.
+   * Checks the whole record and fills in the row that the reader was made with.
    *
    * @param schemaId the record's {@code __value_schema_id} header, if any
    * @throws BadRecord if no view may have this record

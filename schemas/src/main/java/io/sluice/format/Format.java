@@ -1,7 +1,10 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import io.sluice.mask.Masker;
+import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.row.Layout;
+import io.sluice.row.Row;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import java.util.Arrays;
 

@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import io.sluice.column.Column;
 import io.sluice.registry.SchemaRegistry;

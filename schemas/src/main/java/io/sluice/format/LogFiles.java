@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.format;
 
 import io.sluice.registry.SchemaRegistry;
 import java.io.Closeable;
@@ -17,7 +17,7 @@ public interface LogFiles {
 
   Writer create(OutputStream file) throws IOException;
 
-  /** Encodes a JSON row, or throws {@link BadRecord}. */
+  /** Encodes a JSON row, or throws {@link io.sluice.row.BadRecord}. */
   byte[] fromJson(byte[] json);
 
   /** The format in which the table reads the records of a {@linkplain Log#writer writer}. */

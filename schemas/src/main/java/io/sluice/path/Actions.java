@@ -1,8 +1,10 @@
-package io.sluice.row;
+package io.sluice.path;
 
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.mask.Mask;
+import io.sluice.row.Layout;
+import io.sluice.row.PathNode;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,6 +1,8 @@
-package io.sluice.row;
+package io.sluice.path;
 
 import io.sluice.mask.Mask;
+import io.sluice.row.PathNode;
+import io.sluice.row.PathTree;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

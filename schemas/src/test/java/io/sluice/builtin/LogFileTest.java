@@ -1,13 +1,13 @@
-package io.sluice.format;
+package io.sluice.builtin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.sluice.format.Records;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
-import io.sluice.row.Records;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.sluice.row;
+package io.sluice.path;
 
 import io.sluice.mask.Mask;
 import org.jspecify.annotations.Nullable;

@@ -1,13 +1,13 @@
-package io.sluice.format;
+package io.sluice.builtin;
 
 import io.sluice.avro.AvroFormat;
 import io.sluice.file.Decoding;
+import io.sluice.format.Format;
+import io.sluice.format.Log;
+import io.sluice.format.LogFiles;
+import io.sluice.format.Records;
 import io.sluice.json.JsonFormat;
 import io.sluice.json.JsonRecords;
-import io.sluice.row.Format;
-import io.sluice.row.Log;
-import io.sluice.row.LogFiles;
-import io.sluice.row.Records;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
