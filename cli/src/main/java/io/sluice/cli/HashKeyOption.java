@@ -45,7 +45,7 @@ final class HashKeyOption {
 
   @Nullable HashKey readFor(List<View> views, Terminal terminal) throws IOException {
     HashKey key = read(terminal);
-    if (key == null && views.stream().anyMatch(view -> view.projection().needsHashKey())) {
+    if (key == null && views.stream().anyMatch(view -> view.needsHashKey())) {
       throw new WrongCall(
           "the policy has a hash mask, which needs a key\n"
               + "  hint: pass --hash-key-file FILE, or set SLUICE_HASH_KEY");

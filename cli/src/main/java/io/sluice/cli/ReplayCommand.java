@@ -181,7 +181,7 @@ final class ReplayCommand implements Subcommand {
       terminal.say(
           "  hint: `sluice backfill` adds the absent rows that the current version admits");
     }
-    if (found.wrong() > 0 && view.projection().needsHashKey()) {
+    if (found.wrong() > 0 && view.needsHashKey()) {
       terminal.say("  hint: a hash key other than the service's makes every record look wrong");
     }
     return found.isClean() ? Sluice.OK : Sluice.FINDING;

@@ -1,6 +1,7 @@
 package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.view.Catalog;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -18,7 +19,11 @@ final class RollbackCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.cluster.connect(terminal)) {
-      return options.apply(cluster, PolicyOption.stored(cluster, version), terminal);
+      // As a file, since a stored version opens with mistakes that only an earlier release let
+      // pass.
+      Catalog catalog =
+          new Catalog(PolicyOption.stored(cluster, version).source(), cluster.deployment());
+      return options.apply(cluster, catalog, terminal);
     }
   }
 }

@@ -4,6 +4,7 @@ import static io.sluice.print.Markup.xml;
 import static java.util.stream.Collectors.joining;
 
 import io.sluice.explain.Reasons;
+import io.sluice.path.Rule;
 import io.sluice.path.Treatment;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
@@ -81,9 +82,15 @@ public final class AccessPage {
   }
 
   private void writeTable(Table table) {
-    List<PathNode> columns =
-        table.paths().nodes().stream()
-            .filter(node -> node.column() != null || node.isOpen())
+    List<String> columns =
+        Stream.concat(
+                table.paths().nodes().stream()
+                    .filter(node -> node.column() != null || node.isOpen())
+                    .map(PathNode::path),
+                table.columnPolicies().stream()
+                    .flatMap(policy -> policy.restriction().allRules())
+                    .map(Rule::path))
+            .distinct()
             .toList();
     List<String> denied = new ArrayList<>();
     page.append("<h2>")
@@ -92,7 +99,7 @@ public final class AccessPage {
             "</h2>\n"
                 + "<div class=\"scroll\"><table><thead><tr><th>Account and"
                 + " roles</th><th>Rows</th>");
-    Stream.concat(columns.stream().map(PathNode::path), Stream.of("(undeclared)"))
+    Stream.concat(columns.stream(), Stream.of("(undeclared)"))
         .forEach(
             name ->
                 page.append("<th class=\"column\"><code>")
@@ -120,7 +127,7 @@ public final class AccessPage {
         .append("</p>\n");
   }
 
-  private void writeRow(Account account, View view, List<PathNode> columns) {
+  private void writeRow(Account account, View view, List<String> columns) {
     page.append("<tr><th>")
         .append(xml(account.name()))
         .append("<small>")
@@ -130,8 +137,7 @@ public final class AccessPage {
         .append(view.rowFilter().map(filter -> "<code>" + xml(filter) + "</code>").orElse("all"))
         .append("</td>");
     columns.forEach(
-        node ->
-            writeCell(node.path(), view.projection().of(node), Reasons.column(view, node.path())));
+        path -> writeCell(path, view.sight().treatment(path), Reasons.column(view, path)));
     writeCell(
         "every undeclared field", view.showsUndeclared() ? Treatment.CLEAR : Treatment.BLOCKED, "");
     page.append("</tr>\n");

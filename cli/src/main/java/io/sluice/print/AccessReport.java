@@ -6,11 +6,11 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.sluice.engine.Probe;
 import io.sluice.explain.Reasons;
+import io.sluice.path.Treatment;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
-import io.sluice.row.PathNode;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import io.sluice.yaml.Problem;
@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Effective access, for some accounts and tables. */
 public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> tables) {
@@ -72,15 +73,15 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
   public String column(String path) {
     Grid grid = new Grid("ACCOUNT", "TABLE", "SEES", "IN ROWS", "BECAUSE");
     for (Table table : tables) {
-      PathNode node = table.paths().root().match(path).node();
+
       for (Account account : accounts) {
         Optional<View> view = view(account, table);
         String reason =
-            view.map(present -> Reasons.column(present, node.path())).orElse("no role has a grant");
+            view.map(present -> Reasons.column(present, path)).orElse("no role has a grant");
         grid.add(
             account.name(),
             table.name(),
-            view.map(present -> sees(present, node)).orElse("denied"),
+            view.map(present -> sees(present, path)).orElse("denied"),
             view.map(present -> present.rowFilter().orElse("all")).orElse("-"),
             reason.isEmpty() ? Reasons.access(view.orElseThrow()) : reason);
       }
@@ -106,9 +107,7 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
           received.ifPresent(
               row ->
                   lines.add(
-                      "  as "
-                          + row
-                          + (view.projection().needsHashKey() ? " (hashed with a test key)" : "")));
+                      "  as " + row + (view.needsHashKey() ? " (hashed with a test key)" : "")));
         } catch (BadRecord bad) {
           lines.add(subject + "does not get this row, which is quarantined: " + bad.getMessage());
         }
@@ -121,13 +120,23 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
     return catalog.view(account.name(), table.name());
   }
 
-  private static String sees(View view, PathNode node) {
-    String exceptions =
-        view.projection().rules().entrySet().stream()
-            .filter(rule -> rule.getKey().startsWith(node.path() + "."))
-            .map(rule -> "; " + rule.getKey() + " " + rule.getValue())
+  /** With what lies beneath the path and is treated apart. */
+  private static String sees(View view, String path) {
+    Treatment treatment = view.sight().treatment(path);
+    Stream<String> beneath =
+        view.columns().keySet().stream()
+            .filter(
+                other ->
+                    other.startsWith(path + ".")
+                        || other.startsWith(path + "[")
+                        || (other.startsWith("**.")
+                            && treatment.equals(Treatment.CLEAR)
+                            && view.table().paths().root().match(path).node().isOpen()));
+    return treatment
+        + beneath
+            .filter(other -> !view.sight().treatment(other).equals(treatment.beneath()))
+            .map(other -> "; " + other + " " + view.sight().treatment(other))
             .collect(joining());
-    return view.projection().of(node) + exceptions;
   }
 
   private static void describe(Account account, View view, List<String> lines) {

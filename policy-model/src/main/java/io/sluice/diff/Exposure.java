@@ -1,137 +1,162 @@
 package io.sluice.diff;
 
-import static java.util.stream.Collectors.toSet;
-
 import io.sluice.format.RecordSchema;
 import io.sluice.path.Actions;
+import io.sluice.path.Place;
+import io.sluice.path.Restriction;
+import io.sluice.path.Route;
+import io.sluice.path.Rule;
+import io.sluice.path.Sight;
 import io.sluice.path.Treatment;
-import io.sluice.policy.Table;
-import io.sluice.row.BadRecord;
-import io.sluice.row.PathNode;
 import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/**
- * All that a view shows of a record that it admits, in a form that can be compared with another's.
- */
+/** All that one view may reveal of a record that it admits, and another does not. */
 final class Exposure {
   private static final String UNDECLARED = "(undeclared fields)";
 
   private final View view;
-  private final Table table;
-  private final Actions actions;
+  private final Sight other;
+  private final Set<String> extras;
+  private final List<String> otherPatterns;
+  private final Set<String> values = new LinkedHashSet<>();
+  private final Set<String> texts = new LinkedHashSet<>();
+  private final Set<String> unnamedBeneath = new LinkedHashSet<>();
+  private final Set<String> patterns = new LinkedHashSet<>();
+  private final Set<String> inPairs = new LinkedHashSet<>();
 
-  private Exposure(View view) {
+  private Exposure(View view, Optional<View> other) {
     this.view = view;
-    table = view.table();
-    actions = new Actions(table.layout(), view.projection());
+    this.other = other.map(View::sight).orElseGet(() -> view.sight().of(Restriction.NOTHING));
+    otherPatterns =
+        this.other
+            .projection()
+            .allRules()
+            .filter(Rule::isPattern)
+            .map(Rule::path)
+            .distinct()
+            .toList();
+    extras = extras(view);
+    other.ifPresent(theirs -> extras.removeAll(extras(theirs)));
   }
 
-  /** What the first view may reveal and the second does not. An absent view is a denial. */
+  /** Empty only if it is proven that there is nothing. An absent view is a denial. */
   static List<String> beyond(Optional<View> view, Optional<View> other) {
     if (view.isEmpty()) {
       return List.of();
     }
-    Exposure mine = new Exposure(view.get());
-    Optional<Exposure> theirs = other.map(Exposure::new);
-    Set<String> extras = mine.extras();
-    theirs.ifPresent(exposure -> extras.removeAll(exposure.extras()));
-    List<PathNode> nodes =
-        Stream.concat(view.stream(), other.stream())
-            .flatMap(each -> each.table().paths().nodes().stream().skip(1))
-            .toList();
-    Set<String> values =
-        nodes.stream()
-            .map(PathNode::path)
-            .filter(path -> mine.exceeds(theirs, path, Actions.SCALAR))
-            .collect(toSet());
-    Set<String> found = new LinkedHashSet<>();
-    for (PathNode node : nodes) {
-      String path = node.path();
-      boolean toldAsUndeclared = extras.contains(UNDECLARED) && !node.isOpen();
-      // A string that is no longer guarded is told by the paths beneath it, if any are.
-      boolean more =
-          values.contains(path)
-              || (mine.exceeds(theirs, path, Actions.STRING)
-                  && values.stream().noneMatch(below -> below.startsWith(path + ".")));
-      if (more && (node.column() != null || !toldAsUndeclared)) {
-        found.add(path);
-      } else if (!toldAsUndeclared && mine.exceeds(theirs, path, Actions.UNNAMED)) {
-        found.add(path + ".*");
-      }
-    }
-    if (theirs.isPresent() && mine.matchesMoreFieldsThan(theirs.get())) {
+    Exposure exposure = new Exposure(view.get(), other);
+    List<String> found = exposure.fields();
+    if (other.isPresent() && exposure.matchesMoreFieldsThan(other.get())) {
       found.add("(fields matched by the Avro schema)");
     }
-    found.addAll(extras);
+    found.addAll(exposure.extras);
     return List.copyOf(found);
   }
 
-  private Set<String> extras() {
+  private List<String> fields() {
+    boolean done =
+        view.sight().isSameAs(other)
+            || Sight.compare(
+                view.sight(),
+                other,
+                actions ->
+                    (route, places) -> {
+                      note(route, places, actions);
+                      return true;
+                    });
+    // Each gain is told once: a column tells of what lies within it, and a path of the text that
+    // might hold it.
+    Set<String> found = new LinkedHashSet<>(values);
+    texts.stream()
+        .filter(
+            path ->
+                patterns.isEmpty()
+                    && values.stream().noneMatch(below -> below.startsWith(path + ".")))
+        .forEach(found::add);
+    unnamedBeneath.stream()
+        .filter(path -> !found.contains(path))
+        .forEach(path -> found.add(path.isEmpty() ? UNDECLARED : path + ".*"));
+    found.addAll(patterns);
+    List<String> told = new ArrayList<>(found.isEmpty() ? inPairs : found);
+    Map<String, Integer> order = new HashMap<>();
+    view.table().paths().nodes().forEach(node -> order.put(node.path(), node.id()));
+    told.sort(
+        Comparator.comparing(
+            path -> order.getOrDefault(path.replaceFirst("\\.\\*$", ""), Integer.MAX_VALUE)));
+    if (!done) {
+      told.add("(patterns that are too many to compare)");
+    }
+    return told;
+  }
+
+  private void note(Route route, List<@Nullable Place> places, List<Actions> actions) {
+    Place mine = places.get(0);
+    Place theirs = places.get(1);
+    IntPredicate exceeds =
+        kind ->
+            mine != null
+                && !actions
+                    .get(0)
+                    .outcome(mine, kind)
+                    .revealsNoMoreThan(
+                        theirs == null ? Treatment.BLOCKED : actions.get(1).outcome(theirs, kind));
+    boolean value = exceeds.test(Actions.SCALAR);
+    if (mine == null
+        || !(value || exceeds.test(Actions.STRING) || exceeds.test(Actions.JSON_TEXT))) {
+      return;
+    }
+    boolean isColumn =
+        Stream.of(mine, theirs).anyMatch(place -> place != null && place.isDeclared());
+    if (!isColumn && extras.contains(UNDECLARED)) {
+      return;
+    }
+    Optional<String> pattern =
+        value && route.beyond()
+            ? otherPatterns.stream().filter(route::meets).findFirst()
+            : Optional.empty();
+    if (route.throughPair()) {
+      inPairs.add(pattern.orElse(route.path().isEmpty() ? UNDECLARED : route.path()));
+    } else if (pattern.isPresent()) {
+      patterns.add(pattern.get());
+    } else if (value) {
+      (route.beyond() ? unnamedBeneath : values).add(route.path());
+    } else {
+      texts.add(route.path().isEmpty() ? UNDECLARED : route.path());
+    }
+  }
+
+  private static Set<String> extras(View view) {
     Set<String> extras = new LinkedHashSet<>();
     if (view.showsUndeclared()) {
       extras.add(UNDECLARED);
     }
-    if (table.keepKey()) {
+    if (view.table().keepKey()) {
       extras.add("(key)");
     }
-    table.keepHeaders().forEach(header -> extras.add("(header " + header + ")"));
+    view.table().keepHeaders().forEach(header -> extras.add("(header " + header + ")"));
     return extras;
   }
 
-  private boolean exceeds(Optional<Exposure> other, String path, int kind) {
-    return Stream.of(true, false)
-        .anyMatch(
-            nested ->
-                !treatment(path, kind, nested)
-                    .revealsNoMoreThan(
-                        other
-                            .map(theirs -> theirs.treatment(path, kind, nested))
-                            .orElse(Treatment.BLOCKED)));
-  }
-
-  /**
-   * What becomes of one kind of value at a path, written as nested objects or as one dotted key.
-   */
-  private Treatment treatment(String path, int kind, boolean nested) {
-    PathNode.Match match;
-    try {
-      match = table.paths().root().match(path);
-    } catch (BadRecord quarantined) {
-      return Treatment.BLOCKED;
-    }
-    PathNode node = match.node();
-    if (!match.beyond() && kind != Actions.UNNAMED) {
-      return actions.at(node, kind) == Actions.DROP
-          ? Treatment.BLOCKED
-          : view.projection().of(node);
-    }
-    RecordSchema schema = table.format().schema().orElse(null);
-    if (schema != null
-        && !view.showsUndeclared()
-        && match.beyond()
-        && !(node.isOpen() && schema.mayHold(path))) {
-      return Treatment.BLOCKED;
-    }
-    boolean copiedWithLeaf =
-        nested && schema == null && node.column() != null && node.children().isEmpty();
-    return actions.at(node, copiedWithLeaf ? Actions.SCALAR : Actions.UNNAMED) == Actions.COPY
-        ? Treatment.CLEAR
-        : Treatment.BLOCKED;
-  }
-
   /** Aliases, and fields within map values, decide what is shown without being columns. */
-  private boolean matchesMoreFieldsThan(Exposure other) {
-    Set<String> mine = schemaDetails();
-    Set<String> theirs = other.schemaDetails();
-    return !theirs.containsAll(mine) || (view.showsUndeclared() && !mine.containsAll(theirs));
+  private boolean matchesMoreFieldsThan(View theirs) {
+    Set<String> mine = schemaDetails(view);
+    Set<String> others = schemaDetails(theirs);
+    return !others.containsAll(mine)
+        || ((view.showsUndeclared() || !otherPatterns.isEmpty()) && !mine.containsAll(others));
   }
 
-  private Set<String> schemaDetails() {
-    return table.format().schema().map(RecordSchema::namesBesideColumns).orElse(Set.of());
+  private static Set<String> schemaDetails(View view) {
+    return view.table().format().schema().map(RecordSchema::namesBesideColumns).orElse(Set.of());
   }
 }

@@ -6,9 +6,11 @@ import io.sluice.compile.Check;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,25 +20,24 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
   private final CompiledViews compiled;
   private final Row row;
-  private final RowReader reader;
+  private final Function<Places, RowReader> newReader;
   private final int[] admitted;
   private final byte[][] outputs;
   private final int[] candidates;
   private final long[] listedAt;
   private final byte[][] projected;
   private final long[] projectedAt;
+  private Places places;
+  private RowReader reader;
 
   Engine(CompiledViews compiled, Format format, Resources resources) {
     this.compiled = compiled;
     Layout layout = compiled.table.layout();
     row = compiled.program.newRow(layout);
-    reader =
-        format.newReader(
-            layout,
-            row,
-            compiled.projections,
-            new Masker(resources.hashKey(), layout.nullValues()),
-            resources.registry());
+    Masker masker = new Masker(resources.hashKey(), layout.nullValues());
+    newReader = fresh -> format.newReader(fresh, row, masker, resources.registry());
+    places = new Places(layout, compiled.projections);
+    reader = newReader.apply(places);
     admitted = new int[compiled.views.size()];
     outputs = new byte[admitted.length][];
     candidates = compiled.index.newCandidateList();
@@ -53,6 +54,10 @@ public final class Engine {
    * @throws io.sluice.row.BadRecord if no view may have the record
    */
   public int process(byte[] record, byte @Nullable [] schemaId) {
+    if (places.isCrowded()) {
+      places = new Places(compiled.table.layout(), compiled.projections);
+      reader = newReader.apply(places);
+    }
     reader.read(record, schemaId);
     int found = compiled.index.candidates(row, candidates, listedAt);
     int count = 0;
@@ -88,6 +93,11 @@ public final class Engine {
   /** An output as one line of JSON, whatever the table's format. */
   public byte[] outputAsJson(int output) {
     return reader.toJsonLine(outputs[output], compiled.projectionOf[admitted[output]]);
+  }
+
+  /** The whole of the last record, as JSON. */
+  public byte[] inputAsJson() {
+    return reader.toJson();
   }
 
   /** The format that a view gives the last record. */

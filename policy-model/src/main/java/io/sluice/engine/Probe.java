@@ -10,7 +10,9 @@ import io.sluice.filter.Condition;
 import io.sluice.format.RowReader;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.path.Projection;
+import io.sluice.path.Restriction;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import io.sluice.view.View;
@@ -42,16 +44,15 @@ public final class Probe {
     row = program.newRow(layout);
     reader =
         Formats.JSON.newReader(
-            layout,
+            new Places(layout, List.of(projection)),
             row,
-            List.of(projection),
             new Masker(HashKey.forTests(), layout.nullValues()),
             null);
   }
 
   /** For JSON rows, whatever their table's format. */
   public static Probe ofJson(Layout layout, List<Condition> conditions) {
-    return new Probe(layout, conditions, Projection.EVERYTHING);
+    return new Probe(layout, conditions, Restriction.EVERYTHING);
   }
 
   /** What a view makes of a JSON row, if it admits it. Hashes use a test key. */

@@ -5,10 +5,10 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Cell;
 import io.sluice.engine.Probe;
+import io.sluice.path.PathPattern;
 import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.RowPolicy;
-import io.sluice.row.PathNode;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,13 +34,13 @@ public final class Reasons {
 
   /** Why a path has its treatment; empty if no column policy of the view restricts it. */
   public static String column(View view, String path) {
-    PathNode node = view.table().paths().node(path);
+
     List<String> granting = view.grantingRoles();
     Function<ColumnPolicy, List<String>> holders =
         policy -> granting.stream().filter(policy.roles()::contains).toList();
     List<ColumnPolicy> restricting =
         view.columnPolicies().stream()
-            .filter(policy -> !policy.treatmentOf(node).equals(Treatment.CLEAR))
+            .filter(policy -> !policy.alone().treatment(path).equals(Treatment.CLEAR))
             .toList();
     String names =
         restricting.stream()
@@ -48,7 +48,7 @@ public final class Reasons {
                 policy ->
                     "column policy " + policy.name() + " (" + roles(holders.apply(policy)) + ")")
             .collect(joining(", "));
-    if (restricting.isEmpty() || !view.projection().of(node).equals(Treatment.CLEAR)) {
+    if (restricting.isEmpty() || !view.sight().treatment(path).equals(Treatment.CLEAR)) {
       return names;
     }
     Set<String> hiding =
@@ -59,7 +59,12 @@ public final class Reasons {
             .distinct()
             .filter(role -> !hiding.contains(role))
             .toList();
-    return "hidden by " + names + ", but not by " + roles(revealing);
+    return "hidden by "
+        + names
+        + (PathPattern.isPattern(path) && !view.table().paths().columns().containsKey(path)
+            ? ", but only where it is also hidden by "
+            : ", but not by ")
+        + roles(revealing);
   }
 
   /** What each of the view's row policies makes of a JSON row, one line for each. */

@@ -1,61 +1,76 @@
 package io.sluice.policy;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import io.sluice.column.Column;
-import io.sluice.column.ColumnType;
 import io.sluice.format.Format;
 import io.sluice.mask.Mask;
+import io.sluice.path.Restriction;
+import io.sluice.path.Rule;
+import io.sluice.path.Sight;
+import io.sluice.path.Treatment;
+import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
-import io.sluice.yaml.Suggestions;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Reads the column policies of one table. */
 final class ColumnPolicyReader {
-
-  private final String table;
   private final PathTree paths;
-  private final Format format;
+  private final Sight everything;
+  private final PathReader pathReader;
   private final Set<String> roles;
   private final Problems problems;
 
   ColumnPolicyReader(
-      String table, PathTree paths, Format format, Set<String> roles, Problems problems) {
-    this.table = table;
-    this.paths = paths;
-    this.format = format;
+      String table, Layout layout, Format format, Set<String> roles, Problems problems) {
+    paths = layout.paths();
+    everything = Table.sight(layout, format, Restriction.EVERYTHING);
+    pathReader = new PathReader(table, layout, format, problems);
     this.roles = roles;
     this.problems = problems;
   }
 
   List<ColumnPolicy> read(List<Node.Entry> entries) {
     List<ColumnPolicy> policies = entries.stream().map(this::read).toList();
-    Set<PathNode> listed = policies.stream().flatMap(ColumnPolicy::paths).collect(toSet());
+    Set<String> listed =
+        policies.stream()
+            .map(ColumnPolicy::restriction)
+            .flatMap(
+                policy ->
+                    Stream.concat(
+                        policy.allowed().stream().flatMap(Set::stream),
+                        policy.allRules().filter(rule -> !rule.isPattern()).map(Rule::path)))
+            .collect(toSet());
     for (ColumnPolicy policy : policies) {
       policy
-          .masked()
+          .restriction()
+          .allRules()
+          .filter(
+              rule ->
+                  !rule.isPattern()
+                      && rule.treatment().isMasked()
+                      && !(rule.treatment().mask() instanceof Mask.Redact))
+          .map(rule -> paths.node(rule.path()))
+          .filter(
+              node ->
+                  node.isOpen()
+                      && node.descendants().map(PathNode::path).anyMatch(listed::contains))
           .forEach(
-              (node, mask) -> {
-                if (!(mask instanceof Mask.Redact) && node.anyBeneath(listed::contains)) {
+              node ->
                   problems.error(
                       policy.place(),
                       "`"
                           + node.path()
                           + "` is masked whole, while a column policy names a path beneath it",
-                      "mask the paths beneath it, or use `redact`");
-                }
-              });
+                      "mask the paths beneath it, or use `redact`"));
     }
     return policies;
   }
@@ -72,83 +87,43 @@ final class ColumnPolicyReader {
                 "masked_columns",
                 "roles")
             .require("roles");
-    Set<PathNode> blocked = resolve(fields.names("blocked_columns"));
-    Optional<Set<PathNode>> allowed =
-        fields.get("allowed_columns").map(unused -> resolve(fields.names("allowed_columns")));
-    Map<PathNode, Mask> masked = new LinkedHashMap<>();
+    Set<Rule> rules = new LinkedHashSet<>();
+    fields
+        .names("blocked_columns")
+        .forEach(path -> rules.addAll(pathReader.hiding(path, type -> Treatment.BLOCKED)));
+    Optional<Set<String>> allowed =
+        fields
+            .get("allowed_columns")
+            .map(
+                unused ->
+                    fields.names("allowed_columns").stream()
+                        .flatMap(path -> pathReader.allowing(path).stream())
+                        .collect(toSet()));
+    Set<String> masked = new HashSet<>();
     for (Node.Entry column : fields.entries("masked_columns")) {
-      Optional<PathNode> node = resolve(column.key());
-      Mask mask =
-          new MaskReader(problems)
-              .read(
-                  column.value(),
-                  node.map(PathNode::column).map(Column::type).orElse(ColumnType.JSON));
-      if (node.isPresent() && masked.put(node.get(), mask) != null) {
+      List<Rule> masks =
+          pathReader.hiding(
+              column.key(),
+              type -> Treatment.masked(new MaskReader(problems).read(column.value(), type)));
+      if (masks.stream().anyMatch(rule -> !rule.isPattern() && !masked.add(rule.path()))) {
         problems.error(column.key().span(), "`" + column.name() + "` is masked twice");
       }
+      rules.addAll(masks);
     }
-    if (blocked.isEmpty()
-        && allowed.isEmpty()
-        && masked.isEmpty()
-        && problems.errorCount() == errorsBefore) {
+    if (rules.isEmpty() && allowed.isEmpty() && problems.errorCount() == errorsBefore) {
       problems.error(
           entry.key().span(),
           "column policy " + entry.name() + " restricts nothing",
           "list `blocked_columns`, `allowed_columns` or `masked_columns`; as it is, it would lift"
               + " the blocks of an account's other roles");
     }
+    pathReader.warnOfGaps(rules);
+    Restriction restriction = new Restriction(rules, allowed);
     return new ColumnPolicy(
         entry.name(),
         entry.key().span(),
-        blocked,
-        allowed,
-        masked,
+        restriction,
+        everything.of(restriction),
         problems.known(fields.names("roles"), roles, "role"));
-  }
-
-  private Set<PathNode> resolve(List<Node.Scalar> names) {
-    return names.stream()
-        .flatMap(name -> resolve(name).stream())
-        .collect(Collectors.toCollection(LinkedHashSet::new));
-  }
-
-  private Optional<PathNode> resolve(Node.Scalar name) {
-    try {
-      Optional<PathNode> node =
-          format.schema().map(schema -> schema.mayHold(name.text())).orElse(true)
-              ? paths.reach(name.text())
-              : Optional.empty();
-      if (node.isEmpty()) {
-        problems.unknown(
-            name,
-            "table " + table + " has no column `" + name.text() + "`",
-            paths.columns().keySet());
-      }
-      node.ifPresent(found -> checkForSlip(found, name));
-      return node;
-    } catch (IllegalArgumentException e) {
-      problems.error(name.span(), requireNonNull(e.getMessage()));
-      return Optional.empty();
-    }
-  }
-
-  /**
-   * Any path may lie beneath a json column, so a misspelt one would hide nothing, and go unnoticed.
-   */
-  private void checkForSlip(PathNode node, Node.Scalar written) {
-    PathNode parent = requireNonNull(node.parent());
-    if (!parent.isDeclared()) {
-      checkForSlip(parent, written);
-    } else if (!node.isDeclared()) {
-      parent.children().stream()
-          .filter(other -> other.isDeclared() && Suggestions.isSlip(node.name(), other.name()))
-          .findFirst()
-          .ifPresent(
-              other ->
-                  problems.error(
-                      written.span(),
-                      "table " + table + " has no column `" + node.path() + "`",
-                      "did you mean `" + other.path() + "`? If not, add this path to `columns`"));
-    }
   }
 }

@@ -3,6 +3,10 @@ package io.sluice.policy;
 import io.sluice.builtin.Formats;
 import io.sluice.format.Format;
 import io.sluice.format.Log;
+import io.sluice.format.RecordSchema;
+import io.sluice.path.Outline;
+import io.sluice.path.Projection;
+import io.sluice.path.Sight;
 import io.sluice.row.Layout;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Span;
@@ -50,6 +54,16 @@ public record Table(
 
   public boolean usesRegistry() {
     return format.usesRegistry();
+  }
+
+  /** What a projection shows of this table. */
+  public Sight sight(Projection projection) {
+    return sight(layout, format, projection);
+  }
+
+  static Sight sight(Layout layout, Format format, Projection projection) {
+    return new Sight(
+        layout, format.schema().map(RecordSchema::outline).orElse(Outline.ANY), projection);
   }
 
   /** Opens a file of this table's rows. */

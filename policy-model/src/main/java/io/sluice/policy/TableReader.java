@@ -9,7 +9,7 @@ import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
 import io.sluice.format.Format;
-import io.sluice.path.Projection;
+import io.sluice.path.Restriction;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
 import io.sluice.row.PathTree;
@@ -104,7 +104,7 @@ final class TableReader {
             : List.of();
     List<ColumnPolicy> columns =
         hasColumns
-            ? new ColumnPolicyReader(entry.name(), paths, format, roles, problems)
+            ? new ColumnPolicyReader(entry.name(), layout, format, roles, problems)
                 .read(fields.entries("column_policies"))
             : List.of();
     return new Table(
@@ -155,7 +155,7 @@ final class TableReader {
       Format format = kind.make().apply(inline ? file.text() : source.file(file.text()), framing);
       format.schema().orElseThrow().columns().forEach(paths::declare);
       // Finds fields that their aliases tie to one column, for which every record would be refused.
-      format.project(new Layout(paths, false, Set.of()), Projection.EVERYTHING);
+      format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);
       return format;
     } catch (NoSuchFileException e) {
       problems.error(

@@ -1,6 +1,7 @@
 package io.sluice.view;
 
 import io.sluice.path.Projection;
+import io.sluice.path.Sight;
 import io.sluice.policy.Account;
 import io.sluice.policy.Policy;
 import io.sluice.policy.PolicyReader;
@@ -39,7 +40,15 @@ public final class Catalog {
    * @throws io.sluice.yaml.InvalidFile with all of its errors
    */
   public Catalog(PolicySource source, Deployment deployment) {
-    Problems problems = new Problems();
+    this(source, deployment, new Problems());
+  }
+
+  /** Opens a stored policy, even if only an earlier release would accept it as a file. */
+  public static Catalog stored(PolicySource source, Deployment deployment) {
+    return new Catalog(source, deployment, new Problems(true));
+  }
+
+  private Catalog(PolicySource source, Deployment deployment, Problems problems) {
     this.source = source;
     this.deployment = deployment;
     policy = PolicyReader.read(source, problems);
@@ -110,11 +119,12 @@ public final class Catalog {
   }
 
   public boolean needsHashKey() {
-    return views().stream().anyMatch(view -> view.projection().needsHashKey());
+    return views().stream().anyMatch(view -> view.needsHashKey());
   }
 
   private void addViews(Table table, Checks checks) {
     PoliciesByRole policies = new PoliciesByRole(table);
+    Map<Projection, Sight> sights = new HashMap<>();
     Map<List<String>, View> byRoles = new HashMap<>();
 
     for (Account account : policy.accounts().values()) {
@@ -132,9 +142,9 @@ public final class Catalog {
               roles.stream().map(Role::name).toList(),
               names -> {
                 List<RowPolicy> rows = policies.rows(roles);
-                Projection columns =
-                    new Combination(table, policies, path -> checks.twoMasks(account, path))
-                        .columns(roles);
+                Sight columns =
+                    sights.computeIfAbsent(
+                        new Combination(table, policies).columns(roles), table::sight);
                 View made =
                     new View(
                         table,

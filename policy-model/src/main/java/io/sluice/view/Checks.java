@@ -7,14 +7,15 @@ import static java.util.stream.Collectors.toSet;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
 import io.sluice.filter.Value;
-import io.sluice.path.Treatment;
+import io.sluice.path.Restriction;
+import io.sluice.path.Rule;
+import io.sluice.path.Sight;
 import io.sluice.policy.Account;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Policy;
 import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
-import io.sluice.row.PathNode;
 import io.sluice.yaml.Problems;
 import io.sluice.yaml.Span;
 import java.util.HashMap;
@@ -26,6 +27,7 @@ import java.util.Set;
 /** The errors and warnings that only show when the parts of a policy are seen together. */
 final class Checks {
   private final Problems problems;
+  private final Map<Sight, Set<String>> twoMasks = new HashMap<>();
   private final Set<String> viewTopics = new HashSet<>();
 
   Checks(Problems problems) {
@@ -51,7 +53,9 @@ final class Checks {
             "a grant on one would bypass the policies of the other");
       }
       table.rowPolicies().forEach(rows -> rowPolicy(rows, table));
-      table.columnPolicies().forEach(columns -> columnPolicy(columns, table, policy));
+      if (!problems.isOfStoredFile()) {
+        table.columnPolicies().forEach(columns -> columnPolicy(columns, table, policy));
+      }
     }
     Map<String, Account> byPrincipal = new HashMap<>();
     for (Account account : policy.accounts().values()) {
@@ -84,13 +88,6 @@ final class Checks {
     }
   }
 
-  void twoMasks(Account account, PathNode path) {
-    problems.error(
-        account.place(),
-        "account " + account.name() + " has two different masks for `" + path.path() + "`",
-        "use one mask in all of its column policies");
-  }
-
   /** Checks a view once, in the name of the first account that has it. */
   void view(Account account, View view, PoliciesByRole policies) {
     Table table = view.table();
@@ -100,6 +97,20 @@ final class Checks {
           account.place(),
           subject + " would share the topic " + view.topic() + " with other roles",
           "rename one of its roles");
+    }
+    // The rest cannot stop a stored policy, and with patterns it takes time.
+    if (problems.isOfStoredFile()) {
+      return;
+    }
+    if (!(view.projection() instanceof Restriction)) {
+      twoMasks
+          .computeIfAbsent(view.sight(), Sight::pathsWithTwoMasks)
+          .forEach(
+              path ->
+                  problems.error(
+                      account.place(),
+                      subject + " has two different masks for `" + path + "`",
+                      "use one mask in all of its column policies"));
     }
     for (Role role : view.roles()) {
       if (!role.mayRead(table)) {
@@ -143,9 +154,7 @@ final class Checks {
                           say.stream()
                               .anyMatch(
                                   columns ->
-                                      columns
-                                              .treatmentOf(table.paths().node(column.getKey()))
-                                              .rank()
+                                      columns.alone().treatment(column.getKey()).rank()
                                           < column.getValue().rank()))
                   .map(column -> "`" + column.getKey() + "`")
                   .collect(joining(", "));
@@ -203,8 +212,22 @@ final class Checks {
             "a column policy counts only if the same role may read the table");
       }
     }
-    for (PathNode masked : columns.masked().keySet()) {
-      if (columns.treatmentOf(masked).equals(Treatment.BLOCKED)) {
+    columns
+        .alone()
+        .pathsWithTwoMasks()
+        .forEach(
+            path ->
+                problems.error(
+                    columns.place(),
+                    "column policy "
+                        + columns.name()
+                        + " has two different masks for `"
+                        + path
+                        + "`",
+                    "make the patterns differ, or give that path a mask of its own: an exact path's"
+                        + " mask wins"));
+    for (Rule masked : columns.restriction().rules()) {
+      if (masked.treatment().isMasked() && !columns.alone().treatment(masked.path()).shown()) {
         problems.warning(
             columns.place(),
             "column policy " + columns.name() + " masks `" + masked.path() + "`, but blocks it too",

@@ -5,7 +5,10 @@ import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
 import io.sluice.format.Format;
 import io.sluice.mask.Mask;
+import io.sluice.path.PathPattern;
 import io.sluice.path.Projection;
+import io.sluice.path.Restriction;
+import io.sluice.path.Sight;
 import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Role;
@@ -32,12 +35,25 @@ public record View(
     List<Role> roles,
     List<RowPolicy> rowPolicies,
     Condition condition,
-    Projection projection) {
+    Sight sight) {
 
   /** All that any view of the table could show. It has no topic of its own. */
   public static View whole(Table table) {
     return new View(
-        table, table.topic(), List.of(), List.of(), Condition.TRUE, Projection.EVERYTHING);
+        table,
+        table.topic(),
+        List.of(),
+        List.of(),
+        Condition.TRUE,
+        table.sight(Restriction.EVERYTHING));
+  }
+
+  public Projection projection() {
+    return sight.projection();
+  }
+
+  public boolean needsHashKey() {
+    return sight.needsHashKey();
   }
 
   /** The row filter as text, or empty if every row passes. */
@@ -51,26 +67,9 @@ public record View(
     return parts.isEmpty() ? Optional.empty() : Optional.of(String.join(" AND ", parts));
   }
 
-  /**
-   * The columns in their declared order, and then the paths beneath them that this view treats
-   * apart.
-   */
+  /** As {@link Sight#columns}. */
   public Map<String, Treatment> columns() {
-    Map<String, Treatment> columns = new LinkedHashMap<>();
-    table
-        .paths()
-        .columns()
-        .keySet()
-        .forEach(name -> columns.put(name, projection.of(table.paths().node(name))));
-    projection
-        .rules()
-        .forEach(
-            (path, treatment) -> {
-              if (table.paths().node(path).isOpen()) {
-                columns.put(path, treatment);
-              }
-            });
-    return columns;
+    return sight.columns();
   }
 
   public List<String> blockedColumns() {
@@ -82,8 +81,7 @@ public record View(
 
   public Map<String, Mask> maskedColumns() {
     Map<String, Mask> masks = new LinkedHashMap<>();
-    projection
-        .rules()
+    columns()
         .forEach(
             (path, treatment) -> {
               if (treatment.mask() != null) {
@@ -94,7 +92,7 @@ public record View(
   }
 
   public boolean showsUndeclared() {
-    return table.layout().keepUndeclared() && projection.root().equals(Treatment.CLEAR);
+    return sight.showsUndeclared();
   }
 
   /**
@@ -106,6 +104,9 @@ public record View(
     maskedColumns()
         .forEach(
             (path, mask) -> {
+              if (PathPattern.isPattern(path) && !paths.columns().containsKey(path)) {
+                return;
+              }
               boolean staysAnAddress =
                   mask instanceof Mask.IpPrefix
                       && new Column(path, ColumnType.IP).equals(paths.columns().get(path));
@@ -116,7 +117,7 @@ public record View(
 
   /** The format of this view's records, for those that the table's own schema wrote. */
   public Format format() {
-    return table.format().project(table.layout(), projection);
+    return table.format().project(table.layout(), projection());
   }
 
   /** The column policies that count for this view. */

@@ -15,6 +15,29 @@ public final class Problems {
   /** Looking for the nearest name is slow, and nobody reads this many hints. */
   private static final int MAX_SUGGESTIONS = 200;
 
+  private final boolean stored;
+
+  public Problems() {
+    this(false);
+  }
+
+  /** With {@code stored}, the file is one that some release has already accepted. */
+  public Problems(boolean stored) {
+    this.stored = stored;
+  }
+
+  /**
+   * An error that an earlier release let pass. In a stored file it is a warning, as that must still
+   * open.
+   */
+  public void correction(Span span, String message, String hint) {
+    if (stored) {
+      warning(span, message, hint);
+    } else {
+      error(span, message, hint);
+    }
+  }
+
   public void error(Span span, String message) {
     error(span, message, null);
   }
@@ -47,6 +70,10 @@ public final class Problems {
 
   public void warning(Span span, String message, @Nullable String hint) {
     found.add(new Problem(false, span, message, hint));
+  }
+
+  public boolean isOfStoredFile() {
+    return stored;
   }
 
   public int errorCount() {

@@ -80,6 +80,17 @@ class ViewDiffTest {
           masked_columns: {u: {drop_query: [a]}} | masked_columns: {u: {drop_query: [a, b]}} | '' | u
           blocked_columns: [h.cookie] | blocked_columns: [u] | h.cookie | u
           blocked_columns: [h.cookie] | blocked_columns: [h.Cookie] | '' | ''
+          blocked_columns: [h.x-*] | blocked_columns: [h.*] | '' | h.*
+          blocked_columns: [h.x-*] | blocked_columns: [h.x-api-key] | h.x-* | ''
+          blocked_columns: [h.x-*] | blocked_columns: [h.*-key] | h.x-* | h.*-key
+          blocked_columns: [h.a*] | blocked_columns: [h.a, h.a*b, h.a*] | '' | ''
+          blocked_columns: [h.**.pw] | blocked_columns: [h.pw, h.*.pw, h.*.*.pw] | h.**.pw | h
+          blocked_columns: [h.0.ip] | blocked_columns: [h.ip] | h.0.ip | h.ip
+          blocked_columns: ["i*"] | blocked_columns: [ip] | '' | ''
+          masked_columns: {h.*: redact} | masked_columns: {h.*: redact, h.a: hash} | h.a | ''
+          masked_columns: {u: {drop_query: [a*]}} | masked_columns: {u: {drop_query: [ab]}} | u | ''
+          masked_columns: {u: {keep_query: [a*]}} | masked_columns: {u: drop_query} | '' | u
+          masked_columns: {u: {scrub: [ip, card]}} | masked_columns: {u: {scrub: [ip]}} | u | ''
           allowed_columns: [h.host] | allowed_columns: [h] | h | ''
           """)
   void judgesColumns(String before, String after, String gained, String lost) {

@@ -14,6 +14,7 @@ import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.view.View;
+import io.sluice.yaml.Problem;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -280,6 +281,74 @@ class AvroRowsTest {
                 Policies.view(
                     Policies.avro(schema, "raw") + columns("blocked_columns: [geo.latt]")))
         .hasMessageContaining("did you mean `geo.lat`?");
+  }
+
+  @Test
+  void aPlainPathInARecursiveTypeOrAMapOfRecordsIsWarnedOf() {
+    String table =
+        Policies.avro(
+            record(
+                """
+                {"name": "ip", "type": "string"}, {"name": "next", "type": ["null", "Row"]},
+                {"name": "peers", "type": {"type": "map", "values": {"type": "record", "name": "Peer", "fields": [{"name": "port", "type": "int"}]}}}\
+                """),
+            "raw");
+    assertThat(Policies.table(table + columns("blocked_columns: [ip]")).warnings())
+        .extracting(Problem::hint)
+        .containsExactly("`**.ip` hides it in all of them");
+    assertThat(Policies.table(table + columns("blocked_columns: [ip, '**.ip']")).warnings())
+        .isEmpty();
+    View view = Policies.view(table + columns("blocked_columns: ['**.ip']"));
+    assertThat(Policies.schema(view).toString()).doesNotContain("\"ip\"");
+    assertThat(
+            Policies.run(
+                Policies.engine(view),
+                encode(
+                    Policies.schema(view.table().format()),
+                    "\"ip\":\"x\",\"peers\":{},\"next\":{\"ip\":\"x\",\"peers\":{},\"next\":{\"ip\":\"x\",\"peers\":{}}}")))
+        .doesNotContain("\"x\"");
+    assertThat(
+            Policies.table(
+                    table.replace("\\\"Row\\\"]", "\\\"int\\\"]")
+                        + columns("blocked_columns: [peers.port]"))
+                .warnings())
+        .extracting(Problem::hint)
+        .containsExactly("`peers.*.port` hides it in all of them");
+  }
+
+  @Test
+  void whatCannotBeNullIsEmptyTextOrTakesItsEntryWithIt() {
+    Schema schema =
+        record(
+            """
+            {"name": "body", "type": "string"}, {"name": "id", "type": "bytes"},
+            {"name": "peers", "type": {"type": "map", "values": {"type": "record", "name": "Peer", "fields": [{"name": "port", "type": "int"}, {"name": "pw", "type": "int"}]}}}\
+            """);
+    View view =
+        Policies.view(
+            Policies.avro(schema, "raw") + columns("blocked_columns: ['**.pw', peers.edge.port]"));
+    assertThat(
+            Policies.run(
+                Policies.engine(view),
+                encode(
+                    schema,
+                    """
+                    "body":"{\\"pw\\":1}","id":"{ÿ","peers":{"edge":{"port":1,"pw":2},"core":{"port":3,"pw":4}}\
+                    """)))
+        .isEqualTo("{\"body\": \"\", \"id\": \"{ÿ\", \"peers\": {\"core\": {\"port\": 3}}}");
+  }
+
+  @Test
+  void aPatternFollowsAFieldThroughARenameAndReachesNewOnes() {
+    Schema writer =
+        record(
+            "{\"name\": \"peer\", \"type\": \"string\", \"default\": \"x\"}, {\"name\":"
+                + " \"proxy_ip\", \"type\": \"string\", \"default\": \"x\"}");
+    assertThat(
+            Policies.run(
+                confluent(columns("blocked_columns: ['*_ip']") + ", undeclared: keep"),
+                framed(writer, "")))
+        .isEqualTo("{}");
   }
 
   private Engine confluent(String policies) {

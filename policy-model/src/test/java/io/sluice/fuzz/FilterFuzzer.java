@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sluice.engine.Engine;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
-import io.sluice.path.Projection;
+import io.sluice.path.Restriction;
 import io.sluice.policy.Table;
 import io.sluice.reference.FilterGenerator;
 import io.sluice.reference.Policies;
@@ -49,7 +49,9 @@ public final class FilterFuzzer {
       assertThatThrownBy(problems::finish).isInstanceOf(InvalidFile.class);
       return;
     }
-    View view = new View(TABLE, "topic", List.of(), List.of(), condition, Projection.EVERYTHING);
+    View view =
+        new View(
+            TABLE, "topic", List.of(), List.of(), condition, TABLE.sight(Restriction.EVERYTHING));
     Engine engine = Policies.engine(view);
     for (int i = 0; i < ROWS.size(); i++) {
       assertThat(engine.process(ROWS.get(i), null) == 1)

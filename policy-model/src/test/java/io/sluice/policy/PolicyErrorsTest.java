@@ -83,6 +83,11 @@ class PolicyErrorsTest {
           [client_ip] | [clientip] | 11:33 | did you mean `client_ip`?
           [client_ip] | [Client_IP] | 11:33 | did you mean `client_ip`?
           [client_ip] | [section.x] | 11:33 | no column `section.x`
+          [client_ip] | ['*_ipp'] | 11:33 | can match nothing
+          [client_ip] | ['sectoin.*'] | 11:33 | did you mean `section`?
+          [client_ip] | ['section.*'] | 11:33 | can match nothing
+          [client_ip] | ['**_ip'] | 11:33 | must stand alone
+          blocked_columns: [client_ip] | masked_columns: {'*_ip': hash, 'client*': redact} | 11:7 | two different masks for `client_ip`
           [client_ip] | [] | 11:7 | restricts nothing
           [client_ip] | client_ip | 11:32 | must be a list
           blocked_columns: [client_ip] | masked_columns: {client_ip: hsah} | 11:43 | did you mean `hash`?
@@ -126,6 +131,36 @@ class PolicyErrorsTest {
             Policies.view(table + Policies.columns("blocked_columns: [h.authorization, h.cookie]"))
                 .blockedColumns())
         .containsExactly("h.Authorization", "h.cookie");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " | ",
+      quoteCharacter = '~',
+      textBlock =
+          """
+          blocked_columns: [h.0.ip] | covers every element
+          blocked_columns: ['h[1]'] | covers every element
+          allowed_columns: ['h.*'] | a star is no wildcard
+          blocked_columns: ['h.a["b"]'] | these very signs
+          blocked_columns: ['h.{a,b}'] | these very signs
+          blocked_columns: ['h.*'], masked_columns: {'h.x-*': hash} | but blocks it too
+          """)
+  void warnsOfAPathThatMayNotMeanWhatItSeemsTo(String restrictions, String message) {
+    assertThat(Policies.table("columns: {h: json}" + Policies.columns(restrictions)).warnings())
+        .singleElement()
+        .extracting(Problem::message)
+        .asString()
+        .contains(message);
+  }
+
+  @Test
+  void twoMasksAreAnErrorOnlyWhereTheyCanMeet() {
+    String masks = Policies.columns("masked_columns: {'*_ip': hash, 'user*': redact}");
+    assertThat(Policies.table("columns: {client_ip: ip, user_id: string}" + masks).warnings())
+        .isEmpty();
+    assertThatThrownBy(() -> Policies.table("columns: {}, undeclared: keep" + masks))
+        .hasMessageContaining("two different masks for `*_ip` and `user*`");
   }
 
   @Test

@@ -1,20 +1,20 @@
 package io.sluice.reference;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.path.Treatment;
 import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.HashMap;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
-import org.apache.avro.generic.GenericEnumSymbol;
 import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DecoderFactory;
@@ -51,95 +51,76 @@ public final class ReferenceAvro {
 
   /**
    * Checks an output of a view with raw framing, read under the view's schema as a reader would
-   * parse it.
+   * parse it. Only a restricted entry of a map, or a restricted pair, may be missing.
    */
   public static void assertProjects(View view, Schema projected, byte[] record, byte[] output) {
     Schema source = Policies.schema(view.table().format());
-    assertThat(plain(decode(projected, output), projected, "", null))
-        .isEqualTo(plain(decode(source, record), source, "", new ReferencePaths(view)));
+    Object row = tree(decode(source, record), source);
+    Object expected = new ReferenceHiding(view).project(row);
+    List<String> actual = leaves(tree(decode(projected, output), projected), "", true).toList();
+    assertThat(actual)
+        .as("what is shown of %s", row)
+        .isSubsetOf(leaves(expected, "", true).toList());
+    assertThat(leaves(expected, "", false).toList())
+        .as("what must be shown of %s", row)
+        .isSubsetOf(actual);
   }
 
-  /** The datum as maps and lists; with paths, only as much of it as they show. */
-  private static Object plain(Object datum, Schema schema, String path, ReferencePaths paths) {
-    if (paths != null && paths.treatment(path).isMasked()) {
-      return datum == null
-          ? null
-          : paths.mask(paths.treatment(path), text(datum, schema)).orElse(null);
-    }
-    Map<String, Object> fields = new HashMap<>();
-    switch (schema.getType()) {
-      case UNION -> {
-        Schema branch = branch(schema, datum);
-        return paths == null || survives(branch, path, paths)
-            ? plain(datum, branch, path, paths)
-            : null;
-      }
-      case ARRAY -> {
-        return ((List<?>) datum)
-            .stream().map(item -> plain(item, schema.getElementType(), path, paths)).toList();
-      }
-      case RECORD ->
-          schema
-              .getFields()
-              .forEach(
-                  field -> {
-                    String inner = path + ReferencePaths.fold(field.name());
-                    if (paths == null
-                        || paths.treatment(inner).isMasked()
-                        || survives(field.schema(), inner, paths)) {
-                      fields.put(
-                          field.name(),
-                          plain(
-                              ((GenericRecord) datum).get(field.name()),
-                              field.schema(),
-                              inner,
-                              paths));
-                    }
-                  });
-      case MAP ->
-          ((Map<?, ?>) datum)
-              .forEach(
-                  (key, value) -> {
-                    String inner = path + ReferencePaths.fold(key.toString());
-                    if (paths == null
-                        || (paths.treatment(inner).equals(Treatment.CLEAR)
-                            && !paths.hidesSomeBeneath(inner))) {
-                      fields.put(key.toString(), plain(value, schema.getValueType(), inner, null));
-                    }
-                  });
-      default -> {
-        return datum instanceof CharSequence || datum instanceof GenericEnumSymbol
-            ? datum.toString()
-            : datum;
-      }
-    }
-    return fields;
-  }
-
-  private static boolean survives(Schema schema, String path, ReferencePaths paths) {
-    boolean shown = paths.treatment(path).shown();
+  /**
+   * The datum in the form of parsed JSON. A record has no null fields there, but for a pair's
+   * value.
+   */
+  static Object tree(Object datum, Schema schema) {
     return switch (schema.getType()) {
-      case RECORD, MAP, NULL -> shown || paths.showsSomeBeneath(path);
-      case ARRAY -> survives(schema.getElementType(), path, paths);
       case UNION ->
-          schema.getTypes().stream()
-              .anyMatch(
-                  branch ->
-                      (branch.getType() != Schema.Type.NULL || schema.getTypes().size() == 1)
-                          && survives(branch, path, paths));
-      case STRING, BYTES, FIXED -> shown && !paths.hidesSomeBeneath(path);
-      default -> shown;
+          tree(datum, schema.getTypes().get(GenericData.get().resolveUnion(schema, datum)));
+      case ARRAY ->
+          ((List<?>) datum).stream().map(item -> tree(item, schema.getElementType())).toList();
+      case RECORD ->
+          new ReferenceJson.Members(
+              schema.getFields().stream()
+                  .map(
+                      field ->
+                          Map.entry(
+                              field.name(),
+                              tree(((GenericRecord) datum).get(field.name()), field.schema())))
+                  .filter(
+                      entry ->
+                          !entry.getValue().equals(ReferenceJson.NULL)
+                              || entry.getKey().equals("value"))
+                  .toList(),
+              false);
+      case MAP ->
+          new ReferenceJson.Members(
+              ((Map<?, ?>) datum)
+                  .entrySet().stream()
+                      .map(
+                          entry ->
+                              Map.entry(
+                                  entry.getKey().toString(),
+                                  tree(entry.getValue(), schema.getValueType())))
+                      .toList(),
+              true);
+      case STRING -> datum.toString();
+      // Half of a surrogate pair makes it a string that no mask can read.
+      case BYTES -> "\uD800" + ISO_8859_1.decode(((ByteBuffer) datum).duplicate());
+      case FIXED -> "\uD800" + datum;
+      default -> new ReferenceJson.Word(String.valueOf(datum));
     };
   }
 
-  private static String text(Object datum, Schema schema) {
-    return switch ((schema.isUnion() ? branch(schema, datum) : schema).getType()) {
-      case STRING, ENUM, INT, LONG -> datum.toString();
-      default -> null;
-    };
-  }
-
-  private static Schema branch(Schema union, Object datum) {
-    return union.getTypes().get(GenericData.get().resolveUnion(union, datum));
+  /** Each value with its path, but for null and empty text, which stand for what is hidden. */
+  private static Stream<String> leaves(Object value, String path, boolean withOptional) {
+    if (value instanceof ReferenceHiding.MayGo optional) {
+      return withOptional ? leaves(optional.value(), path, true) : Stream.empty();
+    } else if (value instanceof ReferenceJson.Members object) {
+      return object.entries().stream()
+          .flatMap(entry -> leaves(entry.getValue(), path + "/" + entry.getKey(), withOptional));
+    } else if (value instanceof List<?> items) {
+      return items.stream().flatMap(item -> leaves(item, path + ">", withOptional));
+    }
+    return value.equals(ReferenceJson.NULL) || value.equals("")
+        ? Stream.empty()
+        : Stream.of(path + "=" + value);
   }
 }

@@ -11,7 +11,6 @@ import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.engine.Engine;
-import io.sluice.path.Treatment;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
@@ -43,12 +42,14 @@ public final class ReferenceJson {
   /**
    * An object with its keys in order, repeats included. An array is a List, and a string a String.
    */
-  public record Members(List<Map.Entry<String, Object>> entries) {}
+  public record Members(List<Map.Entry<String, Object>> entries, boolean isMap) {}
 
   /** A number, true, false or null, as written. */
   public record Word(String text) {}
 
   static final Word NULL = new Word("null");
+
+  private static final Object BENEATH_A_SCALAR = new Object();
 
   private ReferenceJson() {}
 
@@ -73,7 +74,7 @@ public final class ReferenceJson {
     Optional<Object> row =
         parse(record)
             .filter(
-                tree -> !hasTwoKeys(tree, "", new ReferencePaths(views.get(0)), new HashSet<>()));
+                tree -> !hasTwoKeys(tree, "", new ReferenceHiding(views.get(0)), new HashSet<>()));
     Map<Integer, Object> actual = new HashMap<>();
     try {
       IntStream.range(0, engine.process(record, null))
@@ -88,7 +89,7 @@ public final class ReferenceJson {
     Map<Integer, Object> expected = new HashMap<>();
     for (int i = 0; i < views.size(); i++) {
       if (ReferenceEvaluator.admits(views.get(i), row.get())) {
-        expected.put(i, projectMembers(row.get(), "", new ReferencePaths(views.get(i))));
+        expected.put(i, new ReferenceHiding(views.get(i)).project(row.get()));
       }
     }
     assertThat(actual).as(() -> new String(record, UTF_8)).isEqualTo(expected);
@@ -97,11 +98,14 @@ public final class ReferenceJson {
   /** A column's value, for the reference evaluator. */
   static Object read(Object row, Column column, Table table) {
     List<Object> found = new ArrayList<>();
-    find(row, "", ReferencePaths.fold(column.name()), found);
+    find(row, "", fold(column.name()), found, table);
     Object value =
         found.contains(ReferenceEvaluator.UNREADABLE)
             ? ReferenceEvaluator.UNREADABLE
-            : found.isEmpty() ? NULL : found.get(0);
+            : found.stream()
+                .filter(each -> !each.equals(BENEATH_A_SCALAR))
+                .findFirst()
+                .orElse(NULL);
     boolean isText = value instanceof String string && UTF_8.newEncoder().canEncode(string);
     String text = isText ? (String) value : value instanceof Word word ? word.text() : null;
     boolean isBoolean = value instanceof Word word && word.text().matches("true|false");
@@ -109,33 +113,41 @@ public final class ReferenceJson {
         || ((isText || (column.type() == ColumnType.STRING && !isBoolean))
             && text != null
             && table.layout().nullValues().contains(text))) {
-      return null;
+      return found.contains(BENEATH_A_SCALAR) ? ReferenceEvaluator.UNREADABLE : null;
     } else if (column.type() == ColumnType.JSON
         && (value instanceof Members || value instanceof List || isBoolean)) {
       return BigDecimal.ZERO;
     }
-    return text == null || (isBoolean && column.type() != ColumnType.BOOLEAN)
-        ? ReferenceEvaluator.UNREADABLE
-        : ReferenceEvaluator.valueOf(Reading.of(column.type(), text), column.type());
+    Object read =
+        text == null || (isBoolean && column.type() != ColumnType.BOOLEAN)
+            ? ReferenceEvaluator.UNREADABLE
+            : ReferenceEvaluator.valueOf(Reading.of(column.type(), text), column.type());
+    return read == null && found.contains(BENEATH_A_SCALAR) ? ReferenceEvaluator.UNREADABLE : read;
   }
 
-  private static void find(Object value, String path, String wanted, List<Object> found) {
+  private static void find(
+      Object value, String path, String wanted, List<Object> found, Table table) {
     if (path.equals(wanted)) {
       found.add(value);
     } else if (wanted.startsWith(path) && value instanceof Members object) {
       object
           .entries()
           .forEach(
-              entry ->
-                  find(
-                      entry.getValue(), path + ReferencePaths.fold(entry.getKey()), wanted, found));
-    } else if (wanted.startsWith(path) && !value.equals(NULL)) {
+              entry -> find(entry.getValue(), path + fold(entry.getKey()), wanted, found, table));
+    } else if (wanted.startsWith(path)
+        && (value instanceof List || (value instanceof String text && looksLikeJson(text)))) {
       found.add(ReferenceEvaluator.UNREADABLE);
+    } else if (wanted.startsWith(path)
+        && !value.equals(NULL)
+        && table.paths().columns().values().stream()
+            .noneMatch(
+                above -> fold(above.name()).equals(path) && above.type() != ColumnType.JSON)) {
+      found.add(BENEATH_A_SCALAR);
     }
   }
 
   private static boolean hasTwoKeys(
-      Object value, String path, ReferencePaths paths, Set<String> seen) {
+      Object value, String path, ReferenceHiding paths, Set<String> seen) {
     if (value instanceof List<?> items) {
       return items.stream().anyMatch(item -> hasTwoKeys(item, path, paths, new HashSet<>()));
     }
@@ -143,54 +155,20 @@ public final class ReferenceJson {
         && object.entries().stream()
             .anyMatch(
                 entry -> {
-                  String inner = path + ReferencePaths.fold(entry.getKey());
-                  return (paths.isColumn(inner) && !seen.add(inner))
+                  String inner = path + fold(entry.getKey());
+                  return (paths.node(inner) != null
+                          && paths.node(inner).column() != null
+                          && !seen.add(inner))
                       || hasTwoKeys(entry.getValue(), inner, paths, seen);
                 });
   }
 
-  private static Object projectMembers(Object value, String path, ReferencePaths paths) {
-    if (value instanceof List<?> items) {
-      return items.stream().flatMap(item -> project(item, path, paths).stream()).toList();
-    } else if (value instanceof Members object) {
-      List<Map.Entry<String, Object>> kept = new ArrayList<>();
-      for (Map.Entry<String, Object> entry : object.entries()) {
-        project(entry.getValue(), path + ReferencePaths.fold(entry.getKey()), paths)
-            .ifPresent(shown -> kept.add(Map.entry(paths.spelling(path, entry.getKey()), shown)));
-      }
-      return new Members(kept);
-    }
-    return value;
+  static boolean looksLikeJson(String text) {
+    return text.replaceAll("[\\\\ \t\r\n\uFEFF]", "").matches("(?s)[\\[\"]*\\{.*|(\"*\\[){2,}\".*");
   }
 
-  private static Optional<Object> project(Object value, String path, ReferencePaths paths) {
-    Treatment treatment = paths.treatment(path);
-    if (treatment.isMasked()) {
-      boolean readable =
-          value instanceof String text
-              ? UTF_8.newEncoder().canEncode(text)
-              : value instanceof Word word && !word.text().matches("true|false");
-      return Optional.of(
-          value.equals(NULL)
-              ? NULL
-              : paths
-                  .mask(
-                      treatment,
-                      readable ? (value instanceof Word word ? word.text() : (String) value) : null)
-                  .map(Object.class::cast)
-                  .orElse(NULL));
-    }
-    boolean shown = treatment.shown() && (paths.isColumn(path) || paths.showsUndeclared(path));
-    if (paths.beneath(path).isEmpty()) {
-      return shown ? Optional.of(value) : Optional.empty();
-    } else if (value instanceof Members || value instanceof List || value.equals(NULL)) {
-      return treatment.shown() || paths.showsSomeBeneath(path)
-          ? Optional.of(projectMembers(value, path, paths))
-          : Optional.empty();
-    }
-    return shown && !(value instanceof String && paths.hidesSomeBeneath(path))
-        ? Optional.of(value)
-        : Optional.empty();
+  private static String fold(String key) {
+    return ReferencePattern.spell(key) + ".";
   }
 
   private static Object tree(JsonParser parser) throws IOException {
@@ -201,7 +179,7 @@ public final class ReferenceJson {
         parser.nextToken();
         entries.add(Map.entry(key, tree(parser)));
       }
-      return new Members(entries);
+      return new Members(entries, false);
     } else if (parser.currentToken() == JsonToken.START_ARRAY) {
       List<Object> items = new ArrayList<>();
       while (parser.nextToken() != JsonToken.END_ARRAY) {

@@ -4,10 +4,12 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.sluice.path.Projection;
+import io.sluice.explain.Reasons;
+import io.sluice.path.Treatment;
 import io.sluice.reference.Policies;
 import io.sluice.yaml.Problem;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class CombinationTest {
@@ -66,7 +68,29 @@ class CombinationTest {
     assertThat(view("both, read_only").blockedColumns()).containsExactly("a", "ip");
     assertThat(view("both, two").blockedColumns()).containsExactly("ip");
     assertThat(view("both, coarse").maskedColumns()).containsOnlyKeys("ip");
-    assertThat(view("one, coarse").projection()).isEqualTo(Projection.EVERYTHING);
+    assertThat(view("one, coarse").columns().values()).containsOnly(Treatment.CLEAR);
+  }
+
+  @Test
+  void aPatternIsCalledBlockedOnlyIfEveryRoleBlocksAllThatItMatches() {
+    View view =
+        Policies.load(
+                POLICY
+                        .replace("b: string", "b: string, h: json")
+                        .replace("[a]", "[h.x-*, h.y-*]")
+                        .replace("[ip]", "[h.x*, h.*-key]")
+                    + "  x: {roles: [one, two]}")
+            .view("x", "p.t")
+            .orElseThrow();
+    assertThat(view.blockedColumns()).containsExactly("h.x-*");
+    assertThat(Reasons.column(view, "h.y-*"))
+        .endsWith("but only where it is also hidden by role two");
+  }
+
+  @Test
+  void aHashThatAnotherRoleLiftsNeedsNoKey() {
+    assertThat(Stream.of("hashed", "hashed, one").map(roles -> view(roles).needsHashKey()))
+        .containsExactly(true, false);
   }
 
   @Test

@@ -1,29 +1,61 @@
 package io.sluice.avro;
 
+import io.sluice.path.Place;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** An array whose every element is projected. */
+/**
+ * An array without its hidden elements, and without those that cannot keep their type once
+ * restricted.
+ */
 final class ArrayShape extends Shape {
-  private final Shape element;
+  private final ValueShape element;
+  private final boolean mayHoldPairs;
+  private final boolean hidesPairs;
 
-  ArrayShape(Bound source, Shape element) {
+  /** With {@code hidesPairs}, a default could hold a pair that is hidden. */
+  ArrayShape(Bound source, ValueShape element, boolean hidesPairs) {
     super(source);
     this.element = element;
+    this.hidesPairs = hidesPairs;
+    mayHoldPairs = AvroOutline.mayBePair(element.source.schema);
     adopt(element);
+    if (hidesPairs) {
+      markChanged();
+    }
   }
 
   @Override
-  void rewrite(Cursor cursor) {
-    for (long count = cursor.readBlockCount(); count != 0; count = cursor.readBlockCount()) {
+  boolean write(Cursor cursor, Place place) {
+    boolean fits = true;
+    int index = 0;
+    for (long count = cursor.in.readBlockCount(); count != 0; count = cursor.in.readBlockCount()) {
+      int block = cursor.out.size();
       cursor.writeLong(count);
+      int items = cursor.out.size();
+      long kept = 0;
       for (long i = 0; i < count; i++) {
-        element.write(cursor);
+        int mark = cursor.out.size();
+        ValueShape.Result result = element.tryWrite(cursor, placeOf(cursor, place, index++));
+        if (result != ValueShape.Result.WRITTEN) {
+          cursor.out.truncate(mark);
+        }
+        kept +=
+            result == ValueShape.Result.WRITTEN
+                    || (result == ValueShape.Result.NEVER_SHOWN && element.writeText(cursor, null))
+                ? 1
+                : 0;
+        fits &= result != ValueShape.Result.UNFIT || !place.isPair();
+      }
+      if (kept < count) {
+        recount(cursor, block, items, kept);
       }
     }
     cursor.writeLong(0);
+    return fits;
   }
 
   @Override
@@ -33,8 +65,29 @@ final class ArrayShape extends Shape {
 
   @Override
   @Nullable Object newDefault(Object original) {
-    return original instanceof List<?> items
-        ? items.stream().map(element::projectDefault).filter(Objects::nonNull).toList()
-        : null;
+    return hidesPairs
+        ? List.of()
+        : original instanceof List<?> items
+            ? items.stream().map(element::projectDefault).filter(Objects::nonNull).toList()
+            : null;
+  }
+
+  private Place placeOf(Cursor cursor, Place array, int index) {
+    if (array.isPair()) {
+      return array.slot(index);
+    }
+    List<String> names =
+        mayHoldPairs && array.seesPairs() ? cursor.pairs.namesOf(element.source) : List.of();
+    return names.isEmpty() ? array.element() : array.pair(names);
+  }
+
+  /** A block of no items would end the array. */
+  private static void recount(Cursor cursor, int block, int items, long kept) {
+    byte[] written = Arrays.copyOfRange(cursor.out.array(), items, cursor.out.size());
+    cursor.out.truncate(block);
+    if (kept > 0) {
+      cursor.writeLong(kept);
+      cursor.out.add(written);
+    }
   }
 }

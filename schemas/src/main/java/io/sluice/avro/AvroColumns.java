@@ -33,6 +33,9 @@ final class AvroColumns {
   }
 
   static boolean mayHold(Schema schema, String path) {
+    if (holdsPairs(schema)) {
+      return true;
+    }
     String[] steps = path.split("\\.", 2);
     for (Schema type : contents(schema)) {
       boolean holds =
@@ -57,6 +60,14 @@ final class AvroColumns {
     Set<String> names = new HashSet<>();
     collectNames(record, false, new HashSet<>(), names);
     return names;
+  }
+
+  private static boolean holdsPairs(Schema schema) {
+    return schema.isUnion()
+        ? schema.getTypes().stream().anyMatch(AvroColumns::holdsPairs)
+        : schema.getType() == Schema.Type.ARRAY
+            && (AvroOutline.mayBePair(schema.getElementType())
+                || holdsPairs(schema.getElementType()));
   }
 
   private static void collectNames(

@@ -10,6 +10,7 @@ import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
@@ -76,18 +77,17 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
 
   @Override
   public RowReader newReader(
-      Layout layout,
-      Row row,
-      List<Projection> projections,
-      Masker masker,
-      @Nullable SchemaRegistry registry) {
-    return new AvroReader(layout, row, projections, masker, this, registry);
+      Places places, Row row, Masker masker, @Nullable SchemaRegistry registry) {
+    return new AvroReader(places, row, masker, this, registry);
   }
 
   @Override
   public Format project(Layout layout, Projection projection) {
+    Places places = new Places(layout, List.of(projection));
     Bound root = new Binder(layout, new Row(layout, List.of(), 0)).bindRoot(writer, declared);
-    return new Projector(layout, projection, root, new Masker(null, Set.of()), framing).format();
+    return new Projector(
+            places.root(), places.actions(0), root, new Masker(null, Set.of()), framing)
+        .format();
   }
 
   @Override

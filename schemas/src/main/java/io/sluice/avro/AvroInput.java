@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Utf8;
+import io.sluice.path.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
+import org.apache.avro.Schema;
 
 /** A position in Avro bytes. No claimed length or count is believed beyond the bytes there are. */
 final class AvroInput {
@@ -80,6 +82,35 @@ final class AvroInput {
       throw BadRecord.invalidUtf8(invalid);
     }
     return start;
+  }
+
+  /**
+   * As {@link Actions#kindOfText}, for the string or bytes that come next. Binary data is no JSON,
+   * whatever it starts with.
+   */
+  int peekKindOfText(Bound text) {
+    int before = at;
+    int start = skip(readLong());
+    int end = at;
+    at = before;
+    return Actions.kindOfText(bytes, start, end) == Actions.JSON_TEXT
+            && (text.type == Schema.Type.STRING
+                || (end - start > 1 && bytes[start + 1] == '"')
+                || Utf8.firstInvalid(bytes, start, end) < 0)
+        ? Actions.JSON_TEXT
+        : Actions.STRING;
+  }
+
+  /**
+   * The number of items in the next block of an array or map that is known to be valid; 0 at its
+   * end.
+   */
+  long readBlockCount() {
+    long count = readLong();
+    if (count < 0) {
+      readLong();
+    }
+    return Math.abs(count);
   }
 
   String readString() {

@@ -7,16 +7,14 @@ import io.sluice.column.Bytes;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
-import io.sluice.path.Projection;
+import io.sluice.path.Places;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Layout;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
@@ -29,9 +27,9 @@ final class AvroReader implements RowReader {
   /** More writer schemas than this in one stream are planned again as they come. */
   private static final int MAX_WRITERS = 256;
 
-  private final Layout layout;
+  private final Places places;
   private final Row row;
-  private final List<Projection> projections;
+
   private final Masker masker;
   private final AvroFormat format;
 
@@ -58,15 +56,10 @@ final class AvroReader implements RowReader {
   }
 
   AvroReader(
-      Layout layout,
-      Row row,
-      List<Projection> projections,
-      Masker masker,
-      AvroFormat format,
-      @Nullable SchemaRegistry registry) {
-    this.layout = layout;
+      Places places, Row row, Masker masker, AvroFormat format, @Nullable SchemaRegistry registry) {
+    this.places = places;
     this.row = row;
-    this.projections = projections;
+
     this.masker = masker;
     this.format = format;
 
@@ -97,6 +90,7 @@ final class AvroReader implements RowReader {
     if (in.at != record.length) {
       throw in.invalid();
     }
+    row.finish();
   }
 
   @Override
@@ -118,6 +112,12 @@ final class AvroReader implements RowReader {
   }
 
   @Override
+  public byte[] toJson() {
+    Plan writer = requireNonNull(plan);
+    return AvroJson.print(writer.root.schema, in.bytes, writer.offsets[0]).getBytes(UTF_8);
+  }
+
+  @Override
   public int undeclaredFields() {
     return in.undeclaredFields;
   }
@@ -132,7 +132,8 @@ final class AvroReader implements RowReader {
     Projector projector = writer.projectors[projection];
     if (projector == null) {
       projector =
-          new Projector(layout, projections.get(projection), writer.root, masker, format.framing());
+          new Projector(
+              places.root(), places.actions(projection), writer.root, masker, format.framing());
       writer.projectors[projection] = projector;
     }
     return projector;
@@ -153,8 +154,9 @@ final class AvroReader implements RowReader {
               unused ->
                   new Plan(
                       id,
-                      new Binder(layout, row).bindRoot(writerSchema(id), format.declared()),
-                      projections.size()));
+                      new Binder(places.layout(), row)
+                          .bindRoot(writerSchema(id), format.declared()),
+                      places.projectionCount()));
     }
     return plan;
   }

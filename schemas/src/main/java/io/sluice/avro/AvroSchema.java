@@ -2,6 +2,7 @@ package io.sluice.avro;
 
 import io.sluice.column.Column;
 import io.sluice.format.RecordSchema;
+import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
 import java.util.List;
 import java.util.Optional;
@@ -47,6 +48,16 @@ record AvroSchema(Schema schema) implements RecordSchema {
   @Override
   public boolean mayHold(String path) {
     return AvroColumns.mayHold(schema, path);
+  }
+
+  @Override
+  public Outline outline() {
+    return new AvroOutline(Set.of(schema));
+  }
+
+  @Override
+  public Optional<Gap> gapIn(String path) {
+    return new AvroOutline(Set.of(schema)).gapIn(path);
   }
 
   @Override

@@ -20,12 +20,12 @@ import org.jspecify.annotations.Nullable;
 final class Binder {
   private final Layout layout;
   private final Row row;
-  private final Map<Place, Bound> records = new HashMap<>();
+  private final Map<Site, Bound> records = new HashMap<>();
 
   /**
    * @param single false within arrays, where a column has no one value
    */
-  private record Place(
+  private record Site(
       String record, @Nullable PathNode node, List<String> declared, boolean single) {}
 
   Binder(Layout layout, Row row) {
@@ -53,13 +53,13 @@ final class Binder {
     switch (bound.type) {
       case RECORD -> {
         List<Schema> alike = ofType(Schema.Type.RECORD, declared);
-        Place place =
-            new Place(
+        Site site =
+            new Site(
                 writer.getFullName(),
                 node,
                 alike.stream().map(Schema::getFullName).toList(),
                 single);
-        Bound known = records.putIfAbsent(place, bound);
+        Bound known = records.putIfAbsent(site, bound);
         if (known != null) {
           return known;
         }
@@ -100,7 +100,7 @@ final class Binder {
     Set<PathNode> taken = new HashSet<>();
     Map<String, List<Schema.Field>> declaredByName = new HashMap<>();
     for (Schema.Field field : declared) {
-      names(field)
+      AvroOutline.names(field)
           .forEach(
               name ->
                   declaredByName
@@ -109,16 +109,19 @@ final class Binder {
     }
     for (Schema.Field field : record.schema.getFields()) {
       List<Schema.Field> alike = counterparts(field, declaredByName);
-      List<PathNode> nodes =
-          nodes(record.node, Stream.concat(names(field), alike.stream().map(Schema.Field::name)));
-      PathNode node = nodes.isEmpty() ? null : nodes.get(0);
+      List<String> names =
+          Stream.concat(AvroOutline.names(field), alike.stream().map(Schema.Field::name))
+              .map(name -> name.substring(name.lastIndexOf('.') + 1))
+              .distinct()
+              .toList();
+      PathNode node = firstNode(record.node, names);
       if (node != null && node.column() != null && !taken.add(node)) {
         throw BadRecord.duplicate(node);
       }
       boolean respelt =
           node != null && node.isDeclared() && node.name().equalsIgnoreCase(field.name());
       String name = respelt ? requireNonNull(node).name() : field.name();
-      members.add(new Bound.Member(field, name, !alike.isEmpty(), nodes.stream().skip(1).toList()));
+      members.add(new Bound.Member(field, name, !alike.isEmpty(), names));
       children.add(
           bind(field.schema(), node, alike.stream().map(Schema.Field::schema).toList(), single));
       record.undeclaredMembers += alike.isEmpty() ? 1 : 0;
@@ -131,28 +134,24 @@ final class Binder {
   private static List<Schema.Field> counterparts(
       Schema.Field field, Map<String, List<Schema.Field>> declaredByName) {
     List<Schema.Field> found = new ArrayList<>();
-    for (String name : names(field).toList()) {
+    for (String name : AvroOutline.names(field).toList()) {
       List<Schema.Field> loose = declaredByName.getOrDefault(PathNode.fold(name), List.of());
       List<Schema.Field> exact =
-          loose.stream().filter(other -> names(other).anyMatch(name::equals)).toList();
+          loose.stream().filter(other -> AvroOutline.names(other).anyMatch(name::equals)).toList();
       found.addAll(exact.isEmpty() ? loose : exact);
     }
     return found;
   }
 
-  private static List<PathNode> nodes(@Nullable PathNode parent, Stream<String> names) {
+  private static @Nullable PathNode firstNode(@Nullable PathNode parent, List<String> names) {
     return parent == null
-        ? List.of()
-        : names
-            .map(name -> parent.match(name.substring(name.lastIndexOf('.') + 1)))
+        ? null
+        : names.stream()
+            .map(parent::match)
             .filter(match -> !match.beyond())
             .map(PathNode.Match::node)
-            .distinct()
-            .toList();
-  }
-
-  private static Stream<String> names(Schema.Field field) {
-    return Stream.concat(Stream.of(field.name()), field.aliases().stream());
+            .findFirst()
+            .orElse(null);
   }
 
   private static List<Schema> ofType(Schema.Type type, List<Schema> schemas) {

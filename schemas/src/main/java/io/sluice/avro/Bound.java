@@ -2,6 +2,9 @@ package io.sluice.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.path.Actions;
+import io.sluice.path.Place;
+import io.sluice.path.Treatment;
 import io.sluice.row.PathNode;
 import java.util.List;
 import java.util.function.Function;
@@ -44,9 +47,35 @@ final class Bound {
    * A field of a record.
    *
    * @param name the name that views give it
-   * @param alsoAt further paths that its aliases tie it to
+   * @param names its own name and aliases, and then those of the declared fields that it stands for
    */
-  record Member(Schema.Field field, String name, boolean declared, List<PathNode> alsoAt) {}
+  record Member(Schema.Field field, String name, boolean declared, List<String> names) {
+    /** Null if an alias ties the field to a second path, which is not shown whole. */
+    @Nullable Place placeIn(Place record, Actions actions) {
+      boolean hidden =
+          names.stream()
+              .map(record::member)
+              .filter(place -> place.node() != null)
+              .distinct()
+              .skip(1)
+              .anyMatch(
+                  place ->
+                      !actions.treatment(place).equals(Treatment.CLEAR)
+                          || actions.hidesNamed(place));
+      return hidden ? null : record.member(names);
+    }
+  }
+
+  /** A union's branches, or else this type alone. */
+  List<Bound> branches() {
+    return type == Schema.Type.UNION ? List.of(children) : List.of(this);
+  }
+
+  /** Whether its values may be JSON in a string. */
+  boolean isText() {
+    return type == Schema.Type.STRING
+        || (type == Schema.Type.BYTES && schema.getLogicalType() == null);
+  }
 
   Bound(Schema schema, @Nullable PathNode node) {
     this.schema = schema;

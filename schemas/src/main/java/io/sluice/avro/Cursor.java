@@ -6,20 +6,24 @@ import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
+import io.sluice.path.Actions;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a checked record again while its projection is written. */
 final class Cursor {
-  private static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
+  static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
 
   final AvroInput in = new AvroInput();
   final Bytes out = new Bytes();
-  private final Walker walker = new Walker(in, null);
+  final Walker walker = new Walker(in, null);
+  final AvroPairs pairs = new AvroPairs(in);
+  final Actions actions;
   private final Masker masker;
   private final Cell unmasked = new Cell();
 
-  Cursor(Masker masker) {
+  Cursor(Actions actions, Masker masker) {
+    this.actions = actions;
     this.masker = masker;
   }
 
@@ -33,18 +37,10 @@ final class Cursor {
     out.add(in.bytes, start, in.at);
   }
 
+  /** Reads a value that is no union. */
   @Nullable String readMasked(Bound value, Mask mask) {
-    walker.decode(walker.branch(value), 0, AS_TEXT, unmasked);
+    walker.decode(value, 0, AS_TEXT, unmasked);
     return unmasked.state == Cell.NULL ? null : masker.apply(mask, unmasked);
-  }
-
-  /** The number of items in the next block of an array or map; 0 at its end. */
-  long readBlockCount() {
-    long count = in.readLong();
-    if (count < 0) {
-      in.readLong();
-    }
-    return Math.abs(count);
   }
 
   void writeLong(long value) {

@@ -1,94 +1,182 @@
 package io.sluice.avro;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 
 import io.sluice.path.Actions;
-import io.sluice.path.Projection;
-import io.sluice.row.Layout;
+import io.sluice.path.Place;
+import io.sluice.row.PathNode;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Decides what one projection does with each part of a writer's schema. */
+/**
+ * Gives each part of a writer's schema its shape in one projection. A type that stands at several
+ * places, as a map's values do, keeps whatever is shown at any of them.
+ */
 final class Planner {
+  private record Use(Bound record, Set<Place> places) {}
+
   private final Actions actions;
   private final boolean keepUndeclared;
-  private final Map<Bound, RecordShape> records = new HashMap<>();
+  private final Map<Use, RecordShape> records = new HashMap<>();
 
-  Planner(Layout layout, Projection projection) {
-    actions = new Actions(layout, projection);
-    keepUndeclared = actions.at(layout.paths().root(), Actions.UNNAMED) == Actions.COPY;
+  Planner(Actions actions) {
+    this.actions = actions;
+    keepUndeclared = actions.showsUndeclared();
   }
 
-  RecordShape planRecord(Bound record) {
-    RecordShape shape = records.get(record);
+  static int kind(Bound value) {
+    return switch (value.type) {
+      case RECORD, ARRAY, MAP, UNION, NULL -> Actions.PARENT;
+      case STRING, BYTES, FIXED -> Actions.STRING;
+      default -> Actions.SCALAR;
+    };
+  }
+
+  RecordShape planRecord(Bound record, Set<Place> places) {
+    RecordShape shape = records.get(new Use(record, places));
     if (shape == null) {
       shape = new RecordShape(record);
-      records.put(record, shape);
+      records.put(new Use(record, places), shape);
       for (int i = 0; i < record.children.length; i++) {
-        shape.set(i, planField(record, record.members.get(i), record.children[i]));
+        Bound.Member member = record.members.get(i);
+        shape.set(
+            i,
+            member.declared() || keepUndeclared
+                ? plan(
+                    record.children[i],
+                    all(places, place -> Stream.ofNullable(member.placeIn(place, actions))),
+                    false)
+                : null);
       }
     }
     return shape;
   }
 
-  private @Nullable Shape planField(Bound record, Bound.Member member, Bound value) {
-    boolean hiddenAsUnnamed =
-        value.node == null
-            && record.node != null
-            && actions.at(record.node, Actions.UNNAMED) != Actions.COPY;
-    boolean hiddenByAlias = !member.alsoAt().stream().allMatch(actions::isWhollyClear);
-    if (hiddenAsUnnamed || hiddenByAlias || !(member.declared() || keepUndeclared)) {
+  /** Null if nothing of the value is ever shown. A map of strings stays one under a mask. */
+  private @Nullable ValueShape plan(Bound value, Set<Place> given, boolean inMap) {
+    boolean hasMembers =
+        value.branches().stream()
+            .anyMatch(
+                branch -> branch.type == Schema.Type.RECORD || branch.type == Schema.Type.MAP);
+    Set<Place> places =
+        all(
+            given,
+            place ->
+                hasMembers && place.mayWrap()
+                    ? Stream.of(place, place.wrapped())
+                    : Stream.of(place));
+    places.removeIf(place -> actions.at(place, Actions.PARENT) == Actions.DROP);
+    if (places.isEmpty()) {
       return null;
     }
-    if (value.node != null && actions.at(value.node, Actions.SCALAR) == Actions.MASK) {
-      return new ScalarShape(value, actions.mask(Actions.slot(value.node, Actions.SCALAR)));
+    if (places.stream().allMatch(place -> actions.treatment(place).isMasked())
+        && !(inMap
+            && value.branches().stream()
+                .map(branch -> branch.type)
+                .filter(type -> type != Schema.Type.NULL)
+                .toList()
+                .equals(List.of(Schema.Type.STRING)))) {
+      return new ValueShape(value, List.of());
     }
-    return plan(value);
-  }
-
-  /** Null if nothing of the value may be shown. */
-  private @Nullable Shape plan(Bound value) {
-    if (value.node != null && actions.at(value.node, kind(value.type)) == Actions.DROP) {
-      return null;
-    }
-    return switch (value.type) {
-      case RECORD -> planRecord(value);
-      case UNION -> planUnion(value);
-      case ARRAY -> {
-        Shape element = plan(value.children[0]);
-        yield element == null ? null : new ArrayShape(value, element);
-      }
-      case MAP ->
-          new MapShape(
-              value,
-              requireNonNull(plan(value.children[0])),
-              actions,
-              value.isDeclaredMap || keepUndeclared);
-      default -> new ScalarShape(value, null);
-    };
-  }
-
-  private @Nullable Shape planUnion(Bound union) {
     List<@Nullable Shape> branches = new ArrayList<>();
-    for (Bound branch : union.children) {
-      branches.add(plan(branch));
-    }
+    value.branches().forEach(branch -> branches.add(planBranch(branch, places)));
     boolean onlyNullIsLeft =
         branches.contains(null)
             && branches.stream()
                 .allMatch(branch -> branch == null || branch.source.type == Schema.Type.NULL);
-    return onlyNullIsLeft ? null : new UnionShape(union, branches);
+    return onlyNullIsLeft ? null : new ValueShape(value, branches);
   }
 
-  private static int kind(Schema.Type type) {
-    return switch (type) {
-      case RECORD, ARRAY, MAP, UNION, NULL -> Actions.PARENT;
-      case STRING, BYTES, FIXED -> Actions.STRING;
-      default -> Actions.SCALAR;
+  private @Nullable Shape planBranch(Bound value, Set<Place> places) {
+    if (places.stream().allMatch(place -> actions.at(place, kind(value)) == Actions.DROP)) {
+      return null;
+    }
+    Set<Place> open = all(places, place -> Stream.of(place).filter(actions::opens));
+    return switch (value.type) {
+      case RECORD -> open.isEmpty() ? null : planRecord(value, open);
+      case ARRAY -> open.isEmpty() ? null : planArray(value, open);
+      case MAP -> open.isEmpty() ? null : planMap(value, open);
+      default -> new ScalarShape(value);
     };
+  }
+
+  private @Nullable Shape planArray(Bound array, Set<Place> places) {
+    Bound item = array.children[0];
+    boolean hidesPairs =
+        AvroOutline.mayBePair(item.schema)
+            && places.stream()
+                .anyMatch(place -> !place.isPair() && place.seesPairs() && hidesSome(place));
+    Set<Place> elements =
+        all(
+            places,
+            place ->
+                place.isPair()
+                    ? Stream.of(place.slot(0), place.slot(1))
+                    : hidesPairs
+                        ? Stream.of(place.element(), place.pair(List.of(Place.OTHER_KEY)))
+                        : Stream.of(place.element()));
+    ValueShape element = plan(item, elements, false);
+    if (element != null) {
+      return new ArrayShape(array, element, hidesPairs);
+    }
+    // An array whose elements are blocked stays, empty. One that could only hold hidden text goes.
+    boolean stays =
+        places.stream().anyMatch(place -> actions.treatment(place).shown())
+            && elements.stream().noneMatch(place -> actions.treatment(place).shown());
+    return stays ? new ArrayShape(array, nothing(item), false) : null;
+  }
+
+  private Shape planMap(Bound map, Set<Place> places) {
+    ValueShape value =
+        plan(map.children[0], all(places, place -> keysOf(place).map(place::member)), true);
+    return new MapShape(
+        map,
+        value == null ? nothing(map.children[0]) : value,
+        map.isDeclaredMap || keepUndeclared,
+        places.stream().anyMatch(this::hidesSome));
+  }
+
+  /**
+   * No key is shown more than one that nothing names, but for those that {@code allowed_columns}
+   * lists.
+   */
+  private static Stream<String> keysOf(Place map) {
+    PathNode node = map.node();
+    return Stream.concat(
+        map.isPair() ? Stream.of(Place.OTHER_KEY, "name", "value") : Stream.of(Place.OTHER_KEY),
+        node == null
+            ? Stream.empty()
+            : node.descendants().map(below -> below.path().substring(node.path().length() + 1)));
+  }
+
+  /** The type of items that are never written. Only a primitive one stays, as it tells nothing. */
+  private static ValueShape nothing(Bound item) {
+    List<@Nullable Shape> branches = new ArrayList<>();
+    item.branches()
+        .forEach(
+            branch ->
+                branches.add(
+                    branch.children.length == 0
+                            && branch.type != Schema.Type.ENUM
+                            && branch.type != Schema.Type.FIXED
+                        ? new ScalarShape(branch)
+                        : null));
+    return new ValueShape(item, branches);
+  }
+
+  private boolean hidesSome(Place place) {
+    return actions.at(place, Actions.PARENT) != Actions.COPY;
+  }
+
+  private static Set<Place> all(Set<Place> places, Function<Place, Stream<Place>> next) {
+    return places.stream().flatMap(next).collect(toCollection(LinkedHashSet::new));
   }
 }

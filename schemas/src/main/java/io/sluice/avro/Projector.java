@@ -1,15 +1,20 @@
 package io.sluice.avro;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.column.Bytes;
 import io.sluice.format.Runs;
 import io.sluice.mask.Masker;
-import io.sluice.path.Projection;
+import io.sluice.path.Actions;
+import io.sluice.path.Place;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.row.Layout;
+import io.sluice.row.BadRecord;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.Set;
 import org.apache.avro.Schema;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes one projection of one writer's records. Runs of unchanged top-level fields are one copy.
@@ -18,20 +23,28 @@ final class Projector {
   private final AvroFormat format;
   private final RecordShape root;
   private final Runs runs = new Runs();
+  private final @Nullable Place[] places;
+  private final BitSet rewritten = new BitSet();
   private final boolean onlyCopies;
   private final Cursor cursor;
   private final Map<String, byte[]> prefixByTopic = new HashMap<>();
   private byte[] prefix;
 
-  Projector(Layout layout, Projection projection, Bound writer, Masker masker, Framing framing) {
-    root = new Planner(layout, projection).planRecord(writer);
+  Projector(Place record, Actions actions, Bound writer, Masker masker, Framing framing) {
+    root = new Planner(actions).planRecord(writer, Set.of(record));
+    places = root.placesIn(record, actions);
     format = new AvroFormat(root.schema(new SchemaNames(root)), framing);
     prefix = framing.prefix(format.writer(), 0);
-    cursor = new Cursor(masker);
-    IntStream.range(0, root.fields.length)
-        .filter(field -> root.fields[field] != null)
-        .forEach(runs::add);
-    onlyCopies = root.parts().stream().noneMatch(Shape::isChanged);
+    cursor = new Cursor(actions, masker);
+    for (int i = 0; i < places.length; i++) {
+      ValueShape field = root.fields[i];
+      if (field != null) {
+        runs.add(i);
+        rewritten.set(
+            i, field.isChanged() || !isCopied(field.source, requireNonNull(places[i]), actions));
+      }
+    }
+    onlyCopies = rewritten.isEmpty();
   }
 
   AvroFormat format() {
@@ -53,10 +66,14 @@ final class Projector {
     Bytes out = cursor.out.clear();
     out.add(prefix);
     for (int i = 0; i < root.fields.length; i++) {
-      Shape field = root.fields[i];
-      if (field != null && field.isChanged()) {
+      ValueShape field = root.fields[i];
+      if (field != null && rewritten.get(i)) {
         cursor.in.reset(record, offsets[i]);
-        field.rewrite(cursor);
+        if (!field.write(cursor, places[i])) {
+          throw new BadRecord(
+              BadRecord.Reason.INVALID_AVRO,
+              "what a view shows of it does not fit that view's schema");
+        }
       } else if (field != null) {
         out.add(record, offsets[i], offsets[i + 1]);
       }
@@ -82,5 +99,14 @@ final class Projector {
     byte[] framed = projected.clone();
     System.arraycopy(wanted, 0, framed, 0, wanted.length);
     return framed;
+  }
+
+  private static boolean isCopied(Bound value, Place place, Actions actions) {
+    return value.branches().stream()
+        .allMatch(
+            branch ->
+                branch.type == Schema.Type.NULL
+                    || actions.at(place, branch.isText() ? Actions.JSON_TEXT : Planner.kind(branch))
+                        == Actions.COPY);
   }
 }

@@ -1,6 +1,9 @@
 package io.sluice.avro;
 
+import io.sluice.path.Actions;
+import io.sluice.path.Place;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -12,16 +15,18 @@ import org.jspecify.annotations.Nullable;
 /** A record without its hidden fields. */
 final class RecordShape extends Shape {
   /** One for each field of the source; null where the field is dropped. */
-  final @Nullable Shape[] fields;
+  final @Nullable ValueShape[] fields;
+
+  private final Map<Place, @Nullable Place[]> placesByParent = new HashMap<>();
 
   private @Nullable Schema schema;
 
   RecordShape(Bound source) {
     super(source);
-    fields = new Shape[source.children.length];
+    fields = new ValueShape[source.children.length];
   }
 
-  void set(int index, @Nullable Shape field) {
+  void set(int index, @Nullable ValueShape field) {
     fields[index] = field;
     adopt(field);
     Bound.Member member = source.members.get(index);
@@ -31,15 +36,28 @@ final class RecordShape extends Shape {
   }
 
   @Override
-  void rewrite(Cursor cursor) {
+  boolean write(Cursor cursor, Place place) {
+    @Nullable Place[] places = placesIn(place, cursor.actions);
+    boolean fits = true;
     for (int i = 0; i < fields.length; i++) {
-      Shape field = fields[i];
+      ValueShape field = fields[i];
       if (field == null) {
         cursor.skip(source.children[i]);
       } else {
-        field.write(cursor);
+        fits &= field.write(cursor, places[i]);
       }
     }
+    return fits;
+  }
+
+  /** The place of each field, for a record at this one. */
+  @Nullable Place[] placesIn(Place record, Actions actions) {
+    return placesByParent.computeIfAbsent(
+        record,
+        unused ->
+            source.members.stream()
+                .<@Nullable Place>map(member -> member.placeIn(record, actions))
+                .toArray(Place[]::new));
   }
 
   @Override
@@ -81,15 +99,14 @@ final class RecordShape extends Shape {
     return kept;
   }
 
-  private static Schema.Field newField(Bound.Member member, Shape shape, SchemaNames names) {
+  private static Schema.Field newField(Bound.Member member, ValueShape shape, SchemaNames names) {
     Schema.Field original = member.field();
     Schema type = shape.schema(names);
     if (!shape.isChanged() && member.name().equals(original.name())) {
       return new Schema.Field(original, type);
     }
-    boolean masked = shape instanceof ScalarShape && shape.isChanged();
     Object fallback =
-        masked ? JsonProperties.NULL_VALUE : shape.projectDefault(original.defaultVal());
+        shape.isMasked() ? JsonProperties.NULL_VALUE : shape.projectDefault(original.defaultVal());
     Schema.Field field;
     try {
       field = new Schema.Field(member.name(), type, null, fallback, original.order());

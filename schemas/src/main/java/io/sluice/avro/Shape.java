@@ -1,5 +1,6 @@
 package io.sluice.avro;
 
+import io.sluice.path.Place;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.avro.Schema;
@@ -7,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a view makes of one bound type: the schema that it gives it, and how to write its values.
+ * Entries of a map and pairs share one shape, so it is each value's own place that decides what is
+ * hidden.
  */
 abstract class Shape {
   final Bound source;
@@ -18,8 +21,12 @@ abstract class Shape {
     this.source = source;
   }
 
-  /** Writes the value at the cursor, which is known to be valid. Only called if changed. */
-  abstract void rewrite(Cursor cursor);
+  /**
+   * Reads the value at the cursor, which is known to be valid, and writes what is shown of it.
+   *
+   * @return false if that does not fit this shape's schema; the caller then discards it
+   */
+  abstract boolean write(Cursor cursor, Place place);
 
   /**
    * Only called if changed. Docs and properties are left out, as they may tell of what is hidden.
@@ -30,14 +37,6 @@ abstract class Shape {
    * A default of the source type with the hidden parts removed, or null. Only called if changed.
    */
   abstract @Nullable Object newDefault(Object original);
-
-  final void write(Cursor cursor) {
-    if (changed) {
-      rewrite(cursor);
-    } else {
-      cursor.copy(source);
-    }
-  }
 
   final Schema schema(SchemaNames names) {
     return changed ? newSchema(names) : source.schema;

@@ -7,6 +7,7 @@ import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
 import io.sluice.column.Utf8;
+import io.sluice.path.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
@@ -41,8 +42,9 @@ final class Walker {
   void walk(Bound value, int depth) {
     Bound actual = branch(value);
     if (row != null && actual.hidesCells) {
-      row.markUnreadableBeneath(requireNonNull(actual.node));
+      markBeneath(row, actual);
     }
+
     if (row != null && actual.cell >= 0 && row.cells[actual.cell].state != Cell.UNREADABLE) {
       decode(actual, depth, row.reading(actual.cell), row.cells[actual.cell]);
     } else {
@@ -63,6 +65,16 @@ final class Walker {
       reading.text(cell, in.bytes, in.skipString(), in.at);
     } else {
       decodeOther(value, depth, reading, cell);
+    }
+  }
+
+  private void markBeneath(Row row, Bound actual) {
+    PathNode node = requireNonNull(actual.node);
+    if (actual.type == Schema.Type.ARRAY
+        || (actual.isText() && in.peekKindOfText(actual) == Actions.JSON_TEXT)) {
+      row.markUnreadableBeneath(node);
+    } else {
+      row.markScalar(node);
     }
   }
 

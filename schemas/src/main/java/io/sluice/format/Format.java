@@ -1,11 +1,11 @@
 package io.sluice.format;
 
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,13 +23,8 @@ public interface Format {
   /** Whether records name their schema by its id in a registry. */
   boolean usesRegistry();
 
-  /** A reader that fills in the row, and writes these projections. */
-  RowReader newReader(
-      Layout layout,
-      Row row,
-      List<Projection> projections,
-      Masker masker,
-      @Nullable SchemaRegistry registry);
+  /** A reader that fills in the row, and writes the projections of the places. */
+  RowReader newReader(Places places, Row row, Masker masker, @Nullable SchemaRegistry registry);
 
   /** The format of a view's records. */
   Format project(Layout layout, Projection projection);

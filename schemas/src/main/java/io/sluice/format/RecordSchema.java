@@ -1,6 +1,7 @@
 package io.sluice.format;
 
 import io.sluice.column.Column;
+import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +24,14 @@ public interface RecordSchema {
 
   /** Whether a path can lead anywhere. Maps have any key, and text might hold JSON. */
   boolean mayHold(String path);
+
+  Outline outline();
+
+  /** What an exact path leaves in sight that its author may well have meant to hide. */
+  Optional<Gap> gapIn(String path);
+
+  /** A gap, and the pattern that closes it. */
+  record Gap(String cause, String pattern) {}
 
   /** The names that bear on matching fields but are no column: aliases, and fields within maps. */
   Set<String> namesBesideColumns();

@@ -22,6 +22,9 @@ public interface RowReader {
   /** A projection of the last record as one line of JSON. */
   byte[] toJsonLine(byte[] projected, int projection);
 
+  /** The whole of the last record, as JSON. */
+  byte[] toJson();
+
   /** The format of the last record under a projection. */
   Format format(int projection);
 

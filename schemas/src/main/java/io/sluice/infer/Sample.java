@@ -12,6 +12,7 @@ import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
@@ -47,9 +48,8 @@ public final class Sample {
   private final Place root = new Place("");
   private final RowReader checker =
       Formats.JSON.newReader(
-          Layout.NOTHING,
+          new Places(Layout.NOTHING, List.of()),
           new Row(Layout.NOTHING, List.of(), 0),
-          List.of(),
           new Masker(null, Set.of()),
           null);
   private int paths;

@@ -6,6 +6,7 @@ import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
@@ -13,7 +14,6 @@ import io.sluice.row.Row;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -36,12 +36,8 @@ public record JsonFormat() implements Format, LogFiles {
 
   @Override
   public RowReader newReader(
-      Layout layout,
-      Row row,
-      List<Projection> projections,
-      Masker masker,
-      @Nullable SchemaRegistry registry) {
-    return new JsonReader(layout, row, projections, masker);
+      Places places, Row row, Masker masker, @Nullable SchemaRegistry registry) {
+    return new JsonReader(places, row, masker);
   }
 
   @Override

@@ -8,9 +8,7 @@ import io.sluice.format.Runs;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
-import io.sluice.path.Projection;
-import io.sluice.row.Layout;
-import java.util.List;
+import io.sluice.path.Places;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a projection of a record by copying the byte ranges of the members that it keeps. */
@@ -20,8 +18,7 @@ final class JsonProjector {
 
   private static final byte[] NULL = "null".getBytes(US_ASCII);
 
-  private final Layout layout;
-  private final List<Projection> projections;
+  private final Places places;
   private final @Nullable Plan[] plans;
   private final Members members;
   private final Masker masker;
@@ -41,12 +38,11 @@ final class JsonProjector {
     }
   }
 
-  JsonProjector(Layout layout, List<Projection> projections, Members members, Masker masker) {
-    this.layout = layout;
-    this.projections = projections;
+  JsonProjector(Places places, Members members, Masker masker) {
+    this.places = places;
     this.members = members;
     this.masker = masker;
-    plans = new Plan[projections.size()];
+    plans = new Plan[places.projectionCount()];
   }
 
   /**
@@ -56,7 +52,7 @@ final class JsonProjector {
   byte[] project(byte[] json, int projection, long predictions) {
     Plan plan = plans[projection];
     if (plan == null) {
-      plan = new Plan(new Actions(layout, projections.get(projection)));
+      plan = new Plan(places.actions(projection));
       plans[projection] = plan;
     }
     if (members.isPlain()) {

@@ -10,9 +10,9 @@ import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
-import io.sluice.path.Projection;
+import io.sluice.path.Place;
+import io.sluice.path.Places;
 import io.sluice.row.BadRecord;
-import io.sluice.row.Layout;
 import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
@@ -23,24 +23,25 @@ import org.jspecify.annotations.Nullable;
 final class JsonReader implements RowReader {
   private static final Format FORMAT = new JsonFormat();
 
-  private final PathNode root;
+  private final Place root;
   private final Row row;
   private final Keys keys;
   private final Members members = new Members();
   private final JsonProjector projector;
   private final SeenColumns seen;
 
+  private final Cell text = new Cell();
   private byte[] json = new byte[0];
   private int undeclared;
   private int respelt;
   private boolean keysPredicted;
 
-  JsonReader(Layout layout, Row row, List<Projection> projections, Masker masker) {
+  JsonReader(Places places, Row row, Masker masker) {
     this.row = row;
-    root = layout.paths().root();
-    keys = new Keys(layout, row);
-    seen = new SeenColumns(layout.paths());
-    projector = new JsonProjector(layout, projections, members, masker);
+    root = places.root();
+    keys = new Keys(row);
+    seen = new SeenColumns(places.layout().paths());
+    projector = new JsonProjector(places, members, masker);
   }
 
   @Override
@@ -58,6 +59,7 @@ final class JsonReader implements RowReader {
     if (end != record.length && skipLayout(end) != record.length) {
       throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not one JSON object: more follows it");
     }
+    row.finish();
     keysPredicted = keys.predictions() == predictions;
   }
 
@@ -75,6 +77,11 @@ final class JsonReader implements RowReader {
   @Override
   public byte[] toJsonLine(byte[] projected, int projection) {
     return JsonRecords.asOneLine(projected);
+  }
+
+  @Override
+  public byte[] toJson() {
+    return json;
   }
 
   @Override
@@ -111,7 +118,7 @@ final class JsonReader implements RowReader {
     return at;
   }
 
-  private int readObject(PathNode parent, int at, int depth) {
+  private int readObject(Place parent, int at, int depth) {
     byte[] json = this.json;
     at = skipLayout(at + 1);
     if (peek(json, at) == '}') {
@@ -140,15 +147,15 @@ final class JsonReader implements RowReader {
   }
 
   private int readMember(Key key, int start, int value, int depth) {
-    if (key.isColumn) {
-      seen.add(key.node);
+    if (key.column != null) {
+      seen.add(key.column);
     } else if (key.isUndeclared) {
       undeclared++;
     }
     int member = members.count();
     int end;
-    if (key.hasPaths) {
-      end = readParent(key.node, start, value, depth);
+    if (key.hasPaths && (key.place.tellsScalarsApart() || mayHoldMembers(value))) {
+      end = readParent(key.place, start, value, depth);
     } else {
       end = JsonScanner.skipValue(json, value, depth);
       members.add(key.slot, start, value, end);
@@ -163,38 +170,72 @@ final class JsonReader implements RowReader {
     return end;
   }
 
-  /** Reads the value at a path that has paths beneath it. */
-  private int readParent(PathNode node, int start, int value, int depth) {
+  private boolean mayHoldMembers(int value) {
+    byte first = peek(json, value);
+    return first == '{'
+        || first == '['
+        || (first == '"' && kindOfString(value) == Actions.JSON_TEXT);
+  }
+
+  private int kindOfString(int start) {
+    byte first = peek(json, start + 1);
+    if (first > '"' && first != '{' && first != '[' && first != '\\') {
+      return Actions.STRING;
+    }
+    JsonStrings.decode(text, json, start, JsonScanner.skipString(json, start));
+    return Actions.kindOfText(text.bytes, text.start, text.end);
+  }
+
+  /** Reads a value whose fate may depend on what it holds. */
+  private int readParent(Place place, int start, int value, int depth) {
     members.markIrregular();
     byte first = peek(json, value);
-    if (first != '{' && first != 'n') {
-      row.markUnreadableBeneath(node);
-    }
+    PathNode node = place.node();
     if (first != '{' && first != '[') {
       int end = JsonScanner.skipValue(json, value, depth);
-      int kind = first == 'n' ? Actions.PARENT : first == '"' ? Actions.STRING : Actions.SCALAR;
-      undeclared += kind != Actions.PARENT && node.column() == null && !node.isOpen() ? 1 : 0;
-      members.add(Actions.slot(node, kind), start, value, end);
+      int kind =
+          first == 'n' ? Actions.PARENT : first == '"' ? kindOfString(value) : Actions.SCALAR;
+      if (node != null && kind != Actions.PARENT) {
+        undeclared += place.isDeclared() ? 0 : 1;
+        if (kind == Actions.JSON_TEXT) {
+          row.markUnreadableBeneath(node);
+        } else {
+          row.markScalar(node);
+        }
+      }
+      members.add(Actions.slot(place, kind), start, value, end);
       return end;
     }
     if (depth >= Limits.DEPTH) {
       throw BadRecord.tooDeep();
     }
-    int member = members.add(Actions.slot(node, Actions.PARENT), start, value, value);
+    if (first == '[' && node != null) {
+      row.markUnreadableBeneath(node);
+    } else if (first == '{' && place.mayWrap() && JsonPairs.hasOneMember(json, value, depth)) {
+      place = place.wrapped();
+    }
+    int member = members.add(Actions.slot(place, Actions.PARENT), start, value, value);
     int respeltBefore = respelt;
-    int end = first == '{' ? readObject(node, value, depth + 1) : readArray(node, value, depth + 1);
+    int end =
+        first == '{' ? readObject(place, value, depth + 1) : readArray(place, value, depth + 1);
     members.close(member, end, respelt != respeltBefore);
     return end;
   }
 
-  private int readArray(PathNode node, int at, int depth) {
+  private int readArray(Place array, int at, int depth) {
     at = skipSpace(json, at + 1);
     if (peek(json, at) == ']') {
       return at + 1;
     }
-    while (true) {
+    for (int index = 0; ; index++) {
+      List<String> names =
+          array.seesPairs() && !array.isPair() ? JsonPairs.namesOf(json, at, depth) : List.of();
+      Place element =
+          array.isPair()
+              ? array.slot(index)
+              : names.isEmpty() ? array.element() : array.pair(names);
       int mark = seen.startElement();
-      at = skipSpace(json, readParent(node, at, at, depth));
+      at = skipSpace(json, readParent(element, at, at, depth));
       seen.endElement(mark);
       if (peek(json, at) != ',') {
         return expect(']', json, at);

@@ -1,8 +1,11 @@
 package io.sluice.json;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.path.Actions;
+import io.sluice.path.Place;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
 import java.util.Arrays;
@@ -10,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One spelling of a key within one parent, and all that follows from it. */
 final class Key {
-  final PathNode parent;
+  final Place parent;
 
   /** The key as the record writes it, with quotes and a colon. */
   final byte[] written;
@@ -19,12 +22,15 @@ final class Key {
   final byte[] output;
 
   final boolean respelt;
-  final PathNode node;
+  final Place place;
   final int slot;
-  final boolean isColumn;
+
+  /** The column that this key is, if it is one. */
+  final @Nullable PathNode column;
+
   final boolean isUndeclared;
 
-  /** Whether the table names paths beneath this key. */
+  /** As {@link Place#hasPaths}. */
   final boolean hasPaths;
 
   /** The number of the cell that its value goes to, or -1. */
@@ -42,19 +48,20 @@ final class Key {
   private final long last;
   private final long used;
 
-  Key(PathNode parent, byte[] written, Row row) {
+  Key(Place parent, byte[] written, Row row) {
     this.parent = parent;
     this.written = written;
-    PathNode.Match match =
-        parent.match(JsonStrings.decode(new Cell(), written, 0, written.length - 1).text());
-    boolean named = !match.beyond();
-    node = match.node();
-    slot = Actions.slot(node, named ? Actions.SCALAR : Actions.UNNAMED);
-    isColumn = named && node.column() != null;
-    isUndeclared = !named && !node.isOpen();
-    hasPaths = named && !node.children().isEmpty();
-    cell = named ? row.cellOf(node) : -1;
-    output = named && node.isDeclared() ? declaredSpelling() : written;
+    String text = JsonStrings.decode(new Cell(), written, 0, written.length - 1).text();
+    place = parent.member(text);
+    PathNode node = place.node();
+    PathNode above = parent.node();
+    slot = Actions.slot(place, Actions.SCALAR);
+    column = node != null && node.column() != null ? node : null;
+    isUndeclared = node == null && above != null && !place.isDeclared();
+    hasPaths = place.hasPaths();
+    cell = node == null ? -1 : row.cellOf(node);
+    output =
+        node != null && node.isDeclared() ? declaredSpelling(node, requireNonNull(above)) : written;
     respelt = !Arrays.equals(output, written);
     length = written.length;
     byte[] padded = Arrays.copyOf(written, Math.max(length, Long.BYTES));
@@ -77,7 +84,7 @@ final class Key {
     return (different & used) == 0;
   }
 
-  private byte[] declaredSpelling() {
+  private static byte[] declaredSpelling(PathNode node, PathNode parent) {
     Bytes spelling = new Bytes();
     JsonStrings.encode(
         node.path().substring(parent.parent() == null ? 0 : parent.path().length() + 1), spelling);

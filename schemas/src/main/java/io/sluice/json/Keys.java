@@ -1,8 +1,7 @@
 package io.sluice.json;
 
 import io.sluice.column.Bytes;
-import io.sluice.row.Layout;
-import io.sluice.row.PathNode;
+import io.sluice.path.Place;
 import io.sluice.row.Row;
 import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
@@ -21,15 +20,14 @@ final class Keys {
 
   private final Row row;
   private final int seed = ThreadLocalRandom.current().nextInt();
-  private final @Nullable Key[] firstInParent;
+  private @Nullable Key[] firstInParent = new Key[16];
   private @Nullable Key[] table = new Key[64];
   private int count;
   private int spent;
   private long predictions;
 
-  Keys(Layout layout, Row row) {
+  Keys(Row row) {
     this.row = row;
-    firstInParent = new Key[layout.paths().nodes().size()];
   }
 
   /** Changes whenever any prediction does. */
@@ -38,17 +36,20 @@ final class Keys {
   }
 
   /** The key that last came first in this parent. */
-  @Nullable Key first(PathNode parent) {
-    return firstInParent[parent.id()];
+  @Nullable Key first(Place parent) {
+    return parent.id() < firstInParent.length ? firstInParent[parent.id()] : null;
   }
 
   /**
    * Finds the key between {@code start} and {@code end}, and predicts it after {@code previous}.
    */
-  Key learn(PathNode parent, @Nullable Key previous, byte[] json, int start, int end) {
+  Key learn(Place parent, @Nullable Key previous, byte[] json, int start, int end) {
     Key key = find(parent, json, start, end);
     predictions++;
     if (previous == null) {
+      if (parent.id() >= firstInParent.length) {
+        firstInParent = Arrays.copyOf(firstInParent, parent.id() * 2);
+      }
       firstInParent[parent.id()] = key;
     } else {
       previous.next = key;
@@ -56,7 +57,7 @@ final class Keys {
     return key;
   }
 
-  private Key find(PathNode parent, byte[] json, int start, int end) {
+  private Key find(Place parent, byte[] json, int start, int end) {
     int index = indexOf(parent, json, start, end);
     Key known = table[index];
     if (known != null) {
@@ -75,7 +76,7 @@ final class Keys {
     return key;
   }
 
-  private int indexOf(PathNode parent, byte[] json, int start, int end) {
+  private int indexOf(Place parent, byte[] json, int start, int end) {
     int index = Bytes.hash(seed + parent.id(), json, start, end);
     while (true) {
       index &= table.length - 1;

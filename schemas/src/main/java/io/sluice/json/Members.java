@@ -6,7 +6,7 @@ import java.util.Arrays;
 
 /**
  * Where the members of the current record lie, in document order. An object or array is listed with
- * its own members only if the table names paths beneath it.
+ * its own members only if its place has paths.
  */
 final class Members {
   /** The key must be written anew: it is spelt otherwise, or spaces part it from its value. */

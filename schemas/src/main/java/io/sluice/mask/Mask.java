@@ -10,6 +10,11 @@ public sealed interface Mask {
   /** Whether this mask reveals nothing that {@code other} does not. */
   boolean revealsNoMoreThan(Mask other);
 
+  /** Whether pieces of the text come through as they are. */
+  default boolean showsText() {
+    return this instanceof DropQuery || this instanceof KeepQuery || this instanceof Scrub;
+  }
+
   /** The address of the value's network. */
   record IpPrefix(int v4Bits, int v6Bits) implements Mask {
     @Override

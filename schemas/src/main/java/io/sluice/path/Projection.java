@@ -1,52 +1,67 @@
 package io.sluice.path;
 
-import io.sluice.mask.Mask;
-import io.sluice.row.PathNode;
-import io.sluice.row.PathTree;
+import java.util.Collection;
 import java.util.Collections;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
-/**
- * The part of each row that a view shows. A path takes its own rule, or else inherits from the
- * nearest path above it.
- *
- * @param root the treatment of the record as a whole; blocked when only listed columns are allowed
- * @param rules the paths that differ from what they would inherit
- */
-public record Projection(Treatment root, Map<String, Treatment> rules) {
-  public static final Projection EVERYTHING = new Projection(Treatment.CLEAR, Map.of());
+/** The part of each row that a view shows: column policies, combined field by field. */
+public sealed interface Projection permits Restriction, Projection.Choice {
 
-  /** The projection that treats each path as told, except that nothing shows beneath a mask. */
-  public static Projection from(PathTree paths, Function<PathNode, Treatment> treatments) {
-    Map<String, Treatment> rules = new LinkedHashMap<>();
-    Projection projection =
-        new Projection(treatments.apply(paths.root()), Collections.unmodifiableMap(rules));
-    Set<PathNode> hidden = new HashSet<>();
-    for (PathNode node : paths.nodes()) {
-      PathNode parent = node.parent();
-      if (parent != null && (hidden.contains(parent) || projection.of(parent).isMasked())) {
-        hidden.add(node);
-      } else if (!treatments.apply(node).equals(projection.of(node))) {
-        rules.put(node.path(), treatments.apply(node));
+  static Projection mostRevealing(Collection<? extends Projection> parts) {
+    return choice(true, parts);
+  }
+
+  static Projection leastRevealing(Collection<? extends Projection> parts) {
+    return choice(false, parts);
+  }
+
+  Stream<Restriction> restrictions();
+
+  /**
+   * The treatment of a field, given each policy's. Where two masks compete for it, it is blocked.
+   */
+  Treatment combine(Function<Restriction, Treatment> each, Runnable onTwoMasks);
+
+  /** The same combination of other policies. */
+  Projection map(UnaryOperator<Restriction> change);
+
+  default Stream<Rule> allRules() {
+    return restrictions().flatMap(restriction -> restriction.rules().stream());
+  }
+
+  private static Projection choice(boolean most, Collection<? extends Projection> parts) {
+    Set<Projection> distinct = new LinkedHashSet<>(parts);
+    return distinct.size() == 1 ? distinct.iterator().next() : new Choice(most, distinct);
+  }
+
+  /** For each field, the most revealing or else the least revealing treatment of its parts. */
+  record Choice(boolean most, Set<Projection> parts) implements Projection {
+    @Override
+    public Stream<Restriction> restrictions() {
+      return parts.stream().flatMap(Projection::restrictions);
+    }
+
+    @Override
+    public Treatment combine(Function<Restriction, Treatment> each, Runnable onTwoMasks) {
+      List<Treatment> treatments =
+          parts.stream().map(part -> part.combine(each, onTwoMasks)).toList();
+      Treatment chosen =
+          Collections.max(treatments, most ? Treatment.BY_RANK : Treatment.BY_RANK.reversed());
+      if (treatments.stream().filter(Treatment::isMasked).distinct().count() > 1) {
+        onTwoMasks.run();
+        return chosen.isMasked() ? Treatment.BLOCKED : chosen;
       }
+      return chosen;
     }
-    return projection;
-  }
 
-  public Treatment of(PathNode node) {
-    PathNode parent = node.parent();
-    if (parent == null) {
-      return root;
+    @Override
+    public Projection map(UnaryOperator<Restriction> change) {
+      return choice(most, parts.stream().map(part -> part.map(change)).toList());
     }
-    Treatment own = rules.get(node.path());
-    return own != null ? own : of(parent).beneath();
-  }
-
-  public boolean needsHashKey() {
-    return rules.values().stream().anyMatch(rule -> rule.mask() instanceof Mask.Hash);
   }
 }

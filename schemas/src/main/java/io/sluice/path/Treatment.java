@@ -1,12 +1,15 @@
 package io.sluice.path;
 
 import io.sluice.mask.Mask;
+import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /** What a view does with the value at one path: blocks it, or shows it, perhaps through a mask. */
 public record Treatment(boolean shown, @Nullable Mask mask) {
   public static final Treatment CLEAR = new Treatment(true, null);
   public static final Treatment BLOCKED = new Treatment(false, null);
+
+  static final Comparator<Treatment> BY_RANK = Comparator.comparingInt(Treatment::rank);
 
   public static Treatment masked(Mask mask) {
     return new Treatment(true, mask);

@@ -8,7 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One step of the paths that a table names. The root stands for the record itself. */
@@ -81,7 +81,7 @@ public final class PathNode {
   }
 
   /** The child with exactly this name, or else all that differ only in case and spaces. */
-  List<PathNode> childrenLike(String name) {
+  public List<PathNode> childrenLike(String name) {
     PathNode exact = children.get(name);
     return exact != null
         ? List.of(exact)
@@ -132,7 +132,8 @@ public final class PathNode {
     return column != null ? column.type() == ColumnType.JSON : parent != null && parent.isOpen();
   }
 
-  public boolean anyBeneath(Predicate<PathNode> test) {
-    return children.values().stream().anyMatch(child -> test.test(child) || child.anyBeneath(test));
+  public Stream<PathNode> descendants() {
+    return children.values().stream()
+        .flatMap(child -> Stream.concat(Stream.of(child), child.descendants()));
   }
 }

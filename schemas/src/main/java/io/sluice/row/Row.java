@@ -2,8 +2,10 @@ package io.sluice.row;
 
 import io.sluice.column.Cell;
 import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -21,6 +23,7 @@ public final class Row {
   private final Reading[] readings;
   private final int[] cellOfNode;
   private final int[][] cellsBeneathNode;
+  private final BitSet beneathScalars = new BitSet();
 
   public Row(Layout layout, List<Column> columns, int spareCells) {
     this.columns = List.copyOf(columns);
@@ -53,6 +56,7 @@ public final class Row {
   /** Starts a record in which every column is absent. */
   public void reset() {
     serial++;
+    beneathScalars.clear();
     for (int i = 0; i < readings.length; i++) {
       cells[i].state = Cell.NULL;
     }
@@ -71,7 +75,31 @@ public final class Row {
     return cellsBeneathNode[node.id()].length > 0;
   }
 
-  /** For a path that holds an array or a scalar: the columns beneath have no one value. */
+  /**
+   * For a path that holds a scalar. A longer dotted key is another field, and keeps its value. With
+   * no such key, the columns beneath are unreadable, unless a scalar is what the table declares
+   * here.
+   */
+  public void markScalar(PathNode node) {
+    if (node.column() == null || node.column().type() == ColumnType.JSON) {
+      for (int cell : cellsBeneathNode[node.id()]) {
+        beneathScalars.set(cell);
+      }
+    }
+  }
+
+  /** Ends a record. */
+  public void finish() {
+    for (int cell = beneathScalars.nextSetBit(0);
+        cell >= 0;
+        cell = beneathScalars.nextSetBit(cell + 1)) {
+      if (cells[cell].state == Cell.NULL) {
+        cells[cell].state = Cell.UNREADABLE;
+      }
+    }
+  }
+
+  /** For a path that holds an array, or JSON in a string: the columns beneath have no one value. */
   public void markUnreadableBeneath(PathNode node) {
     for (int cell : cellsBeneathNode[node.id()]) {
       cells[cell].state = Cell.UNREADABLE;

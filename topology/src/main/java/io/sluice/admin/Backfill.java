@@ -99,7 +99,7 @@ public final class Backfill {
       lease.start(() -> new Lease.Activity("backfilling", "", version.number(), List.copyOf(ids)));
       lease.awaitGrant();
       List<Heartbeat> writers = Enforcement.await(cluster, version.number(), unused -> {});
-      if (view.projection().needsHashKey() && Heartbeat.hashDifferently(writers)) {
+      if (view.needsHashKey() && Heartbeat.hashDifferently(writers)) {
         throw new Refused(
             "this hash key is not the running service's, so the view's hashes would not match each"
                 + " other");

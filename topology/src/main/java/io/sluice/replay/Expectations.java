@@ -106,7 +106,7 @@ final class Expectations {
                     .filter(then -> then.table().topic().equals(view.table().topic()))
                     .map(
                         then -> {
-                          if (then.projection().needsHashKey() && resources.hashKey() == null) {
+                          if (then.needsHashKey() && resources.hashKey() == null) {
                             throw new Refused(
                                 "version "
                                     + version

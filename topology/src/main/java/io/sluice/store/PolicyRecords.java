@@ -98,7 +98,7 @@ public final class PolicyRecords {
           Stored.read(json, Content.class)
               .filter(unused -> Digests.sha256(json).equals(version.digest()))
               .orElseThrow(() -> new Damaged(version, "it does not match its digest"));
-      return new Catalog(
+      return Catalog.stored(
           PolicySource.of("version " + version.number(), content.text(), content.files()),
           deployment);
     } catch (IOException e) {

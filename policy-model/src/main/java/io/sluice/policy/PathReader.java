@@ -1,0 +1,215 @@
+package io.sluice.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.format.Format;
+import io.sluice.path.PathPattern;
+import io.sluice.path.Restriction;
+import io.sluice.path.Rule;
+import io.sluice.path.Sight;
+import io.sluice.path.Treatment;
+import io.sluice.row.Layout;
+import io.sluice.row.Limits;
+import io.sluice.row.PathNode;
+import io.sluice.row.PathTree;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
+import io.sluice.yaml.Suggestions;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Reads the paths and patterns of one table's column policies. Whatever would hide nothing is an
+ * error.
+ */
+final class PathReader {
+  /**
+   * The path syntax of other tools: quotes or slices in brackets, alternatives, and regular
+   * expressions.
+   */
+  private static final Pattern FOREIGN =
+      Pattern.compile("\\[(?:['\"?]|[-0-9]*[:,])|\\{[^}]*,|[?|\\\\^]|\\$$");
+
+  private final String table;
+  private final Sight everything;
+  private final PathTree paths;
+  private final Format format;
+  private final Problems problems;
+  private final Map<String, Boolean> mayMatch = new HashMap<>();
+  private final Map<String, Span> exactPaths = new LinkedHashMap<>();
+
+  PathReader(String table, Layout layout, Format format, Problems problems) {
+    this.table = table;
+    everything = Table.sight(layout, format, Restriction.EVERYTHING);
+    this.paths = layout.paths();
+    this.format = format;
+    this.problems = problems;
+  }
+
+  /** The rules of a blocked or masked path. One with an index is two, as a key may be spelt so. */
+  List<Rule> hiding(Node.Scalar written, Function<ColumnType, Treatment> treatmentOf) {
+    String path = written.text();
+    boolean isPattern = PathPattern.isPattern(path) && path.split("\\.", -1).length <= Limits.DEPTH;
+    boolean isColumn = paths.columns().containsKey(path);
+    Optional<PathNode> node =
+        path.contains("*") && isPattern && !isColumn
+            ? Optional.empty()
+            : reach(written, !isPattern);
+    Treatment treatment =
+        treatmentOf.apply(node.map(PathNode::column).map(Column::type).orElse(ColumnType.JSON));
+    List<Rule> rules = new ArrayList<>();
+    node.ifPresent(
+        found -> {
+          rules.add(new Rule(found.path(), false, treatment));
+          exactPaths.put(found.path(), written.span());
+        });
+    if (isPattern) {
+      rules.add(new Rule(node.map(PathNode::path).orElse(path), true, treatment));
+    }
+    if (isPattern && !isColumn) {
+      checkPattern(written, node.isPresent());
+    }
+    if (!isColumn && !rules.isEmpty() && FOREIGN.matcher(path).find()) {
+      problems.warning(
+          written.span(),
+          "`" + path + "` matches only keys that are spelt with these very signs",
+          "a path is names with dots between them, and its only wildcards are `*` and `**`");
+    }
+    return rules;
+  }
+
+  /**
+   * A pattern here would have widened the policies that were written before there were patterns.
+   */
+  Optional<String> allowing(Node.Scalar written) {
+    Optional<String> path = reach(written, true).map(PathNode::path);
+    if (path.isPresent()
+        && written.text().contains("*")
+        && !paths.columns().containsKey(written.text())) {
+      problems.warning(
+          written.span(),
+          "in `allowed_columns` a star is no wildcard, so `"
+              + written.text()
+              + "` allows only a key that is spelt so",
+          "list the paths, or allow their parent and block what it must not show");
+    }
+    return path;
+  }
+
+  /** Call once for each policy, with its rules. */
+  void warnOfGaps(Set<Rule> rules) {
+    exactPaths.forEach(
+        (path, place) ->
+            format
+                .schema()
+                .flatMap(schema -> schema.gapIn(path))
+                .filter(gap -> rules.stream().noneMatch(rule -> rule.path().equals(gap.pattern())))
+                .ifPresent(
+                    gap ->
+                        problems.warning(
+                            place,
+                            "`" + path + "` " + gap.cause(),
+                            "`" + gap.pattern() + "` hides it in all of them")));
+    exactPaths.clear();
+  }
+
+  private void checkPattern(Node.Scalar written, boolean namesAPath) {
+    String path = written.text();
+    List<String> steps = Stream.of(path.split("\\.", -1)).map(String::strip).toList();
+    if (steps.stream().anyMatch(step -> step.contains("**") && !step.equals("**"))) {
+      problems.correction(
+          written.span(),
+          "in `" + path + "`, `**` must stand alone between dots",
+          "`**.name` is that name at any depth, and one `*` is any part of a key");
+    } else if (steps.contains("")) {
+      problems.error(written.span(), "`" + path + "` has a dot with no name beside it");
+    } else if (!namesAPath
+        && !mayMatch.computeIfAbsent(path, unused -> everything.mayMatch(path, false))) {
+      matchesNoField(written, steps);
+    } else if (PathPattern.parse(path).hasPosition()) {
+      problems.warning(
+          written.span(),
+          "in an array, `" + path + "` covers every element, whatever its number",
+          "`[*]` in place of the number says so");
+    }
+  }
+
+  private void matchesNoField(Node.Scalar written, List<String> steps) {
+    String path = written.text();
+    String hint =
+        "a pattern matches columns, what lies beneath `json` columns, and undeclared fields that"
+            + " are kept";
+    boolean hasText =
+        paths.columns().values().stream().anyMatch(column -> column.type() == ColumnType.STRING);
+    if (steps.contains("**") && hasText && everything.mayMatch(path, true)) {
+      problems.warning(
+          written.span(),
+          "`"
+              + path
+              + "` matches no field of table "
+              + table
+              + ", and only guards its columns against JSON within them",
+          hint);
+    } else {
+      String nearest =
+          steps.get(0).contains("*") || paths.columns().containsKey(steps.get(0))
+              ? null
+              : Suggestions.hint(steps.get(0), paths.columns().keySet());
+      problems.correction(
+          written.span(),
+          "`" + path + "` can match nothing in table " + table,
+          nearest == null ? hint : nearest);
+    }
+  }
+
+  private Optional<PathNode> reach(Node.Scalar name, boolean required) {
+    try {
+      Optional<PathNode> node =
+          format.schema().map(schema -> schema.mayHold(name.text())).orElse(true)
+              ? paths.reach(name.text())
+              : Optional.empty();
+      if (node.isEmpty() && required) {
+        problems.unknown(
+            name,
+            "table " + table + " has no column `" + name.text() + "`",
+            paths.columns().keySet());
+      }
+      node.filter(unused -> required).ifPresent(found -> checkForSlip(found, name));
+      return node;
+    } catch (IllegalArgumentException e) {
+      problems.error(name.span(), requireNonNull(e.getMessage()));
+      return Optional.empty();
+    }
+  }
+
+  /**
+   * Any path may lie beneath a json column, so a misspelt one would hide nothing, and go unnoticed.
+   */
+  private void checkForSlip(PathNode node, Node.Scalar written) {
+    PathNode parent = requireNonNull(node.parent());
+    if (!parent.isDeclared()) {
+      checkForSlip(parent, written);
+    } else if (!node.isDeclared()) {
+      parent.children().stream()
+          .filter(other -> other.isDeclared() && Suggestions.isSlip(node.name(), other.name()))
+          .findFirst()
+          .ifPresent(
+              other ->
+                  problems.error(
+                      written.span(),
+                      "table " + table + " has no column `" + node.path() + "`",
+                      "did you mean `" + other.path() + "`? If not, add this path to `columns`"));
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package io.sluice.avro;
+
+import io.sluice.column.Cell;
+import io.sluice.path.Pairing;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.IntConsumer;
+import org.apache.avro.Schema;
+
+/** Looks ahead for pairs in a checked record, from where another input stands. */
+final class AvroPairs {
+  private final AvroInput origin;
+  private final AvroInput in = new AvroInput();
+  private final Walker walker = new Walker(in, null);
+  private final Cell name = new Cell();
+
+  AvroPairs(AvroInput origin) {
+    this.origin = origin;
+  }
+
+  /** The names of the element that comes next; none unless it is a pair. */
+  List<String> namesOf(Bound element) {
+    in.reset(origin.bytes, origin.at);
+    Bound actual = walker.branch(element);
+    List<String> names = new ArrayList<>(1);
+    if (actual.type == Schema.Type.ARRAY) {
+      long count =
+          forEachItem(
+              index -> {
+                Bound item = walker.branch(actual.children[0]);
+                read(item, index == 0 && item.type == Schema.Type.STRING, names);
+              });
+      return count == 2 ? names : List.of();
+    }
+    boolean[] hasValue = {false};
+    forEachMember(
+        actual,
+        (keys, value) -> {
+          hasValue[0] |= keys.stream().anyMatch(Pairing::isValueKey);
+          read(value, keys.stream().anyMatch(Pairing::isNameKey), names);
+        });
+    return hasValue[0] ? names : List.of();
+  }
+
+  /**
+   * For a value that is no union. A record has no absent field, so there a null one does not count.
+   */
+  boolean hasOneMember(Bound value) {
+    in.reset(origin.bytes, origin.at);
+    int[] count = {0};
+    forEachMember(
+        value,
+        (keys, member) -> {
+          count[0] +=
+              value.type == Schema.Type.MAP
+                      || value.children.length == 1
+                      || member.type != Schema.Type.NULL
+                  ? 1
+                  : 0;
+          walker.walk(member, 0);
+        });
+    return count[0] == 1;
+  }
+
+  private void read(Bound value, boolean isName, List<String> names) {
+    if (!isName) {
+      walker.walk(value, 0);
+      return;
+    }
+    walker.decode(value, 0, Cursor.AS_TEXT, name);
+    if (name.state == Cell.VALUE) {
+      names.add(name.text());
+    }
+  }
+
+  /** The action gets each member's names and branch, and must read its value. */
+  private void forEachMember(Bound parent, BiConsumer<List<String>, Bound> action) {
+    if (parent.type == Schema.Type.MAP) {
+      forEachItem(
+          index -> action.accept(List.of(in.readString()), walker.branch(parent.children[0])));
+    }
+    for (int i = 0; i < parent.members.size(); i++) {
+      action.accept(parent.members.get(i).names(), walker.branch(parent.children[i]));
+    }
+  }
+
+  private int forEachItem(IntConsumer read) {
+    int index = 0;
+    for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
+      for (long i = 0; i < count; i++) {
+        read.accept(index++);
+      }
+    }
+    return index;
+  }
+}

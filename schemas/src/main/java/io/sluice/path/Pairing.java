@@ -1,0 +1,37 @@
+package io.sluice.path;
+
+import io.sluice.row.PathNode;
+
+/**
+ * The part that a value plays in a list of pairs. A pair is both an ordinary element and a member
+ * with the pair's name, and what is hidden as either is hidden.
+ *
+ * @param named how the rules stand at the member with the pair's name
+ * @param own how they stand at this value as an ordinary one
+ * @param inList whether it is one of the two in a {@code ["name", value]}
+ */
+public record Pairing(Part part, Trail named, Trail own, boolean inList) {
+  /** A value's part. */
+  enum Part {
+    PAIR,
+    NAME,
+    VALUE,
+    /** A value with only one member, to which masks pass, as in {@code {"stringValue": ...}}. */
+    WRAPPER
+  }
+
+  public static boolean isNameKey(String key) {
+    String folded = PathNode.fold(key);
+    return folded.equals("name") || folded.equals("key");
+  }
+
+  public static boolean isValueKey(String key) {
+    return PathNode.fold(key).equals("value");
+  }
+
+  /** Paths also pass through these, which are how OpenTelemetry nests its values. */
+  static boolean isWrapperKey(String key) {
+    String folded = PathNode.fold(key);
+    return folded.endsWith("value") || folded.endsWith("values");
+  }
+}

@@ -1,0 +1,213 @@
+package io.sluice.path;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
+import io.sluice.row.PathNode;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The places of a table's records under some projections, made as they are met. Not thread-safe.
+ */
+public final class Places {
+  /** Real policies need a few hundred, besides those of the table's own paths. */
+  private static final int USUAL_PLACES = 20_000;
+
+  private static final int MAX_REMEMBERED_KEYS = 20_000;
+  private static final int MAX_REMEMBERED_LENGTH = 128;
+
+  private record Identity(Spot spot, Trail trail, @Nullable Pairing pairing) {}
+
+  final Rules rules;
+  final boolean seesPairs;
+  private final Layout layout;
+  private final List<Projection> projections;
+  private final @Nullable Actions[] actions;
+  private final Map<Restriction, Integer> numbers = new LinkedHashMap<>();
+  private final List<Optional<Set<String>>> allowed;
+  private final Map<Identity, Place> known = new HashMap<>();
+  private final List<Place> all = new ArrayList<>();
+  private final int usual;
+  private final Place root;
+  private int remembered;
+
+  public Places(Layout layout, List<Projection> projections) {
+    this(layout, projections, true);
+  }
+
+  Places(Layout layout, List<Projection> projections, boolean seesPairs) {
+    this.layout = layout;
+    this.projections = projections;
+    this.seesPairs = seesPairs;
+    actions = new Actions[projections.size()];
+    projections.stream()
+        .flatMap(Projection::restrictions)
+        .forEach(policy -> numbers.putIfAbsent(policy, numbers.size()));
+    allowed = numbers.keySet().stream().map(Restriction::allowed).toList();
+    rules = new Rules(layout.paths(), List.copyOf(numbers.keySet()));
+    usual = USUAL_PLACES + 8 * layout.paths().nodes().size();
+    root = place(Spot.at(layout.paths().root(), allowed), rules.start, null);
+  }
+
+  public Layout layout() {
+    return layout;
+  }
+
+  /** The place of the record itself. */
+  public Place root() {
+    return root;
+  }
+
+  public int projectionCount() {
+    return projections.size();
+  }
+
+  /** What the projection with this number does at each place. */
+  public Actions actions(int projection) {
+    Actions made = actions[projection];
+    if (made == null) {
+      made = new Actions(this, projections.get(projection));
+      actions[projection] = made;
+    }
+    return made;
+  }
+
+  /**
+   * Whether many patterns and odd keys have made so many places that it is time to start afresh.
+   */
+  public boolean isCrowded() {
+    return known.size() > usual;
+  }
+
+  int numberOf(Restriction policy) {
+    return requireNonNull(numbers.get(policy));
+  }
+
+  Place get(int id) {
+    return all.get(id);
+  }
+
+  Spot spotOf(PathNode node) {
+    return Spot.at(node, allowed);
+  }
+
+  Spot step(Spot from, String name, boolean startsKey) {
+    return from.step(name, startsKey, allowed);
+  }
+
+  Place member(Place parent, String key) {
+    Spot spot = parent.spot;
+    String[] names = key.split("\\.", -1);
+    for (int i = 0; i < names.length; i++) {
+      spot = step(spot, names[i], i == 0);
+    }
+    Trail trail = follow(parent.trail, names);
+    Pairing pairing = parent.pairing;
+    if (pairing != null && parent.isPair() && (Pairing.isNameKey(key) || Pairing.isValueKey(key))) {
+      return partOf(pairing, spot, trail, Pairing.isValueKey(key), false);
+    } else if (pairing != null && parent.plays(Pairing.Part.WRAPPER)) {
+      trail = trail.with(Trail.common(pairing.named().hits(), rules.masks));
+      if (Pairing.isWrapperKey(key)) {
+        return value(spot, trail, pairing.named().without(rules.masks), false);
+      }
+    }
+    return place(spot, trail, null);
+  }
+
+  Place also(Place place, Place other) {
+    Pairing part = place.pairing;
+    return place.equals(other)
+        ? place
+        : place(
+            place.spot,
+            place.trail.and(other.trail),
+            part == null
+                ? null
+                : new Pairing(
+                    part.part(), part.named(), part.own().and(other.trail), part.inList()));
+  }
+
+  Place element(Place array) {
+    return place(array.spot, rules.element(array.trail), null);
+  }
+
+  /** A block on the name takes the whole element. A mask is for the value alone. */
+  Place pair(Place array, List<String> names) {
+    Trail named =
+        names.stream()
+            .map(name -> follow(array.trail, name.split("\\.", -1)))
+            .reduce(Trail::and)
+            .orElseThrow();
+    Trail trail =
+        asPartOf(named, rules.element(array.trail))
+            .sealedBy(named.sealed())
+            .sealedBy(rules.blocking(named.hits()));
+    return place(array.spot, trail, new Pairing(Pairing.Part.PAIR, named, trail, false));
+  }
+
+  Place slot(Place pair, int index) {
+    return partOf(
+        requireNonNull(pair.pairing), pair.spot, rules.element(pair.trail), index == 1, true);
+  }
+
+  Place wrapped(Place value) {
+    Pairing part = requireNonNull(value.pairing);
+    return place(
+        value.spot,
+        part.own().and(part.named().without(rules.masks)),
+        new Pairing(Pairing.Part.WRAPPER, part.named(), part.own(), false));
+  }
+
+  Place remember(Map<String, Place> byKey, String key, Place place) {
+    if (remembered < MAX_REMEMBERED_KEYS && key.length() <= MAX_REMEMBERED_LENGTH) {
+      remembered++;
+      byKey.put(key, place);
+    }
+    return place;
+  }
+
+  private Trail follow(Trail from, String[] names) {
+    Trail trail = from;
+    for (int i = 0; i < names.length; i++) {
+      trail = rules.step(trail, names[i], i == names.length - 1);
+    }
+    return trail;
+  }
+
+  private Place partOf(Pairing pair, Spot spot, Trail trail, boolean isValue, boolean inList) {
+    Trail own = asPartOf(pair.named(), trail);
+    return isValue
+        ? value(spot, own, pair.named(), inList)
+        : place(spot, own, inList ? new Pairing(Pairing.Part.NAME, own, own, true) : null);
+  }
+
+  /** Under {@code headers.*: hash} a pair is a member, and its name is no value to be masked. */
+  private Trail asPartOf(Trail named, Trail trail) {
+    return trail.without(Trail.common(named.hits(), rules.masksOnAnyMember));
+  }
+
+  private Place value(Spot spot, Trail own, Trail named, boolean inList) {
+    return place(spot, own.and(named), new Pairing(Pairing.Part.VALUE, named, own, inList));
+  }
+
+  private Place place(Spot spot, Trail trail, @Nullable Pairing pairing) {
+    if (known.size() > 4L * usual) {
+      throw new BadRecord(
+          BadRecord.Reason.TOO_LARGE, "its keys meet the policy's patterns in too many ways");
+    }
+    return known.computeIfAbsent(
+        new Identity(spot, trail, pairing),
+        unused -> {
+          all.add(new Place(this, all.size(), spot, trail, pairing));
+          return all.get(all.size() - 1);
+        });
+  }
+}

@@ -1,0 +1,73 @@
+package io.sluice.path;
+
+import io.sluice.column.ColumnType;
+import io.sluice.row.PathNode;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where a value lies among a table's columns.
+ *
+ * @param node null beyond the paths that the table names
+ * @param declared whether it is a column, or part of one
+ * @param denied the policies whose {@code allowed_columns} leave it out; never changed
+ */
+record Spot(@Nullable PathNode node, boolean declared, BitSet denied) {
+  /** The policies are given by their {@code allowed_columns}. */
+  static Spot at(PathNode node, List<Optional<Set<String>>> allowed) {
+    return of(node, node, true, allowed);
+  }
+
+  /**
+   * Goes on by one of the names between the dots of a key.
+   *
+   * @throws BadRecord if the name could be two columns
+   */
+  Spot step(String name, boolean startsKey, List<Optional<Set<String>>> allowed) {
+    if (node == null) {
+      return this;
+    }
+    PathNode.Match match = node.match(name);
+    // An object in a column with no paths beneath it is that column's value. A longer key is not.
+    return match.beyond()
+        ? of(null, node, startsKey && node.children().isEmpty(), allowed)
+        : at(match.node(), allowed);
+  }
+
+  boolean isScalarColumn() {
+    return isColumnOf(type -> type != ColumnType.JSON);
+  }
+
+  boolean isColumnOf(Predicate<ColumnType> type) {
+    return node != null && node.column() != null && type.test(node.column().type());
+  }
+
+  /** Only a {@code json} column brings along what lies beneath it. */
+  private static Spot of(
+      @Nullable PathNode node,
+      PathNode nearest,
+      boolean isItsValue,
+      List<Optional<Set<String>>> allowed) {
+    List<String> within = new ArrayList<>();
+    for (PathNode step = nearest; step != null; step = step.parent()) {
+      if (step.isOpen() || (isItsValue && step.equals(nearest) && step.column() != null)) {
+        within.add(step.path());
+      }
+    }
+    BitSet denied = new BitSet();
+    for (int owner = 0; owner < allowed.size(); owner++) {
+      denied.set(
+          owner,
+          allowed
+              .get(owner)
+              .filter(listed -> within.stream().noneMatch(listed::contains))
+              .isPresent());
+    }
+    return new Spot(node, !within.isEmpty(), denied);
+  }
+}
