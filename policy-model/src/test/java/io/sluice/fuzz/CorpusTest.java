@@ -26,6 +26,11 @@ class CorpusTest {
     replay("Filter", FilterFuzzer::fuzzerTestOneInput);
   }
 
+  @Test
+  void hiddenMeansHidden() throws Throwable {
+    replay("Hiding", HidingFuzzer::fuzzerTestOneInput);
+  }
+
   private static void replay(String target, ThrowingConsumer<byte[]> fuzzer) throws Throwable {
     List<String> inputs =
         Files.readAllLines(Path.of("src/test/resources/fuzz", target + ".base64"));

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -56,6 +57,8 @@ final class ReferenceHiding {
     }
   }
 
+  private static final Map<String, ReferencePattern> COMPILED = new WeakHashMap<>();
+
   private final View view;
   private final boolean avro;
   private final Map<Hit, ReferencePattern> patterns = new HashMap<>();
@@ -71,7 +74,12 @@ final class ReferenceHiding {
                 policy
                     .rules()
                     .forEach(
-                        rule -> patterns.put(new Hit(policy, rule), new ReferencePattern(rule))));
+                        rule ->
+                            patterns.put(
+                                new Hit(policy, rule),
+                                COMPILED.computeIfAbsent(
+                                    rule.isPattern() + rule.path(),
+                                    unused -> new ReferencePattern(rule)))));
     view.table().paths().nodes().stream()
         .skip(1)
         .forEach(node -> named.put(ReferencePattern.spell(node.path()) + ".", node));

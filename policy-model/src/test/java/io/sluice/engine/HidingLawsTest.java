@@ -1,0 +1,68 @@
+package io.sluice.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sluice.diff.ViewDiff;
+import io.sluice.reference.Markers;
+import io.sluice.reference.Policies;
+import io.sluice.row.BadRecord;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
+/** The sixth promise, on generated policies and rows. */
+class HidingLawsTest {
+  @Property(seed = "8", tries = 300)
+  void inJsonNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
+    Markers.assertHiddenMeansHidden(new Random(seed), false);
+  }
+
+  @Property(seed = "9", tries = 300)
+  void inAvroNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
+    Markers.assertHiddenMeansHidden(new Random(seed), true);
+  }
+
+  @Property(seed = "10", tries = 25)
+  void aViewThatDiffProvesWithinAnotherShowsNoMarkerMore(@ForAll long seed, @ForAll boolean avro) {
+    Markers markers = new Markers(new Random(seed), avro);
+    List<View> views = markers.views();
+    List<List<Set<String>>> delivered = deliver(markers, views);
+    for (int inner = 0; inner < views.size(); inner++) {
+      assertThat(ViewDiff.isWithin(views.get(inner), View.whole(views.get(inner).table())))
+          .isTrue();
+      for (int outer = 0; outer < views.size(); outer++) {
+        boolean within = ViewDiff.isWithin(views.get(inner), views.get(outer));
+
+        for (List<Set<String>> row :
+            within && markers.roomy ? delivered : List.<List<Set<String>>>of()) {
+          assertThat(row.get(inner))
+              .as("%s within %s", views.get(inner).projection(), views.get(outer).projection())
+              .isSubsetOf(row.get(outer));
+        }
+      }
+    }
+  }
+
+  /** For each row that is not quarantined, the markers that each view gets. */
+  private static List<List<Set<String>>> deliver(Markers markers, List<View> views) {
+    Engine engine = Policies.engine(views.toArray(View[]::new));
+    List<List<Set<String>>> rows = new ArrayList<>();
+    for (int n = 0; n < 60; n++) {
+      try {
+        rows.add(
+            IntStream.range(0, engine.process(markers.row(), null))
+                .mapToObj(output -> Markers.in(new String(engine.outputAsJson(output), UTF_8)))
+                .toList());
+      } catch (BadRecord twoKeys) {
+        assertThat(twoKeys.reason()).isEqualTo(BadRecord.Reason.DUPLICATE_KEY);
+      }
+    }
+    return rows;
+  }
+}
