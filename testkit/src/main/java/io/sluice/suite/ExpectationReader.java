@@ -77,9 +77,19 @@ final class ExpectationReader {
 
   /** A misspelt name would always be absent. */
   private String knownPath(Node.Scalar path) {
+    PathSearch search = new PathSearch(path.text());
     boolean named =
-        table.paths().nodes().stream().anyMatch(node -> node.path().equals(path.text()));
-    if (!named && input.stream().noneMatch(row -> JsonRows.has(row.json(), path.text()))) {
+        table.paths().nodes().stream()
+                .anyMatch(
+                    node ->
+                        node.path().equals(path.text())
+                            || (path.text().contains("*")
+                                && node.column() != null
+                                && search.matches(node.path())))
+            || table.columnPolicies().stream()
+                .flatMap(policy -> policy.restriction().allRules())
+                .anyMatch(rule -> rule.path().equals(path.text()));
+    if (!named && input.stream().noneMatch(row -> search.isIn(row.json()))) {
       problems.unknown(
           path,
           "`" + path.text() + "` is neither a column nor in the input, so it is always absent",

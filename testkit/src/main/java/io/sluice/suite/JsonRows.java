@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.TextNode;
-import io.sluice.row.PathNode;
 import java.util.Map;
 import java.util.stream.Collectors;
 
@@ -21,25 +20,11 @@ final class JsonRows {
     return meaning(parse(row));
   }
 
-  /** Whether the row has the path, however its keys are spelt and nested. */
-  static boolean has(String row, String path) {
-    return has(parse(row), "", PathNode.fold(path) + ".");
-  }
-
   /** Whether every field of {@code part} is in {@code whole} too. */
   static boolean isPartOf(String part, String whole) {
     return meaning(part) instanceof Map<?, ?> some
         && meaning(whole) instanceof Map<?, ?> all
         && all.entrySet().containsAll(some.entrySet());
-  }
-
-  private static boolean has(JsonNode value, String reached, String wanted) {
-    return reached.startsWith(wanted)
-        || (value.isArray() && value.valueStream().anyMatch(item -> has(item, reached, wanted)))
-        || value.properties().stream()
-            .anyMatch(
-                field ->
-                    has(field.getValue(), reached + PathNode.fold(field.getKey()) + ".", wanted));
   }
 
   private static Object meaning(JsonNode value) {

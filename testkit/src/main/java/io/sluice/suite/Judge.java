@@ -64,7 +64,7 @@ final class Judge {
             path ->
                 showRows(
                     "have `" + path + "`, which should be absent",
-                    rows.stream().filter(row -> JsonRows.has(row.json(), path)).toList(),
+                    having(new PathSearch(path)),
                     row -> List.of(whyShown(path))));
     expect
         .every()
@@ -85,6 +85,10 @@ final class Judge {
       checkGolden(expect.golden().get(), updateGolden);
     }
     return failures;
+  }
+
+  private List<Rig.Received> having(PathSearch path) {
+    return rows.stream().filter(row -> path.isIn(row.json())).toList();
   }
 
   private void wrongCount(int expected) {
@@ -168,7 +172,8 @@ final class Judge {
                 view.columns()
                     .forEach(
                         (path, treatment) -> {
-                          if (!treatment.equals(Treatment.CLEAR) && JsonRows.has(row, path)) {
+                          if (!treatment.equals(Treatment.CLEAR)
+                              && new PathSearch(path).isIn(row)) {
                             reasons.add(
                                 "`"
                                     + path

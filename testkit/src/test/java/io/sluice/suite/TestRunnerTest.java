@@ -65,6 +65,33 @@ class TestRunnerTest {
     assertThat(String.join("\n", run(DESK + "expect: " + expect, false))).contains(message);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " | ",
+      quoteCharacter = '~',
+      textBlock =
+          """
+          h.* | {"h":{"a":1}} | {"h":{}}
+          h.x-* | {"h":{"X-a.b":1}} | {"h":{"ax-":1}}
+          **.pw | {"h":[{"a":{"b.PW":1}}]} | {"h":{"pwd":"pw"}}
+          h.*.ip | {"h":[{"ip":1}]} | {"h":{"ip":1}}
+          h.0.ip | {"h":[{},{"ip":1}]} | {"h":{"1":{"ip":1}}}
+          h.a[0] | {"h":{"a":[1]}} | {"h":{"a":[]}}
+          h.a | {"h":[{"value":1,"Name":"A"}]} | {"h":[{"name":"b","value":"a"}]}
+          h.a | {"h":[["a",1]]} | {"h":[["b","a"]]}
+          h.a.b | {"h":[{"key":"a","value":{"stringValue":"{\\"b\\":1}"}}]} | {"h":{"a":"b"}}
+          h.a.b | {"h":{"a":{"b":1},"a":{}}} | {"h":{"a":{},"b":1}}
+          """)
+  void absentFindsEveryFormOfPathByItself(String path, String having, String lacking)
+      throws IOException {
+    Files.writeString(folder.resolve("open.yaml"), POLICY.replace("ip: ip}", "ip: ip, h: json}"));
+    String test =
+        "policy: open.yaml, roles: [read_only], rows: ['%s', '%s'], expect: {absent: ['%s']}"
+            .formatted(having, lacking, path);
+    assertThat(run(test, false))
+        .startsWith("1 of 2 rows have `" + path + "`, which should be absent:", "  + " + having);
+  }
+
   @Test
   void everySeesAHashedAddressAsText() throws IOException {
     Files.writeString(
@@ -99,6 +126,7 @@ class TestRunnerTest {
           account: desk, rows: [], expect: {} | expects nothing
           account: desk, rows: [], expect: {cuont: 1} | did you mean `count`?
           account: desk, rows: [], expect: {absent: [ipp]} | always absent
+          account: desk, rows: [], expect: {absent: ['*_ipp']} | always absent
           account: desk, expect: {count: 0} | none are given
           account: dsek, expect: {denied: true} | did you mean `desk`?
           rows: [], expect: {count: 0} | either `account` or `roles`

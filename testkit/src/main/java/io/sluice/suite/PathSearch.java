@@ -1,0 +1,153 @@
+package io.sluice.suite;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Looks for a path or pattern in a row, for {@code absent}. It shares nothing with the engine,
+ * whose work it checks: Jackson parses the row, and any JSON in its strings, and a regular
+ * expression is tried on the way to each value. A way is each key with a line end after it, and a
+ * tab for each array.
+ */
+final class PathSearch {
+  private static final JsonFactory JACKSON =
+      JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder()
+                  .maxNumberLength(Integer.MAX_VALUE)
+                  .maxNameLength(Integer.MAX_VALUE)
+                  .build())
+          .build();
+  private static final Pattern INDEXES = Pattern.compile("(?:\\[(?:\\*|-?[0-9]*)])+$");
+
+  /** A member, or with no key an element. Keys may repeat. A scalar is its text. */
+  private record Item(@Nullable String key, Object value) {}
+
+  private record Items(List<Item> all) {}
+
+  private final Pattern wanted;
+
+  PathSearch(String path) {
+    String[] steps = path.split("\\.", -1);
+    StringBuilder regex = new StringBuilder();
+    for (int i = 0; i < steps.length; i++) {
+      String step = fold(steps[i]);
+      String name = INDEXES.matcher(step).replaceFirst("");
+      String other =
+          step.matches("\\*|-?[0-9]+")
+              ? "|\t"
+              : name.equals(step)
+                  ? ""
+                  : "|" + (name.isEmpty() ? "" : key(name)) + (i == steps.length - 1 ? "\t" : "");
+      regex.append(step.equals("**") ? "(?s:.*[.\n\t])??" : "\t*(?:" + key(step) + other + ")");
+    }
+    wanted = Pattern.compile(regex.toString());
+  }
+
+  boolean isIn(String row) {
+    return parse(row).filter(value -> isWithin(value, "")).isPresent();
+  }
+
+  /** Whether it matches a column with this name. */
+  boolean matches(String column) {
+    return wanted.matcher(way(column)).lookingAt();
+  }
+
+  private boolean isAt(Object value, String way) {
+    return wanted.matcher(way).lookingAt() || isWithin(value, way);
+  }
+
+  private boolean isWithin(Object value, String way) {
+    if (value instanceof String text) {
+      return parse(text).filter(inner -> isWithin(inner, way)).isPresent();
+    }
+    return ((Items) value)
+        .all.stream()
+            .anyMatch(
+                item ->
+                    item.key != null
+                        ? isAt(item.value, way + way(item.key))
+                        : isAt(item.value, way + "\t") || isInPair(item.value, way));
+  }
+
+  private boolean isInPair(Object element, String way) {
+    List<Item> items = element instanceof Items parent ? parent.all : List.of();
+    boolean isList = items.size() == 2 && items.get(0).key == null;
+    List<Object> values = isList ? List.of(items.get(1).value) : valuesOf(items, "value");
+    return (isList ? List.of(items.get(0).value) : valuesOf(items, "name|key"))
+        .stream()
+            .anyMatch(
+                name ->
+                    name instanceof String text
+                        && values.stream().anyMatch(value -> isWrapped(value, way + way(text))));
+  }
+
+  /** As in OpenTelemetry's {@code {"stringValue": ...}}. */
+  private boolean isWrapped(Object value, String way) {
+    return isAt(value, way)
+        || (value instanceof Items wrapper
+            && wrapper.all.size() == 1
+            && valuesOf(wrapper.all, ".*values?").stream()
+                .anyMatch(inner -> isWrapped(inner, way)));
+  }
+
+  private static List<Object> valuesOf(List<Item> items, String keys) {
+    return items.stream()
+        .filter(item -> item.key != null && fold(item.key).matches(keys))
+        .map(Item::value)
+        .toList();
+  }
+
+  private static String key(String step) {
+    return Stream.of(step.split("\\*+", -1))
+        .map(Pattern::quote)
+        .collect(joining("[^\n\t]*", "", "[.\n]"));
+  }
+
+  private static String way(String key) {
+    return Stream.of(key.split("\\.", -1)).map(PathSearch::fold).collect(joining(".", "", "\n"));
+  }
+
+  private static String fold(String name) {
+    return name.strip().toLowerCase(Locale.ROOT).replaceAll("[\n\t]", " ");
+  }
+
+  /** Empty unless the text starts with a JSON object or array, or a string that may hold one. */
+  private static Optional<Object> parse(String text) {
+    try (JsonParser parser = JACKSON.createParser(text.replaceFirst("^\uFEFF", ""))) {
+      JsonToken first = parser.nextToken();
+      return first != null && (first.isStructStart() || first == JsonToken.VALUE_STRING)
+          ? Optional.of(read(parser))
+          : Optional.empty();
+    } catch (IOException notJson) {
+      return Optional.empty();
+    }
+  }
+
+  private static Object read(JsonParser parser) throws IOException {
+    if (!parser.currentToken().isStructStart()) {
+      return parser.getText();
+    }
+    List<Item> items = new ArrayList<>();
+    while (!parser.nextToken().isStructEnd()) {
+      String key = parser.currentToken() == JsonToken.FIELD_NAME ? parser.currentName() : null;
+      if (key != null) {
+        parser.nextToken();
+      }
+      items.add(new Item(key, read(parser)));
+    }
+    return new Items(items);
+  }
+}
