@@ -58,7 +58,9 @@ public record ViewDiff(
 
   /** Whether it is proven that {@code outer} shows everything that {@code inner} does. */
   public static boolean isWithin(View inner, View outer) {
-    return !between(Optional.of(outer), Optional.of(inner)).mayHaveGrown();
+    return sameSource(inner.table(), outer.table())
+        && Exposure.beyond(Optional.of(inner), Optional.of(outer)).isEmpty()
+        && !RowSearch.find(Optional.of(inner), Optional.of(outer)).possible();
   }
 
   public boolean mayHaveGrown() {

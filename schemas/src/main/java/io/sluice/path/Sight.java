@@ -85,6 +85,11 @@ public final class Sight {
     return layout.keepUndeclared() && places().actions(0).showsUndeclared();
   }
 
+  /** Whether a key of the record itself, dots and all, is shown. */
+  public synchronized boolean showsKey(String key) {
+    return places().actions(0).outcome(places().root().member(key), Actions.SCALAR).shown();
+  }
+
   /**
    * The most that is shown of a path, however a record spells it; or of a pattern, wherever it
    * matches.

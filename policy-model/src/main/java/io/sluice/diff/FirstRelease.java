@@ -1,0 +1,109 @@
+package io.sluice.diff;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.ColumnType;
+import io.sluice.filter.Condition;
+import io.sluice.mask.Mask;
+import io.sluice.path.Pairing;
+import io.sluice.path.Place;
+import io.sluice.path.Projection;
+import io.sluice.path.Restriction;
+import io.sluice.path.Rule;
+import io.sluice.path.Sight;
+import io.sluice.path.Treatment;
+import io.sluice.row.PathNode;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * How the first release enforced a policy. It hid less under the same text, so the rows that it
+ * wrote must be compared by what it did, and it must not be given a policy that it would get wrong.
+ */
+public final class FirstRelease {
+  /** Its URL masks let logins, fragments and more through, so they are taken to find nothing. */
+  private static final Treatment LEAKY =
+      Treatment.masked(new Mask.Scrub(new TreeSet<>(), new TreeSet<>()));
+
+  private FirstRelease() {}
+
+  /** Whether it may have shown more under some view that has a topic. */
+  public static boolean showedMore(Catalog catalog) {
+    Set<List<Object>> seen = new HashSet<>();
+    return catalog.views().stream()
+        .filter(view -> seen.add(List.of(view.sight(), readsDecimals(view))))
+        .anyMatch(FirstRelease::showedMore);
+  }
+
+  public static boolean showedMore(View view) {
+    return !ViewDiff.isWithin(enforced(view), view);
+  }
+
+  /** A view that shows at least all that it showed under this one. */
+  public static View enforced(View view) {
+    Projection projection =
+        showedUndeclaredBeneathAColumn(view)
+            ? Restriction.EVERYTHING
+            : view.projection().map(FirstRelease::enforced);
+    Sight sight = view.sight().of(projection);
+    // It compared decimals as doubles, and so may have admitted a neighbour's rows.
+    return new View(
+        view.table(),
+        view.topic(),
+        view.roles(),
+        view.rowPolicies(),
+        readsDecimals(view) ? Condition.TRUE : view.condition(),
+        projection
+                .allRules()
+                .anyMatch(rule -> showedPairsAbove(view.table().paths().node(rule.path()), view))
+            ? sight.blindToPairs()
+            : sight);
+  }
+
+  /** It took a pattern for a key that is spelt so. */
+  private static Restriction enforced(Restriction policy) {
+    Set<Rule> rules = new LinkedHashSet<>();
+    for (Rule rule : policy.rules()) {
+      Mask mask = rule.treatment().mask();
+      if (!rule.isPattern()) {
+        rules.add(mask != null && mask.showsText() ? new Rule(rule.path(), false, LEAKY) : rule);
+      }
+    }
+    return new Restriction(rules, policy.allowed());
+  }
+
+  /** Whether a list of pairs on the way to a hidden path kept its names or values. */
+  private static boolean showedPairsAbove(PathNode node, View view) {
+    PathNode parent = requireNonNull(node.parent());
+    return parent.parent() != null
+        && (view.showsUndeclared()
+            || parent.column() != null
+            || showedPairsAbove(parent, view)
+            || parent.children().stream()
+                .map(PathNode::name)
+                .anyMatch(name -> Pairing.isNameKey(name) || Pairing.isValueKey(name)));
+  }
+
+  private static boolean readsDecimals(View view) {
+    return view.condition().columns().anyMatch(column -> column.type() == ColumnType.DECIMAL);
+  }
+
+  /**
+   * It showed the undeclared fields beneath a column if one role showed the column, and another
+   * undeclared fields.
+   */
+  private static boolean showedUndeclaredBeneathAColumn(View view) {
+    return view.showsUndeclared()
+        && view.projection().restrictions().anyMatch(policy -> policy.allowed().isPresent())
+        && view.table().paths().columns().keySet().stream()
+            .anyMatch(
+                column ->
+                    view.sight().treatment(column).equals(Treatment.CLEAR)
+                        && !view.sight().showsKey(column + "." + Place.OTHER_KEY));
+  }
+}
