@@ -10,8 +10,8 @@ import io.sluice.broker.DevBroker;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.Cluster;
 import io.sluice.lease.AdminLock;
-import io.sluice.policy.PolicySource;
 import io.sluice.store.PolicyLog;
+import io.sluice.view.Catalog;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -169,7 +169,10 @@ class ApplyIT extends OnSecuredBroker {
     String next = lab.policy(SPORTS, "newcomer");
     PolicyLog log = new PolicyLog(lab.cluster);
     log.publish(
-        PolicySource.read(lab.write(next)), "killed", log.requireHead().sources(), () -> {});
+        Catalog.read(lab.write(next), lab.cluster.deployment()),
+        "killed",
+        log.requireHead().sources(),
+        () -> {});
     lab.send(
         lab.name + ".instances",
         "lock/killed",

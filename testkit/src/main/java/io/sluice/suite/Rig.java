@@ -64,7 +64,7 @@ final class Rig implements AutoCloseable {
         driver.createInputTopic(
             Deployment.DEFAULT.policyTopic(), new StringSerializer(), new ByteArraySerializer());
     PolicyRecords.of(
-            step.running().source(),
+            step.running(),
             ++version,
             "test",
             Map.of(table.topic(), new Version.Source(StreamsSettings.MAX_REQUEST_BYTES, 1)))

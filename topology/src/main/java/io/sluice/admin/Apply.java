@@ -49,6 +49,7 @@ public final class Apply {
   private final AclPlan acls;
   private final WideRows history;
   private final Map<TopicPartition, Long> wideRows;
+  private final Corrections corrections;
   private final Optional<Catalog> before;
   private final boolean publishes;
 
@@ -62,7 +63,7 @@ public final class Apply {
     before = log.head().flatMap(head -> log.tryLoad(head.number()));
     publishes =
         before.isEmpty()
-            || !log.requireHead().digest().equals(PolicyRecords.digest(catalog.source()))
+            || !log.requireHead().digest().equals(PolicyRecords.digest(catalog))
             || !log.requireHead().sources().equals(topics.sources())
             || log.requireHead().number() + 1 != log.nextNumber();
     Set<String> joined = acls.topicsWithNewcomers();
@@ -75,6 +76,7 @@ public final class Apply {
                 .filter(view -> joined.contains(view.topic()) || log.numbers().isEmpty())
                 .toList());
     wideRows = history.find();
+    corrections = new Corrections(cluster, log, catalog);
   }
 
   /**
@@ -114,7 +116,20 @@ public final class Apply {
               + " will wait");
     }
     before.ifPresent(old -> warnings.addAll(moves(old)));
-    warnings.addAll(SchemaCheck.run(before, catalog, options.registry()));
+    warnings.addAll(corrections.warnings());
+    Map<String, View> written =
+        log.head()
+            .flatMap(
+                head ->
+                    log.tryLoadAsEnforced(
+                        head.number(),
+                        topic ->
+                            catalog
+                                .viewOnTopic(topic)
+                                .flatMap(view -> view.table().format().schema())
+                                .isPresent()))
+            .orElse(Map.of());
+    warnings.addAll(SchemaCheck.run(written, catalog, options.registry()));
     List<String> steps = new ArrayList<>(firstSteps);
     steps.addAll(topics.steps());
     steps.addAll(acls.revokeSteps());
@@ -161,7 +176,7 @@ public final class Apply {
     foreign.keySet().removeIf(partition -> !history.isForeign(partition.topic()));
     history.delete(foreign);
     if (publishes) {
-      log.publish(catalog.source(), options.author(), topics.sources(), lock::check);
+      log.publish(catalog, options.author(), topics.sources(), lock::check);
     }
     long version = log.requireHead().number();
     List<Heartbeat> instances = Enforcement.await(cluster, version, progress);
@@ -177,6 +192,9 @@ public final class Apply {
       history.delete(remaining);
       remaining = Map.of();
     }
+    corrections
+        .warningsOnceEnforced(version)
+        .forEach(warning -> progress.accept("warning: " + warning));
     acls.grant(remaining.keySet().stream().map(TopicPartition::topic).collect(toSet()), lock);
     if (!remaining.isEmpty()) {
       throw refusal(remaining, "Version " + version + " is in force, but without these readers.");

@@ -8,6 +8,7 @@ import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** Tells beforehand what a policy does to the schemas of views. */
@@ -19,15 +20,13 @@ final class SchemaCheck {
    * the service.
    */
   static List<String> run(
-      Optional<Catalog> before, Catalog after, Optional<HttpRegistry> registry) {
+      Map<String, View> before, Catalog after, Optional<HttpRegistry> registry) {
     List<String> warnings = new ArrayList<>();
     List<String> refused = new ArrayList<>();
     for (View view : after.views()) {
       RecordSchema schema = view.format().schema().orElse(null);
       Optional<RecordSchema> old =
-          before
-              .flatMap(catalog -> catalog.viewOnTopic(view.topic()))
-              .flatMap(then -> then.format().schema());
+          Optional.ofNullable(before.get(view.topic())).flatMap(then -> then.format().schema());
       if (schema == null || old.equals(Optional.of(schema))) {
         continue;
       }

@@ -1,11 +1,12 @@
 package io.sluice.admin;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.TopicReader;
 import io.sluice.diff.ViewDiff;
 import io.sluice.store.PolicyLog;
 import io.sluice.stream.Stamps;
-import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.Collection;
 import java.util.HashMap;
@@ -41,10 +42,11 @@ final class WideRows {
 
   WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
     this.cluster = cluster;
+    Set<String> topics = views.stream().map(View::topic).collect(toSet());
     for (long number : views.isEmpty() ? Set.<Long>of() : log.numbers()) {
-      Optional<Catalog> then = log.tryLoad(number);
+      Optional<Map<String, View>> then = log.tryLoadAsEnforced(number, topics::contains);
       for (View view : views) {
-        Optional<View> old = then.flatMap(catalog -> catalog.viewOnTopic(view.topic()));
+        Optional<View> old = then.map(byTopic -> byTopic.get(view.topic()));
         old.ifPresent(unused -> named.add(view.topic()));
         if (old.isPresent() && ViewDiff.isWithin(old.get(), view)) {
           harmlessVersions.computeIfAbsent(view.topic(), unused -> new HashSet<>()).add(number);
@@ -53,8 +55,7 @@ final class WideRows {
         }
       }
     }
-    views.stream()
-        .map(View::topic)
+    topics.stream()
         .filter(topic -> isForeign(topic) && suspect.add(topic))
         .forEach(withoutWriters::add);
   }

@@ -1,13 +1,15 @@
 package io.sluice.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toMap;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
-import io.sluice.policy.PolicySource;
+import io.sluice.diff.FirstRelease;
 import io.sluice.view.Catalog;
+import io.sluice.view.View;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
@@ -15,6 +17,7 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
@@ -104,6 +107,31 @@ public final class PolicyLog {
   }
 
   /**
+   * A version's views by topic, each as the least strict release that could run it would have
+   * enforced it. Empty if the version is unknown or damaged.
+   */
+  public Optional<Map<String, View>> tryLoadAsEnforced(long number, Predicate<String> topics) {
+    return tryLoad(number)
+        .map(
+            catalog -> {
+              boolean open =
+                  PolicyRecords.isOpenToFirstRelease(version(number).orElseThrow(), catalog);
+              return catalog.views().stream()
+                  .filter(view -> topics.test(view.topic()))
+                  .collect(toMap(View::topic, view -> open ? FirstRelease.enforced(view) : view));
+            });
+  }
+
+  /** Whether the first release could run this version, and would show more than it says. */
+  public boolean isCorrected(long number) {
+    return tryLoad(number)
+        .filter(
+            catalog -> PolicyRecords.isOpenToFirstRelease(version(number).orElseThrow(), catalog))
+        .filter(FirstRelease::showedMore)
+        .isPresent();
+  }
+
+  /**
    * The versions whose ACLs may be on the cluster: the last one applied in full, and all after it.
    */
   public NavigableSet<Long> sinceLastApplied() {
@@ -115,11 +143,8 @@ public final class PolicyLog {
    * Writes a new version. The caller must hold the lock, and {@code beforeEach} check that it does.
    */
   public void publish(
-      PolicySource source,
-      String author,
-      Map<String, Version.Source> sources,
-      Runnable beforeEach) {
-    write(PolicyRecords.of(source, nextNumber(), author, sources), beforeEach);
+      Catalog catalog, String author, Map<String, Version.Source> sources, Runnable beforeEach) {
+    write(PolicyRecords.of(catalog, nextNumber(), author, sources), beforeEach);
     numbers.add(nextNumber());
     current = null;
   }

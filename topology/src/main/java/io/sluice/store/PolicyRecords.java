@@ -1,6 +1,7 @@
 package io.sluice.store;
 
 import io.sluice.cluster.Stored;
+import io.sluice.diff.FirstRelease;
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
@@ -32,7 +33,13 @@ public final class PolicyRecords {
 
   private static final int PART_BYTES = 512 << 10;
 
+  /** The first release finds this in place of the policy, and prints it while it waits. */
+  private static final String NOTICE = "this policy needs a later release of sluice: true\n";
+
   private record Content(String text, Map<String, String> files) {}
+
+  /** For a policy that the first release would enforce less strictly. */
+  private record WithheldContent(String text, Map<String, String> files, String policy) {}
 
   /** A version whose records are missing or corrupt. */
   public static final class Damaged extends RuntimeException {
@@ -50,15 +57,21 @@ public final class PolicyRecords {
   }
 
   /** Two policies with one digest are the same, whatever their files are called. */
-  public static String digest(PolicySource source) {
-    return Digests.sha256(content(source));
+  public static String digest(Catalog catalog) {
+    return Digests.sha256(content(catalog));
+  }
+
+  /** Whether the first release could have enforced this version, whose policy this is. */
+  static boolean isOpenToFirstRelease(Version version, Catalog catalog) {
+    return Digests.sha256(plainContent(catalog.source())).equals(version.digest());
   }
 
   /** The records that publish a policy, by key, in the order in which they must be written. */
   public static Map<String, byte[]> of(
-      PolicySource source, long number, String author, Map<String, Version.Source> sources) {
-    String digest = digest(source);
-    byte[] packed = gzip(content(source));
+      Catalog catalog, long number, String author, Map<String, Version.Source> sources) {
+    byte[] content = content(catalog);
+    String digest = Digests.sha256(content);
+    byte[] packed = gzip(content);
     Map<String, byte[]> records = new LinkedHashMap<>();
     for (int start = 0; start < packed.length; start += PART_BYTES) {
       int length = Math.min(PART_BYTES, packed.length - start);
@@ -98,9 +111,12 @@ public final class PolicyRecords {
           Stored.read(json, Content.class)
               .filter(unused -> Digests.sha256(json).equals(version.digest()))
               .orElseThrow(() -> new Damaged(version, "it does not match its digest"));
+      String text =
+          Stored.read(json, WithheldContent.class)
+              .map(WithheldContent::policy)
+              .orElse(content.text());
       return Catalog.stored(
-          PolicySource.of("version " + version.number(), content.text(), content.files()),
-          deployment);
+          PolicySource.of("version " + version.number(), text, content.files()), deployment);
     } catch (IOException e) {
       throw new Damaged(version, "a part of it is corrupt");
     } catch (InvalidFile e) {
@@ -108,7 +124,14 @@ public final class PolicyRecords {
     }
   }
 
-  private static byte[] content(PolicySource source) {
+  private static byte[] content(Catalog catalog) {
+    PolicySource source = catalog.source();
+    return FirstRelease.showedMore(catalog)
+        ? Stored.write(new WithheldContent(NOTICE, source.files(), source.document().text()))
+        : plainContent(source);
+  }
+
+  private static byte[] plainContent(PolicySource source) {
     return Stored.write(new Content(source.document().text(), source.files()));
   }
 

@@ -4,13 +4,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.sluice.cluster.Stored;
+import io.sluice.path.Treatment;
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.util.Base64;
 import java.util.Map;
 import java.util.Random;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -37,7 +43,7 @@ class PolicyRecordsTest {
         PolicyRecords.load(
             Stored.read(head, Version.class).orElseThrow(), records::get, Deployment.DEFAULT);
     assertThat(catalog.source().document().text()).isEqualTo(POLICY);
-    assertThat(PolicyRecords.digest(catalog.source())).isEqualTo(digest);
+    assertThat(PolicyRecords.digest(catalog)).isEqualTo(digest);
   }
 
   @Test
@@ -45,8 +51,7 @@ class PolicyRecordsTest {
     byte[] noise = new byte[1 << 20];
     new Random(1).nextBytes(noise);
     String text = POLICY + "# " + Base64.getEncoder().encodeToString(noise);
-    Map<String, byte[]> records =
-        PolicyRecords.of(PolicySource.of("p", text, Map.of()), 1, "a", Map.of());
+    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of());
     assertThat(records.keySet()).hasSize(5).endsWith("version/1", "head");
     Version version = Stored.read(records.get("head"), Version.class).orElseThrow();
     assertThat(
@@ -59,6 +64,33 @@ class PolicyRecordsTest {
     records.values().iterator().next()[1000]++;
     assertThatThrownBy(() -> PolicyRecords.load(version, records::get, Deployment.DEFAULT))
         .isInstanceOf(PolicyRecords.Damaged.class);
+  }
+
+  @Test
+  void aPolicyThatTheFirstReleaseWouldGetWrongIsWithheldFromIt() throws IOException {
+    String text =
+        "tables: {t.t: {columns: {h: json}, column_policies: {c: {roles: [read_only],"
+            + " masked_columns: {'h.a*': hash, 'h.*b': redact, 'h.**c': hash}}}}}\n"
+            + "accounts: {a: {roles: [read_only]}}";
+    assertThatThrownBy(() -> new Catalog(stored(text).source(), Deployment.DEFAULT))
+        .hasMessageContainingAll("two different masks", "must stand alone");
+    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of());
+    byte[] part = records.values().iterator().next();
+    try (InputStream content =
+        new GZIPInputStream(new ByteArrayInputStream(part, 1, part.length))) {
+      assertThat(new ObjectMapper().readTree(content).get("text").asText())
+          .startsWith("this policy needs a later release");
+    }
+    Version version = Stored.read(records.get("head"), Version.class).orElseThrow();
+    Catalog loaded = PolicyRecords.load(version, records::get, Deployment.DEFAULT);
+    assertThat(loaded.source().document().text()).isEqualTo(text);
+    assertThat(PolicyRecords.isOpenToFirstRelease(version, loaded)).isFalse();
+    assertThat(loaded.view("a", "t.t").orElseThrow().sight().treatment("h.ab"))
+        .isEqualTo(Treatment.BLOCKED);
+  }
+
+  private static Catalog stored(String text) {
+    return Catalog.stored(PolicySource.of("p", text, Map.of()), Deployment.DEFAULT);
   }
 
   @ParameterizedTest
