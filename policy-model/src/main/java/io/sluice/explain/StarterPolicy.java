@@ -22,7 +22,7 @@ public final class StarterPolicy {
 
   /** A sample's schema goes into the file, so that the file stands alone. */
   public static String write(String table, Sample sample, Optional<RecordSchema> schema) {
-    StringBuilder out = new StringBuilder("tables:\n  " + name(table) + ":\n");
+    StringBuilder out = new StringBuilder("tables:\n  " + JsonText.name(table) + ":\n");
     schema.ifPresent(known -> out.append(known.declaration().indent(4)));
     Map<String, ColumnType> given =
         schema.stream()
@@ -38,7 +38,7 @@ public final class StarterPolicy {
             .toList();
     out.append(columns.isEmpty() ? "    columns: {}\n" : "    columns:\n");
     for (Sample.Guess column : columns) {
-      out.append("      ").append(name(column.name())).append(": ").append(column.type());
+      out.append("      ").append(JsonText.name(column.name())).append(": ").append(column.type());
       String notes =
           Stream.concat(
                   column.warning().stream(),
@@ -57,7 +57,7 @@ public final class StarterPolicy {
     String sensitive =
         columns.stream()
             .filter(column -> column.warning().isPresent())
-            .map(column -> name(column.name()))
+            .map(column -> JsonText.name(column.name()))
             .collect(joining(", "));
     if (!sensitive.isEmpty()) {
       out.append("    # column_policies:\n    #   sensitive: {blocked_columns: [")
@@ -74,19 +74,11 @@ public final class StarterPolicy {
         # accounts:
         #   team: {roles: [team]}
         """
-            .formatted(name(table));
+            .formatted(JsonText.name(table));
   }
 
   private static boolean refines(@Nullable ColumnType given, String guess) {
     return (given == ColumnType.STRING && !guess.equals("string") && !guess.equals("json"))
         || (given == ColumnType.INTEGER && guess.equals("datetime"));
-  }
-
-  /** Quoted wherever some YAML reader might take it for anything but text. */
-  private static String name(String text) {
-    return text.matches("[A-Za-z_][A-Za-z0-9_.-]*")
-            && !text.matches("(?i)null|true|false|yes|no|on|off|y|n")
-        ? text
-        : JsonText.quote(text);
   }
 }

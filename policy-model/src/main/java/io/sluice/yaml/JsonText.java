@@ -24,6 +24,14 @@ public final class JsonText {
     return write(node, scalar -> scalar.text().isEmpty() ? "null" : scalar.text());
   }
 
+  /** Quoted wherever some YAML reader might take it for anything but text. */
+  public static String name(String text) {
+    return text.matches("[A-Za-z_][A-Za-z0-9_.-]*")
+            && !text.matches("(?i)null|true|false|yes|no|on|off|y|n")
+        ? text
+        : quote(text);
+  }
+
   private static String write(Node node, Function<Node.Scalar, String> nulls) {
     if (node instanceof Node.Mapping mapping) {
       return mapping.entries().stream()
