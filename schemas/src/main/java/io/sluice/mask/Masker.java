@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies masks. Not thread-safe. */
 public final class Masker {
-  static final String PLACEHOLDER = "REDACTED";
+  public static final String PLACEHOLDER = "REDACTED";
   private static final int HASH_BYTES = 16;
 
   private final @Nullable Mac mac;

@@ -30,7 +30,7 @@ public record Pairing(Part part, Trail named, Trail own, boolean inList) {
   }
 
   /** Paths also pass through these, which are how OpenTelemetry nests its values. */
-  static boolean isWrapperKey(String key) {
+  public static boolean isWrapperKey(String key) {
     String folded = PathNode.fold(key);
     return folded.endsWith("value") || folded.endsWith("values");
   }

@@ -1,0 +1,124 @@
+package io.sluice.scan;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import io.sluice.path.Pairing;
+import io.sluice.path.Place;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import io.sluice.row.PathNode;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value of a row, or an object or array in it. A pair's value goes by the pair's name.
+ *
+ * @param key the last key or pair's name on the way to it
+ */
+record Field(@Nullable Field parent, String key, Name name, Place place, JsonNode value) {
+  private static final ObjectMapper JSON =
+      JsonMapper.builder(
+              JsonFactory.builder().disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES).build())
+          .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
+          .build();
+
+  /** All of a row's fields, each after its parent. */
+  static List<Field> of(byte[] json, Name root, Place place) {
+    List<Field> fields = new ArrayList<>();
+    try {
+      new Field(null, "", root, place, JSON.readTree(json)).addMembers(fields);
+    } catch (IOException | NumberFormatException e) {
+      throw new BadRecord(BadRecord.Reason.TOO_LARGE, "a key or number is too long to scan");
+    }
+    return fields;
+  }
+
+  boolean hasText() {
+    return value.isTextual() || value.isNumber();
+  }
+
+  String text() {
+    return value.asText();
+  }
+
+  /** Whether it is a member whose key the table does not name. */
+  boolean hasOwnKey() {
+    return parent != null && !name.equals(parent.name) && place.node() == null;
+  }
+
+  private void addMembers(List<Field> fields) {
+    value.forEachEntry((key, member) -> add(fields, key, place.member(key), member));
+    for (JsonNode element : value.isArray() ? value : List.<JsonNode>of()) {
+      String pairName = nameOfPair(element);
+      if (pairName == null) {
+        add(fields, null, place.element(), element);
+        continue;
+      }
+      Place pair = place.pair(List.of(pairName));
+      if (element.isArray()) {
+        addValue(fields, pairName, pair.isPair() ? pair.slot(1) : pair.element(), element.get(1));
+      }
+      element.forEachEntry(
+          (key, member) -> {
+            if (Pairing.isValueKey(key)) {
+              addValue(fields, pairName, pair.member(key), member);
+            } else {
+              add(fields, key, pair.member(key), member);
+            }
+          });
+    }
+  }
+
+  private void addValue(List<Field> fields, String pairName, Place at, JsonNode value) {
+    String only = value.isObject() && value.size() == 1 ? value.fieldNames().next() : "";
+    if (Pairing.isWrapperKey(only)) {
+      addValue(fields, pairName, (at.mayWrap() ? at.wrapped() : at).member(only), value.get(only));
+    } else {
+      add(fields, new Field(this, pairName, name.child(pairName, false), at, value));
+    }
+  }
+
+  /** With no key, it is an element. */
+  private void add(List<Field> fields, @Nullable String key, Place at, JsonNode value) {
+    PathNode node = at.node();
+    PathNode above = place.node();
+    Name path =
+        key == null
+            ? name
+            : node == null || above == null
+                ? name.child(key, false)
+                : name.child(
+                    node.path().substring(above.parent() == null ? 0 : above.path().length() + 1),
+                    true);
+    add(fields, new Field(this, key == null ? this.key : key, path, at, value));
+  }
+
+  private static void add(List<Field> fields, Field field) {
+    if (fields.size() >= Limits.FIELDS) {
+      throw BadRecord.tooManyFields();
+    }
+    fields.add(field);
+    field.addMembers(fields);
+  }
+
+  private static @Nullable String nameOfPair(JsonNode element) {
+    if (element.isArray()) {
+      return element.size() == 2 ? element.get(0).textValue() : null;
+    }
+    return element.propertyStream().noneMatch(member -> Pairing.isValueKey(member.getKey()))
+        ? null
+        : element
+            .propertyStream()
+            .filter(member -> Pairing.isNameKey(member.getKey()) && member.getValue().isTextual())
+            .map(member -> member.getValue().textValue())
+            .findFirst()
+            .orElse(null);
+  }
+}

@@ -1,0 +1,179 @@
+package io.sluice.scan;
+
+import io.sluice.column.Addresses;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.detect.Credentials;
+import io.sluice.detect.Detector;
+import io.sluice.detect.Percent;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The values that a view hides in one row, and the search for them in what it shows. */
+final class Secrets {
+  /**
+   * Shorter text is too often a word or a code, and a number with fewer digits a size or a count.
+   */
+  private static final int MIN_LENGTH = 6;
+
+  private static final int MIN_DIGITS = 7;
+
+  /**
+   * From this length, text with letters and digits is an id, which counts within a longer word too.
+   */
+  private static final int ID_LENGTH = 12;
+
+  private static final Pattern NUMBER = Pattern.compile("[-+]?[0-9.]*+(?:[eE][-+]?[0-9]++)?");
+  private static final Pattern ID =
+      Pattern.compile("(?=[^0-9]*+[0-9])(?=[^A-Za-z]*+[A-Za-z])[\\w+=-]{" + ID_LENGTH + ",}+");
+  private static final Pattern NOBODY = Pattern.compile("0\\.0\\.0\\.0|127\\..*|::1?");
+
+  /**
+   * A hidden value.
+   *
+   * @param personal whether it identifies someone by its shape, however many rows have it
+   */
+  record Secret(String text, Name hidden, boolean personal) {}
+
+  private final Map<Integer, Set<Secret>> byStart = new HashMap<>();
+  private final BitSet starts = new BitSet();
+  private final Map<String, Set<Secret>> addresses = new HashMap<>();
+
+  /**
+   * Adds a value, and the pieces of it that identify someone, but for those that its mask leaves
+   * {@code shown}.
+   */
+  void add(Field field, @Nullable String shown) {
+    String text = field.text();
+    BiConsumer<String, Boolean> add =
+        (piece, personal) -> {
+          if (isLongEnough(piece) && (shown == null || !Percent.decode(shown).contains(piece))) {
+            add(new Secret(piece, field.name(), personal || ID.matcher(piece).matches()));
+          }
+        };
+    if (Reading.of(ColumnType.IP, text).state != Cell.VALUE) {
+      add.accept(Percent.decode(text), false);
+    }
+    Stream.of(Detector.EMAIL, Detector.CARD, Detector.CREDENTIAL)
+        .forEach(detector -> detector.likelyIn(text).forEach(piece -> add.accept(piece, true)));
+    parameters(text)
+        .forEach(
+            parameter -> {
+              if (shown != null || ID.matcher(parameter.getValue()).matches()) {
+                add.accept(parameter.getValue(), false);
+              }
+            });
+    Set<String> left = shown == null ? Set.of() : addressesIn(shown, true);
+    for (String address : addressesIn(text, false)) {
+      if (!left.contains(address) && !NOBODY.matcher(address).matches()) {
+        addresses
+            .computeIfAbsent(address, unused -> new HashSet<>())
+            .add(new Secret(address, field.name(), true));
+        Cell bits = Reading.of(ColumnType.IP, address);
+        if (Addresses.isV4(bits)) {
+          Stream.of(Integer.toUnsignedString((int) bits.low), Integer.toString((int) bits.low))
+              .forEach(number -> add.accept(number, true));
+        }
+      }
+    }
+  }
+
+  Stream<Secret> all() {
+    return byStart.values().stream().flatMap(Set::stream);
+  }
+
+  /** Those that the text holds, as they are or percent-encoded. */
+  Set<Secret> in(String text) {
+    Set<Secret> found = new HashSet<>();
+    if (!byStart.isEmpty()) {
+      search(text, found);
+      if (text.indexOf('%') >= 0 || text.indexOf('+') >= 0) {
+        search(Percent.decode(text), found);
+        search(Percent.decode(text.replace('+', ' ')), found);
+      }
+    }
+    if (!addresses.isEmpty()) {
+      addressesIn(text, true)
+          .forEach(address -> found.addAll(addresses.getOrDefault(address, Set.of())));
+    }
+    return found;
+  }
+
+  /** The names and decoded values in a URL or a cookie. */
+  static Stream<Map.Entry<String, String>> parameters(String text) {
+    return text.indexOf('=') < 0
+        ? Stream.empty()
+        : Stream.of(text.replaceFirst(" HTTP/[0-9.]+$", "").split("[?&;#]", -1))
+            .map(piece -> piece.split("=", 2))
+            .filter(parts -> parts.length == 2)
+            .map(parts -> Map.entry(parts[0].strip(), Percent.decode(parts[1])));
+  }
+
+  private void add(Secret secret) {
+    int start = start(secret.text, 0);
+    starts.set(start & 0xFFF);
+    byStart.computeIfAbsent(start, unused -> new HashSet<>()).add(secret);
+  }
+
+  private void search(String text, Set<Secret> found) {
+    for (int at = 0; at + MIN_LENGTH <= text.length(); at++) {
+      int start = start(text, at);
+      for (Secret secret :
+          starts.get(start & 0xFFF) ? byStart.getOrDefault(start, Set.of()) : Set.<Secret>of()) {
+        if (!found.contains(secret)
+            && text.startsWith(secret.text, at)
+            && (!(splitsAWord(text, at) || splitsAWord(text, at + secret.text.length()))
+                || ID.matcher(secret.text).matches())) {
+          found.add(secret);
+        }
+      }
+    }
+  }
+
+  /** In their usual form. What follows a slash is as likely a version, as in Chrome/120.0.0.0. */
+  private static Set<String> addressesIn(String text, boolean afterSlashToo) {
+    Set<String> found = new HashSet<>();
+    Detector.IP.find(
+        text,
+        (start, end, likely) -> {
+          Cell address = Reading.of(ColumnType.IP, Percent.decode(text.substring(start, end)));
+          if (address.state == Cell.VALUE
+              && (afterSlashToo || start < 2 || text.charAt(start - 1) != '/')) {
+            found.add(Addresses.text(address));
+          }
+        });
+    return found;
+  }
+
+  private static boolean isLongEnough(String text) {
+    return text.length() >= MIN_LENGTH
+        && !Credentials.isPlaceholder(text)
+        && (text.length() > 40
+            || !NUMBER.matcher(text).matches()
+            || text.replaceFirst("(\\.[0-9]*?)0+$", "$1").chars().filter(Character::isDigit).count()
+                >= MIN_DIGITS);
+  }
+
+  private static boolean splitsAWord(String text, int at) {
+    return at > 0
+        && at < text.length()
+        && Character.isLetterOrDigit(text.charAt(at - 1))
+        && Character.isLetterOrDigit(text.charAt(at));
+  }
+
+  private static int start(String text, int at) {
+    int hash = 0;
+    for (int i = at; i < at + MIN_LENGTH; i++) {
+      hash = hash * 31 + text.charAt(i);
+    }
+    return hash;
+  }
+}
