@@ -3,6 +3,7 @@ package io.sluice.cli;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.engine.Resources;
+import io.sluice.policy.Table;
 import io.sluice.view.View;
 import io.sluice.yaml.Document;
 import java.io.IOException;
@@ -106,11 +107,16 @@ final class ClusterOptions {
 
   /** What is needed to run rows through a view. */
   Resources resourcesFor(View view, HashKeyOption hashKey, Terminal terminal) throws IOException {
+    return new Resources(
+        hashKey.readFor(List.of(view), terminal), registryFor(view.table(), terminal));
+  }
+
+  @Nullable HttpRegistry registryFor(Table table, Terminal terminal) throws IOException {
     Optional<HttpRegistry> found = registry(terminal);
-    if (found.isEmpty() && view.table().usesRegistry()) {
+    if (found.isEmpty() && table.usesRegistry()) {
       throw new WrongCall(
-          "table " + view.table().name() + " has Confluent framing; pass --schema-registry");
+          "table " + table.name() + " has Confluent framing; pass --schema-registry");
     }
-    return new Resources(hashKey.readFor(List.of(view), terminal), found.orElse(null));
+    return found.orElse(null);
   }
 }

@@ -1,10 +1,6 @@
 package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
-import io.sluice.column.Cell;
-import io.sluice.column.ColumnType;
-import io.sluice.column.Ordinals;
-import io.sluice.column.Reading;
 import io.sluice.engine.Resources;
 import io.sluice.policy.Table;
 import io.sluice.print.Grid;
@@ -16,7 +12,6 @@ import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -55,23 +50,7 @@ final class ReplayCommand implements Subcommand {
   @Option(names = "--policy-version", paramLabel = "N", description = "Use this stored version.")
   @Nullable Long version;
 
-  @Option(names = "--partition", paramLabel = "N", description = "Only this source partition.")
-  @Nullable Integer partition;
-
-  @Option(names = "--from-offset", paramLabel = "N", description = "Start at this source offset.")
-  @Nullable Long fromOffset;
-
-  @Option(names = "--to-offset", paramLabel = "N", description = "Stop before this source offset.")
-  @Nullable Long toOffset;
-
-  @Option(
-      names = "--from-time",
-      paramLabel = "TIME",
-      description = "Start at this time, such as 2026-01-31T08:00:00Z.")
-  @Nullable String fromTime;
-
-  @Option(names = "--to-time", paramLabel = "TIME", description = "Stop before this time.")
-  @Nullable String toTime;
+  @Mixin WindowOptions range;
 
   @Mixin ClusterOptions options;
   @Mixin HashKeyOption hashKey;
@@ -98,13 +77,7 @@ final class ReplayCommand implements Subcommand {
               ? "--verify takes --account, and uses the stored versions"
               : "give either --policy or --policy-version");
     }
-    Window window =
-        new Window(
-            Optional.ofNullable(partition),
-            Optional.ofNullable(fromOffset),
-            Optional.ofNullable(toOffset),
-            time(fromTime),
-            time(toTime));
+    Window window = range.window();
     Optional<Catalog> file =
         policy == null
             ? Optional.empty()
@@ -196,18 +169,5 @@ final class ReplayCommand implements Subcommand {
             : PolicyOption.subscriptions(catalog, target.account, null).stream()
                 .map(View::table)
                 .toList());
-  }
-
-  private static Optional<Instant> time(@Nullable String text) {
-    return Optional.ofNullable(text)
-        .map(
-            given -> {
-              Cell time = Reading.of(ColumnType.DATETIME, given);
-              if (time.state != Cell.VALUE) {
-                throw new WrongCall(
-                    "`" + given + "` is not a time; write it like 2026-01-31T08:00:00Z");
-              }
-              return Instant.parse(Ordinals.text(ColumnType.DATETIME, time.ordinal()));
-            });
   }
 }

@@ -38,6 +38,7 @@ import picocli.CommandLine.Option;
       CheckCommand.class,
       ExplainCommand.class,
       FilterCommand.class,
+      ScanCommand.class,
       TestCommand.class,
       DiffCommand.class,
       DevCommand.class,
@@ -54,7 +55,8 @@ import picocli.CommandLine.Option;
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:success",
-      "1:a finding: invalid policy, denial, rejected rows, failed test, wider access, refusal",
+      "1:a finding: invalid policy, denial, rejected rows, failed test, leak, wider access,"
+          + " refusal",
       "2:a wrong call, or a file or cluster out of reach"
     })
 public final class Sluice {

@@ -225,6 +225,31 @@ class HistoryIT extends OnSecuredBroker {
   }
 
   @Test
+  void scanSamplesTheSourceWithItsKeptKeysAndHeaders() {
+    Path policy =
+        lab.write(
+            lab.policy(SPORTS, "sports")
+                .replace(
+                    "    columns:", "    keep_key: true\n    keep_headers: [peer]\n    columns:"));
+    lab.send(12);
+    lab.sluice("scan", "-p", policy).exits(0);
+    Cluster.await(
+        lab.producer.send(
+            new ProducerRecord<>(
+                lab.source,
+                1,
+                "192.0.2.7".getBytes(UTF_8),
+                "{\"section\":\"Sports\",\"client_ip\":\"192.0.2.7\"}".getBytes(UTF_8),
+                List.of(
+                    Stamps.header("peer", "192.0.2.7:443"),
+                    Stamps.header("dropped", "192.0.2.7")))));
+    assertThat(ScanTest.summary(lab.sluice("scan", "-p", policy, "--json").exits(1)))
+        .isEqualTo("repeated (key) client_ip, repeated (header peer) client_ip");
+    assertThat(lab.sluice("scan", "-p", policy, "--to-offset", 6).exits(0).err())
+        .startsWith("12 rows scanned");
+  }
+
+  @Test
   void replayShowsARangeUnderAnyPolicyAndWritesNothing() {
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
     lab.send(12);

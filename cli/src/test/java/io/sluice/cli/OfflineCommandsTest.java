@@ -266,6 +266,7 @@ class OfflineCommandsTest {
       strings = {
         "check -p",
         "explain -p",
+        "scan -p",
         "filter --table t --account a -p",
         "infer --table a.b",
         "test",

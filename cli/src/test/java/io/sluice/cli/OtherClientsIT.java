@@ -91,6 +91,16 @@ class OtherClientsIT extends OnSecuredBroker {
               .lines());
     }
 
+    assertThat(
+            Call.sluice(
+                    "scan",
+                    "-p",
+                    fastly.resolve("policy.yaml"),
+                    "--json",
+                    fastly.resolve("requests.jsonl"))
+                .exits(0)
+                .json())
+        .isEmpty();
     Path inferred =
         lab.write(
             Call.sluice("infer", fastly.resolve("requests.jsonl"), "--table", "cdn.requests")

@@ -1,5 +1,7 @@
 package io.sluice.replay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
@@ -8,16 +10,23 @@ import io.sluice.engine.Resources;
 import io.sluice.policy.Table;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
+import io.sluice.scan.Scan;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.header.Header;
 
-/** Reads a range of a source topic as JSON lines. */
+/** Reads a range of a source topic, and changes nothing. */
 public final class Replay {
+  private interface Judged {
+    void accept(ConsumerRecord<byte[], byte[]> record, Engine engine, int outputs);
+  }
+
   private Replay() {}
 
   /**
@@ -31,19 +40,71 @@ public final class Replay {
       Resources resources,
       Consumer<byte[]> onLine,
       Consumer<String> onBad) {
-    Engine engine =
-        new CompiledViews(view.table(), List.of(view))
-            .newEngine(ReadOnlyRegistry.around(resources));
+    judge(
+        cluster,
+        window,
+        new CompiledViews(view.table(), List.of(view)),
+        resources,
+        (record, engine, outputs) -> {
+          if (outputs > 0) {
+            onLine.accept(engine.outputAsJson(0));
+          }
+        },
+        onBad);
+  }
+
+  /** Gives a scan the records, each with the key and headers that views keep. */
+  public static void scan(
+      Cluster cluster,
+      Window window,
+      Scan scan,
+      Resources resources,
+      Runnable onRow,
+      Consumer<String> onBad) {
+    Table table = scan.views().table();
+    judge(
+        cluster,
+        window,
+        scan.views(),
+        resources,
+        (record, engine, outputs) -> {
+          Map<String, String> extras = new LinkedHashMap<>();
+          if (table.keepKey() && record.key() != null) {
+            extras.put(Scan.KEY, new String(record.key(), UTF_8));
+          }
+          for (Header header : record.headers()) {
+            if (table.keepHeaders().contains(header.key()) && header.value() != null) {
+              extras.merge(
+                  "(header " + header.key() + ")",
+                  new String(header.value(), UTF_8),
+                  (one, other) -> one + "\n" + other);
+            }
+          }
+          scan.add(engine, outputs, extras);
+          onRow.run();
+        },
+        onBad);
+  }
+
+  private static void judge(
+      Cluster cluster,
+      Window window,
+      CompiledViews views,
+      Resources resources,
+      Judged action,
+      Consumer<String> onBad) {
+    Engine engine = views.newEngine(ReadOnlyRegistry.around(resources));
     read(
         cluster,
         window,
-        view.table(),
+        views.table(),
         record -> {
           try {
             Header schemaId = record.headers().lastHeader(SchemaRegistry.SCHEMA_HEADER);
-            if (engine.process(record.value(), schemaId == null ? null : schemaId.value()) > 0) {
-              onLine.accept(engine.outputAsJson(0));
-            }
+            action.accept(
+                record,
+                engine,
+                engine.process(record.value(), schemaId == null ? null : schemaId.value()));
           } catch (BadRecord bad) {
             onBad.accept(
                 record.topic()

@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.TopicPartition;
 
@@ -18,10 +19,23 @@ public record Window(
     Optional<Long> fromOffset,
     Optional<Long> toOffset,
     Optional<Instant> fromTime,
-    Optional<Instant> toTime) {
+    Optional<Instant> toTime,
+    long newest) {
   public static final Window ALL =
       new Window(
-          Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty());
+          Optional.empty(),
+          Optional.empty(),
+          Optional.empty(),
+          Optional.empty(),
+          Optional.empty(),
+          Long.MAX_VALUE);
+
+  /** If this has no start and no end, only so many of each partition's newest offsets. */
+  public Window orNewest(long offsets) {
+    return Stream.of(fromOffset, toOffset, fromTime, toTime).anyMatch(Optional::isPresent)
+        ? this
+        : new Window(partition, fromOffset, toOffset, fromTime, toTime, offsets);
+  }
 
   Map<TopicPartition, Cluster.Range> of(Cluster cluster, String topic) {
     Map<TopicPartition, Cluster.Range> ranges = cluster.committedRanges(topic);
@@ -38,14 +52,15 @@ public record Window(
         (each, range) ->
             new Cluster.Range(
                 Math.max(
-                    Math.max(range.start(), fromOffset.orElse(0L)), starts.getOrDefault(each, 0L)),
+                    Math.max(range.start(), fromOffset.orElse(range.end() - newest)),
+                    starts.getOrDefault(each, 0L)),
                 Math.min(
                     Math.min(range.end(), toOffset.orElse(Long.MAX_VALUE)),
                     ends.getOrDefault(each, Long.MAX_VALUE))));
     return ranges;
   }
 
-  boolean isAll() {
+  public boolean isAll() {
     return equals(ALL);
   }
 

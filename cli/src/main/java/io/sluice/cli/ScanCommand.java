@@ -1,0 +1,143 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.engine.Resources;
+import io.sluice.mask.HashKey;
+import io.sluice.policy.Table;
+import io.sluice.print.Grid;
+import io.sluice.print.ScanReport;
+import io.sluice.replay.Replay;
+import io.sluice.scan.Finding;
+import io.sluice.scan.Scan;
+import io.sluice.view.Catalog;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "scan",
+    description = {
+      "Try a policy on real rows, and report what its author probably did not mean.",
+      "Finds hidden values that come out elsewhere, credentials, emails, cards, and paths that no"
+          + " row has. It prints no value. Exits with 1 for a repeat or a credential."
+    })
+final class ScanCommand implements Subcommand {
+  private static final int SAMPLE = 20_000;
+
+  @Mixin PolicyOption policy;
+
+  @Option(
+      names = "--table",
+      paramLabel = "NAME",
+      description = "The table. Default: the only one or, on a cluster, each.")
+  @Nullable String table;
+
+  @Option(names = "--account", paramLabel = "NAME", description = "Only this account's view.")
+  @Nullable String account;
+
+  @Option(names = "--json", description = "Print the findings as a list.")
+  boolean json;
+
+  @Parameters(
+      paramLabel = "FILE",
+      description =
+          "The logs; - for stdin. Default: the newest 20,000 records of each source partition or,"
+              + " with no cluster, stdin.")
+  List<Path> files = List.of();
+
+  @Mixin WindowOptions range;
+  @Mixin ClusterOptions options;
+
+  private long rejected;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    Catalog catalog = Catalog.read(policy.file, options.name.deployment(terminal));
+    boolean namesACluster = options.bootstrap != null || !range.window().isAll();
+    if (!files.isEmpty() && namesACluster) {
+      throw new WrongCall("give either files, or a cluster and a range");
+    }
+    List<Table> tables =
+        catalog.policy().tables().values().stream()
+            .filter(
+                each ->
+                    account == null
+                        || catalog
+                            .view(PolicyOption.account(catalog, account).name(), each.name())
+                            .isPresent())
+            .toList();
+    boolean onCluster =
+        namesACluster
+            || (files.isEmpty() && options.settings(terminal).containsKey("bootstrap.servers"));
+    List<Scan> scans = new ArrayList<>();
+    for (Table each :
+        onCluster && table == null && !tables.isEmpty()
+            ? tables
+            : List.of(
+                PolicyOption.tableAmong(
+                    catalog,
+                    table,
+                    tables.isEmpty() ? catalog.policy().tables().values() : tables))) {
+      if (account != null) {
+        PolicyOption.view(catalog, account, each);
+      }
+      scans.add(new Scan(catalog, each, Optional.ofNullable(account)));
+    }
+    boolean complete = onCluster ? readTopics(scans, terminal) : readFiles(scans.get(0), terminal);
+    List<Finding> findings = scans.stream().flatMap(scan -> scan.findings().stream()).toList();
+    terminal.print(json ? ScanReport.json(findings) : ScanReport.text(findings));
+    long rows = scans.stream().mapToLong(Scan::rows).sum();
+    terminal.say(
+        Grid.count(rows, "row")
+            + " scanned, "
+            + rejected
+            + " rejected, "
+            + Grid.count(findings.size(), "finding"));
+    return complete && rows > 0 && findings.stream().noneMatch(finding -> finding.kind().isLeak())
+        ? Sluice.OK
+        : Sluice.FINDING;
+  }
+
+  /** No hash is printed or searched, so any key will do. */
+  private boolean readFiles(Scan scan, Terminal terminal) throws IOException {
+    LogFeed feed = new LogFeed(files.isEmpty() ? List.of(Path.of("-")) : files, terminal);
+    feed.run(
+        scan.views(), HashKey.forTests(), (engine, outputs) -> scan.add(engine, outputs, Map.of()));
+    Table source = scan.views().table();
+    if (source.keepKey() || !source.keepHeaders().isEmpty()) {
+      terminal.say(
+          "note: a file has no keys or headers; to scan those that views keep, read the topic with"
+              + " -b");
+    }
+    rejected = feed.rejected();
+    return feed.readAll();
+  }
+
+  private boolean readTopics(List<Scan> scans, Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      for (Scan scan : scans) {
+        Resources resources =
+            new Resources(HashKey.forTests(), options.registryFor(scan.views().table(), terminal));
+        Replay.scan(
+            cluster,
+            range.window().orNewest(SAMPLE),
+            scan,
+            resources,
+            () -> terminal.progress(scan.rows(), 0, "rows"),
+            cause -> {
+              rejected++;
+              terminal.say("rejected: " + cause);
+            });
+      }
+    }
+    return rejected == 0;
+  }
+}

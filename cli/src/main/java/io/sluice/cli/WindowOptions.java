@@ -1,0 +1,55 @@
+package io.sluice.cli;
+
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.column.Reading;
+import io.sluice.replay.Window;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** A range of a source topic. */
+final class WindowOptions {
+  @Option(names = "--partition", paramLabel = "N", description = "Only this source partition.")
+  @Nullable Integer partition;
+
+  @Option(names = "--from-offset", paramLabel = "N", description = "Start at this source offset.")
+  @Nullable Long fromOffset;
+
+  @Option(names = "--to-offset", paramLabel = "N", description = "Stop before this source offset.")
+  @Nullable Long toOffset;
+
+  @Option(
+      names = "--from-time",
+      paramLabel = "TIME",
+      description = "Start at this time, such as 2026-01-31T08:00:00Z.")
+  @Nullable String fromTime;
+
+  @Option(names = "--to-time", paramLabel = "TIME", description = "Stop before this time.")
+  @Nullable String toTime;
+
+  Window window() {
+    return new Window(
+        Optional.ofNullable(partition),
+        Optional.ofNullable(fromOffset),
+        Optional.ofNullable(toOffset),
+        time(fromTime),
+        time(toTime),
+        Long.MAX_VALUE);
+  }
+
+  private static Optional<Instant> time(@Nullable String text) {
+    return Optional.ofNullable(text)
+        .map(
+            given -> {
+              Cell time = Reading.of(ColumnType.DATETIME, given);
+              if (time.state != Cell.VALUE) {
+                throw new WrongCall(
+                    "`" + given + "` is not a time; write it like 2026-01-31T08:00:00Z");
+              }
+              return Instant.parse(Ordinals.text(ColumnType.DATETIME, time.ordinal()));
+            });
+  }
+}
