@@ -26,6 +26,11 @@ public final class Benchmarks {
     EngineReport.compareWithBaselines(rounds);
   }
 
+  @Command(name = "hiding", description = "JMH: what patterns, pairs and masks cost.")
+  void hiding() throws Exception {
+    EngineReport.compareRules(rounds);
+  }
+
   @Command(
       name = "growth",
       description =

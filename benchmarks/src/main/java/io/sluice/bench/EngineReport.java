@@ -10,11 +10,12 @@ import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs {@link EngineBenchmark} one fork at a time, so that the sides take turns. */
+/** Runs the JMH benchmarks one fork at a time, so that the sides take turns. */
 final class EngineReport {
   private EngineReport() {}
 
@@ -71,14 +72,38 @@ final class EngineReport {
     System.out.println(grid);
   }
 
+  static void compareRules(int rounds) throws RunnerException {
+    Samples samples = new Samples();
+    List<String> rules = HidingBenchmark.RULES;
+    for (int round = 0; round < rounds; round++) {
+      for (int rule = 0; rule < rules.size(); rule++) {
+        measure(
+            new OptionsBuilder().include("HidingBenchmark").param("rule", String.valueOf(rule)),
+            rules.get(rule),
+            samples);
+      }
+    }
+    Grid grid = new Grid("RULE", "NS/ROW", "RATIO");
+    rules.forEach(rule -> grid.add(rule, samples.show(rule), samples.ratio(rule, rules.get(0))));
+    System.out.println(grid);
+  }
+
   private static void measure(String side, String rows, boolean avro, String name, Samples samples)
+      throws RunnerException {
+    measure(
+        new OptionsBuilder()
+            .include("EngineBenchmark\\." + side)
+            .param("rows", rows)
+            .param("avro", String.valueOf(avro)),
+        name,
+        samples);
+  }
+
+  private static void measure(ChainedOptionsBuilder benchmark, String name, Samples samples)
       throws RunnerException {
     RunResult result =
         new Runner(
-                new OptionsBuilder()
-                    .include("EngineBenchmark\\." + side)
-                    .param("rows", rows)
-                    .param("avro", String.valueOf(avro))
+                benchmark
                     .mode(Mode.AverageTime)
                     .timeUnit(TimeUnit.NANOSECONDS)
                     .forks(1)
