@@ -55,8 +55,7 @@ public final class Engine {
    */
   public int process(byte[] record, byte @Nullable [] schemaId) {
     if (places.isCrowded()) {
-      places = new Places(compiled.table.layout(), compiled.projections);
-      reader = newReader.apply(places);
+      startAfresh();
     }
     reader.read(record, schemaId);
     int found = compiled.index.candidates(row, candidates, listedAt);
@@ -70,6 +69,11 @@ public final class Engine {
       }
     }
     return count;
+  }
+
+  private void startAfresh() {
+    places = new Places(compiled.table.layout(), compiled.projections);
+    reader = newReader.apply(places);
   }
 
   private byte[] outputFor(int view) {

@@ -38,6 +38,7 @@ public final class Places {
   private final int usual;
   private final Place root;
   private int remembered;
+  private boolean crowded;
 
   public Places(Layout layout, List<Projection> projections) {
     this(layout, projections, true);
@@ -84,7 +85,7 @@ public final class Places {
    * Whether many patterns and odd keys have made so many places that it is time to start afresh.
    */
   public boolean isCrowded() {
-    return known.size() > usual;
+    return crowded;
   }
 
   int numberOf(Restriction policy) {
@@ -206,6 +207,7 @@ public final class Places {
     return known.computeIfAbsent(
         new Identity(spot, trail, pairing),
         unused -> {
+          crowded = all.size() > usual;
           all.add(new Place(this, all.size(), spot, trail, pairing));
           return all.get(all.size() - 1);
         });

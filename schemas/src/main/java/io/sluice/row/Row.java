@@ -24,6 +24,7 @@ public final class Row {
   private final int[] cellOfNode;
   private final int[][] cellsBeneathNode;
   private final BitSet beneathScalars = new BitSet();
+  private boolean hasScalars;
 
   public Row(Layout layout, List<Column> columns, int spareCells) {
     this.columns = List.copyOf(columns);
@@ -56,7 +57,11 @@ public final class Row {
   /** Starts a record in which every column is absent. */
   public void reset() {
     serial++;
-    beneathScalars.clear();
+    if (hasScalars) {
+      hasScalars = false;
+      beneathScalars.clear();
+    }
+
     for (int i = 0; i < readings.length; i++) {
       cells[i].state = Cell.NULL;
     }
@@ -84,18 +89,17 @@ public final class Row {
     if (node.column() == null || node.column().type() == ColumnType.JSON) {
       for (int cell : cellsBeneathNode[node.id()]) {
         beneathScalars.set(cell);
+        hasScalars = true;
       }
     }
   }
 
   /** Ends a record. */
   public void finish() {
-    for (int cell = beneathScalars.nextSetBit(0);
-        cell >= 0;
-        cell = beneathScalars.nextSetBit(cell + 1)) {
-      if (cells[cell].state == Cell.NULL) {
-        cells[cell].state = Cell.UNREADABLE;
-      }
+    if (hasScalars) {
+      beneathScalars.stream()
+          .filter(cell -> cells[cell].state == Cell.NULL)
+          .forEach(cell -> cells[cell].state = Cell.UNREADABLE);
     }
   }
 
