@@ -77,15 +77,19 @@ public final class Credentials {
   }
 
   static void find(String text, Detector.Listener listener) {
-    for (Matcher jwt = JWT.matcher(text); jwt.find(); ) {
+    // Most text lacks what each pattern needs, and that is far quicker to see.
+    String lower = text.toLowerCase(Locale.ROOT);
+    for (Matcher jwt = JWT.matcher(ifHolding(text, text, "eyJ")); jwt.find(); ) {
       if (jwt.start(1) >= 0) {
         listener.found(jwt.start(), jwt.end(), true);
       }
     }
-    for (Matcher key = ISSUED.matcher(text); key.find(); ) {
+    for (Matcher key = ISSUED.matcher(ifHolding(text, text, "IA", "CCA", "_", "xox"));
+        key.find(); ) {
       listener.found(key.start(), key.end(), true);
     }
-    for (Matcher token = AFTER_SCHEME.matcher(text); token.find(); ) {
+    for (Matcher token = AFTER_SCHEME.matcher(ifHolding(text, lower, "bearer", "basic"));
+        token.find(); ) {
       boolean isWord = WORD.matcher(token.group(2)).matches();
       // "the basic plan" is prose.
       if (!isWord || !token.group(1).equals("basic")) {
@@ -103,7 +107,17 @@ public final class Credentials {
             report(text, start + colon + 1, sign, likely, listener);
           }
         });
-    findNamed(text, listener);
+    findNamed(ifHolding(text, text, "=", "\":"), listener);
+  }
+
+  /** The text, if the searched one holds any of the pieces; or else none. */
+  private static String ifHolding(String text, String searched, String... pieces) {
+    for (String piece : pieces) {
+      if (searched.contains(piece)) {
+        return text;
+      }
+    }
+    return "";
   }
 
   /** As in {@code token=...} and {@code "password":"..."}. */

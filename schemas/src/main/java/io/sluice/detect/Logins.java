@@ -32,6 +32,9 @@ public final class Logins {
   /** Gives each one in order, up to its {@code @}. */
   static void find(String text, Detector.Listener listener) {
     int sign = text.indexOf('@');
+    if (sign < 0 || (text.indexOf(':') < 0 && !text.contains("//"))) {
+      return;
+    }
     int space = -1;
     int done = -1;
     for (Matcher url = START.matcher(text); sign >= 0 && url.find(); ) {

@@ -70,6 +70,9 @@ final class Queries {
     if (names.matchAnyPartOf(parameter.substring(0, Logins.next("=", parameter, 0)))) {
       return true;
     }
+    if (parameter.indexOf('%') < 0 && parameter.indexOf('=') == parameter.lastIndexOf('=')) {
+      return false;
+    }
     String decoded = Percent.decode(parameter);
     int at = 0;
     while (at < decoded.length()) {
