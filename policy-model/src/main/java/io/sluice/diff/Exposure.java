@@ -45,6 +45,11 @@ final class Exposure {
             .filter(Rule::isPattern)
             .map(Rule::path)
             .distinct()
+            // A pattern that both have is the least likely cause of a gain.
+            .sorted(
+                Comparator.comparing(
+                    path ->
+                        view.projection().allRules().anyMatch(rule -> rule.path().equals(path))))
             .toList();
     extras = extras(view);
     other.ifPresent(theirs -> extras.removeAll(extras(theirs)));

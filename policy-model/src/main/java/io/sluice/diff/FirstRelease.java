@@ -104,6 +104,6 @@ public final class FirstRelease {
             .anyMatch(
                 column ->
                     view.sight().treatment(column).equals(Treatment.CLEAR)
-                        && !view.sight().showsKey(column + "." + Place.OTHER_KEY));
+                        && !view.sight().outcomeOfKey(column + "." + Place.OTHER_KEY).shown());
   }
 }

@@ -29,10 +29,12 @@ final class Automaton {
     final BitSet guarding = new BitSet();
 
     private final BitSet at;
+    private final int hash;
     private final @Nullable State[] next = new State[alphabet.length + 4];
 
     private State(BitSet at) {
       this.at = at;
+      hash = at.hashCode();
       at.stream()
           .mapToObj(positions::get)
           .forEach(
@@ -82,7 +84,7 @@ final class Automaton {
 
     @Override
     public int hashCode() {
-      return at.hashCode();
+      return hash;
     }
   }
 

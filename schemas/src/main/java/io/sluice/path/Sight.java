@@ -2,6 +2,7 @@ package io.sluice.path;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import io.sluice.mask.Mask;
 import io.sluice.row.Layout;
@@ -14,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -85,9 +87,9 @@ public final class Sight {
     return layout.keepUndeclared() && places().actions(0).showsUndeclared();
   }
 
-  /** Whether a key of the record itself, dots and all, is shown. */
-  public synchronized boolean showsKey(String key) {
-    return places().actions(0).outcome(places().root().member(key), Actions.SCALAR).shown();
+  /** What becomes of a number under a key of the record itself, dots and all. */
+  public synchronized Treatment outcomeOfKey(String key) {
+    return places().actions(0).outcome(places().root().member(key), Actions.SCALAR);
   }
 
   /**
@@ -152,6 +154,19 @@ public final class Sight {
    * that meet.
    */
   public Set<String> pathsWithTwoMasks() {
+    // Blocks can only keep masks from meeting, and without them there is far less to survey.
+    Projection masks =
+        projection.map(
+            policy ->
+                new Restriction(
+                    policy.rules().stream()
+                        .filter(rule -> rule.treatment().isMasked())
+                        .collect(toSet()),
+                    Optional.empty()));
+    return of(masks).findTwoMasks().isEmpty() ? Set.of() : findTwoMasks();
+  }
+
+  private Set<String> findTwoMasks() {
     Set<String> paths = new LinkedHashSet<>();
     List<Rule> masks = projection.allRules().filter(rule -> rule.treatment().isMasked()).toList();
     if (masks.stream().map(Rule::treatment).distinct().count() > 1) {
@@ -239,15 +254,19 @@ public final class Sight {
                     .orElse(Treatment.CLEAR),
             () -> {});
     Set<Treatment> outcomes = new LinkedHashSet<>(List.of(Treatment.BLOCKED));
-    if (!asListed.shown()
-        || !new Sight(layout, Outline.ANY, projection)
-            .survey(
-                pattern,
-                Set.of(Survey.Into.SCALAR_COLUMNS),
-                outcome -> {
-                  outcomes.add(outcome);
-                  return !outcome.equals(Treatment.CLEAR);
-                })) {
+    // One value that it matches often settles the matter, with no survey.
+    Treatment sample = outcomeOfKey(pattern.replace("**.", "").replace("*", Place.OTHER_KEY));
+    if (!asListed.shown() || sample.equals(asListed)) {
+      return asListed;
+    }
+    if (!new Sight(layout, Outline.ANY, projection)
+        .survey(
+            pattern,
+            Set.of(Survey.Into.SCALAR_COLUMNS),
+            outcome -> {
+              outcomes.add(outcome);
+              return !outcome.equals(Treatment.CLEAR) && !outcome.equals(asListed);
+            })) {
       return asListed;
     }
     // Among masks its own comes first, as the paths that have another are told apart.

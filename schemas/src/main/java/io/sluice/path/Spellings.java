@@ -1,6 +1,5 @@
 package io.sluice.path;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
 import io.sluice.row.PathNode;
@@ -8,6 +7,7 @@ import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,17 +16,57 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One key of each kind. Keys are endless, but all that leave the patterns in the same state, and
  * are none of the names that a table or schema spells out, fare alike.
  */
 final class Spellings {
-  /** The start of a name. Its text is kept only while it could still become a known one. */
-  private record Prefix(List<Automaton.State> states, String known, boolean endsWithSpace) {}
+  /**
+   * The automata in step. Equal ones are one object, which remembers where each character leads.
+   */
+  private final class Joint {
+    final List<Automaton.State> states;
+    final @Nullable Joint[] next = new Joint[alphabet.length];
+    @Nullable List<Joint> outcome;
+
+    /** The last search that reached it by a name that no known one starts with. */
+    int reachedIn;
+
+    Joint(List<Automaton.State> states) {
+      this.states = states;
+    }
+
+    Joint afterLetter(int index) {
+      Joint known = next[index];
+      if (known == null) {
+        known = after(alphabet[index]);
+        next[index] = known;
+      }
+      return known;
+    }
+
+    /** Where a name that ends here leads, as the last of its key and before a dot. */
+    List<Joint> outcome() {
+      if (outcome == null) {
+        outcome = List.of(after(Positions.END), after(Positions.DOT));
+      }
+      return outcome;
+    }
+
+    private Joint after(int symbol) {
+      return joints.computeIfAbsent(
+          states.stream().map(state -> state.after(symbol)).toList(), Joint::new);
+    }
+  }
+
+  private record Prefix(Joint joint, String text, boolean mayBecomeKnown) {}
 
   private final int[] alphabet;
   private final Map<List<Object>, List<String>> found = new HashMap<>();
+  private final Map<List<Automaton.State>, Joint> joints = new HashMap<>();
+  private int searches;
 
   Spellings(List<Automaton> automata) {
     Set<Integer> spelt =
@@ -66,31 +106,31 @@ final class Spellings {
 
   private Collection<String> others(
       List<Automaton.State> start, NavigableSet<String> known, Survey.Budget budget) {
-    Map<List<Automaton.State>, String> byOutcome = new LinkedHashMap<>();
-    Map<Prefix, String> texts = new HashMap<>();
-    Deque<Prefix> queue = new ArrayDeque<>(List.of(new Prefix(start, "=", false)));
-    texts.put(queue.peek(), "");
+    int search = ++searches;
+    Map<List<Joint>, String> byOutcome = new LinkedHashMap<>();
+    Set<Joint> reachedBySpace = new HashSet<>();
+    Deque<Prefix> queue =
+        new ArrayDeque<>(List.of(new Prefix(joints.computeIfAbsent(start, Joint::new), "", true)));
     while (!queue.isEmpty() && budget.spend()) {
       Prefix prefix = queue.remove();
-      String text = requireNonNull(texts.get(prefix));
-      if (!prefix.endsWithSpace && !known.contains(text)) {
-        List<Automaton.State> outcome =
-            prefix.states.stream()
-                .flatMap(state -> Stream.of(state.after(Positions.END), state.after(Positions.DOT)))
-                .toList();
+      String text = prefix.text;
+      // Spaces around a name are no part of it.
+      if (text.strip().equals(text) && !(prefix.mayBecomeKnown && known.contains(text))) {
         // An empty name is a kind only if no other fares like it.
-        byOutcome.merge(outcome, text, (earlier, later) -> earlier.isEmpty() ? later : earlier);
+        byOutcome.merge(
+            prefix.joint.outcome(), text, (earlier, later) -> earlier.isEmpty() ? later : earlier);
       }
-      for (int symbol : alphabet) {
-        String longer = text + (char) symbol;
-        String nearest = known.ceiling(longer);
-        Prefix next =
-            new Prefix(
-                prefix.states.stream().map(state -> state.after(symbol)).toList(),
-                nearest != null && nearest.startsWith(longer) ? "=" + longer : "",
-                Character.isWhitespace(symbol));
-        if (!longer.isBlank() && texts.putIfAbsent(next, longer) == null) {
-          queue.add(next);
+      for (int letter = 0; letter < alphabet.length; letter++) {
+        Joint next = prefix.joint.afterLetter(letter);
+        char symbol = (char) alphabet[letter];
+        String nearest = prefix.mayBecomeKnown ? known.ceiling(text + symbol) : null;
+        if (nearest != null && nearest.startsWith(text + symbol)) {
+          queue.add(new Prefix(next, text + symbol, true));
+        } else if (Character.isWhitespace(symbol)
+            ? !text.isEmpty() && reachedBySpace.add(next)
+            : next.reachedIn != search) {
+          next.reachedIn = Character.isWhitespace(symbol) ? next.reachedIn : search;
+          queue.add(new Prefix(next, text + symbol, false));
         }
       }
     }
