@@ -55,13 +55,20 @@ final class Exposure {
     other.ifPresent(theirs -> extras.removeAll(extras(theirs)));
   }
 
-  /** Empty only if it is proven that there is nothing. An absent view is a denial. */
-  static List<String> beyond(Optional<View> view, Optional<View> other) {
+  /**
+   * Empty only if it is proven that there is nothing. An absent view is a denial. The map keeps
+   * what has been surveyed.
+   */
+  static List<String> beyond(
+      Optional<View> view, Optional<View> other, Map<List<Sight>, List<String>> known) {
     if (view.isEmpty()) {
       return List.of();
     }
     Exposure exposure = new Exposure(view.get(), other);
-    List<String> found = exposure.fields();
+    List<String> found =
+        new ArrayList<>(
+            known.computeIfAbsent(
+                List.of(view.get().sight(), exposure.other), unused -> exposure.fields()));
     if (other.isPresent() && exposure.matchesMoreFieldsThan(other.get())) {
       found.add("(fields matched by the Avro schema)");
     }
@@ -71,7 +78,7 @@ final class Exposure {
 
   private List<String> fields() {
     boolean done =
-        view.sight().isSameAs(other)
+        view.sight().equals(other)
             || Sight.compare(
                 view.sight(),
                 other,

@@ -15,11 +15,10 @@ import io.sluice.path.Treatment;
 import io.sluice.row.PathNode;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /**
  * How the first release enforced a policy. It hid less under the same text, so the rows that it
@@ -32,16 +31,14 @@ public final class FirstRelease {
 
   private FirstRelease() {}
 
-  /** Whether it may have shown more under some view that has a topic. */
-  public static boolean showedMore(Catalog catalog) {
-    Set<List<Object>> seen = new HashSet<>();
-    return catalog.views().stream()
-        .filter(view -> seen.add(List.of(view.sight(), readsDecimals(view))))
-        .anyMatch(FirstRelease::showedMore);
+  /** The views with a topic under which it may have shown more. */
+  public static Stream<View> correctedViews(Catalog catalog) {
+    Comparer comparer = new Comparer();
+    return catalog.views().stream().filter(view -> !comparer.isWithin(enforced(view), view));
   }
 
-  public static boolean showedMore(View view) {
-    return !ViewDiff.isWithin(enforced(view), view);
+  public static boolean showedMore(Catalog catalog) {
+    return correctedViews(catalog).findAny().isPresent();
   }
 
   /** A view that shows at least all that it showed under this one. */

@@ -32,6 +32,7 @@ public record PolicyDiff(List<Change> changes) {
   /** Covers the accounts and tables of both policies. */
   public static PolicyDiff between(Catalog before, Catalog after) {
     Map<List<Optional<String>>, ViewDiff> byTopics = new HashMap<>();
+    Comparer comparer = new Comparer();
     List<Change> changes = new ArrayList<>();
     Set<String> tables = union(after.policy().tables(), before.policy().tables());
     for (String account : union(after.policy().accounts(), before.policy().accounts())) {
@@ -45,7 +46,7 @@ public record PolicyDiff(List<Change> changes) {
         ViewDiff diff =
             byTopics.computeIfAbsent(
                 List.of(old.map(View::topic), now.map(View::topic)),
-                unused -> ViewDiff.between(old, now));
+                unused -> comparer.between(old, now));
         changes.add(new Change(account, table, diff, now.flatMap(readable -> newPrincipal)));
       }
     }

@@ -61,7 +61,7 @@ class FirstReleaseTest {
             Stream.of("price = 1", "geo.lat = 1")
                 .map(
                     filter ->
-                        FirstRelease.showedMore(Policies.view(AVRO + Policies.filter(filter)))))
+                        FirstRelease.showedMore(Policies.table(AVRO + Policies.filter(filter)))))
         .containsExactly(true, false);
   }
 
@@ -69,9 +69,10 @@ class FirstReleaseTest {
   void itsLeakedRowsAreWithinAViewThatNowShowsThemAnyway() {
     View leaky = Policies.view(JSON + Policies.columns("blocked_columns: [ip, h.*]"));
     assertThat(
-            ViewDiff.isWithin(
-                FirstRelease.enforced(leaky),
-                Policies.view(JSON + Policies.columns("blocked_columns: [ip]"))))
+            new Comparer()
+                .isWithin(
+                    FirstRelease.enforced(leaky),
+                    Policies.view(JSON + Policies.columns("blocked_columns: [ip]"))))
         .isTrue();
   }
 

@@ -156,7 +156,7 @@ class ViewDiffTest {
                           .get(random.nextInt(4)));
       View before = Policies.view(table.get());
       View after = Policies.view(table.get());
-      ViewDiff diff = ViewDiff.between(Optional.of(before), Optional.of(after));
+      ViewDiff diff = new Comparer().between(Optional.of(before), Optional.of(after));
       String pair = seed + ": " + before.rowFilter() + " to " + after.rowFilter() + " is " + diff;
       verdicts.merge(diff.rows(), 1, Integer::sum);
       assertThat(exact && diff.rows() == ViewDiff.Verdict.UNKNOWN).as(pair).isFalse();
@@ -198,6 +198,7 @@ class ViewDiffTest {
   }
 
   private static ViewDiff diff(String before, String after) {
-    return ViewDiff.between(Optional.of(Policies.view(before)), Optional.of(Policies.view(after)));
+    return new Comparer()
+        .between(Optional.of(Policies.view(before)), Optional.of(Policies.view(after)));
   }
 }

@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.sluice.diff.ViewDiff;
+import io.sluice.diff.Comparer;
 import io.sluice.format.RecordSchema;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceAvro;
@@ -108,7 +108,8 @@ class AvroRowsTest {
     Function<String, Optional<View>> view =
         text -> Optional.of(Policies.view(Policies.avro(DECIMAL, "raw") + filter(text)));
     assertThat(
-            ViewDiff.between(
+            new Comparer()
+                .between(
                     view.apply("d <= 9007199254740992.1"), view.apply("d <= 9007199254740992.2"))
                 .example()
                 .orElseThrow())

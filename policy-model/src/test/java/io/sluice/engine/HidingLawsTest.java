@@ -3,7 +3,7 @@ package io.sluice.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.diff.ViewDiff;
+import io.sluice.diff.Comparer;
 import io.sluice.reference.Markers;
 import io.sluice.reference.Policies;
 import io.sluice.row.BadRecord;
@@ -34,10 +34,10 @@ class HidingLawsTest {
     List<View> views = markers.views();
     List<List<Set<String>>> delivered = deliver(markers, views);
     for (int inner = 0; inner < views.size(); inner++) {
-      assertThat(ViewDiff.isWithin(views.get(inner), View.whole(views.get(inner).table())))
+      assertThat(new Comparer().isWithin(views.get(inner), View.whole(views.get(inner).table())))
           .isTrue();
       for (int outer = 0; outer < views.size(); outer++) {
-        boolean within = ViewDiff.isWithin(views.get(inner), views.get(outer));
+        boolean within = new Comparer().isWithin(views.get(inner), views.get(outer));
 
         for (List<Set<String>> row :
             within && markers.roomy ? delivered : List.<List<Set<String>>>of()) {

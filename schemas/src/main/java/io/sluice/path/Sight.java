@@ -74,13 +74,20 @@ public final class Sight {
     return new Sight(layout, outline, projection, false);
   }
 
-  /** Whether both show the same, by the same rules. */
-  public boolean isSameAs(Sight other) {
-    return projection.equals(other.projection)
+  /** Equal ones show the same, by the same rules. */
+  @Override
+  public boolean equals(@Nullable Object object) {
+    return object instanceof Sight other
+        && projection.equals(other.projection)
         && seesPairs == other.seesPairs
         && outline.equals(other.outline)
         && layout.keepUndeclared() == other.layout.keepUndeclared()
         && layout.paths().columns().equals(other.layout.paths().columns());
+  }
+
+  @Override
+  public int hashCode() {
+    return projection.hashCode();
   }
 
   public synchronized boolean showsUndeclared() {

@@ -20,11 +20,7 @@ final class Corrections {
     boolean upgrades = log.sinceLastApplied().stream().anyMatch(log::isCorrected);
     history =
         new WideRows(
-            cluster,
-            log,
-            upgrades
-                ? catalog.views().stream().filter(FirstRelease::showedMore).toList()
-                : List.of());
+            cluster, log, upgrades ? FirstRelease.correctedViews(catalog).toList() : List.of());
   }
 
   /** One for each such topic that has not been named yet. */

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.TopicReader;
-import io.sluice.diff.ViewDiff;
+import io.sluice.diff.Comparer;
 import io.sluice.store.PolicyLog;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
@@ -42,13 +42,14 @@ final class WideRows {
 
   WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
     this.cluster = cluster;
+    Comparer comparer = new Comparer();
     Set<String> topics = views.stream().map(View::topic).collect(toSet());
     for (long number : views.isEmpty() ? Set.<Long>of() : log.numbers()) {
       Optional<Map<String, View>> then = log.tryLoadAsEnforced(number, topics::contains);
       for (View view : views) {
         Optional<View> old = then.map(byTopic -> byTopic.get(view.topic()));
         old.ifPresent(unused -> named.add(view.topic()));
-        if (old.isPresent() && ViewDiff.isWithin(old.get(), view)) {
+        if (old.isPresent() && comparer.isWithin(old.get(), view)) {
           harmlessVersions.computeIfAbsent(view.topic(), unused -> new HashSet<>()).add(number);
         } else if (old.isPresent() || then.isEmpty()) {
           suspect.add(view.topic());
