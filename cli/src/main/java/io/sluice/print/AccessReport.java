@@ -155,7 +155,8 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
             (path, treatment) -> {
               String reason = Reasons.column(view, path);
               if (!reason.isEmpty()) {
-                columns.add(path + " is " + treatment + ": " + reason);
+                boolean partly = treatment.equals(Treatment.CLEAR) && path.contains("*");
+                columns.add(path + " is " + (partly ? "partly " : "") + treatment + ": " + reason);
               }
             });
     if (columns.isEmpty() || view.showsUndeclared()) {

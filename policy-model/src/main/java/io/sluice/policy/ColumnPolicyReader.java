@@ -59,18 +59,24 @@ final class ColumnPolicyReader {
                       && rule.treatment().isMasked()
                       && !(rule.treatment().mask() instanceof Mask.Redact))
           .map(rule -> paths.node(rule.path()))
-          .filter(
-              node ->
-                  node.isOpen()
-                      && node.descendants().map(PathNode::path).anyMatch(listed::contains))
+          .filter(PathNode::isOpen)
           .forEach(
               node ->
-                  problems.error(
-                      policy.place(),
-                      "`"
-                          + node.path()
-                          + "` is masked whole, while a column policy names a path beneath it",
-                      "mask the paths beneath it, or use `redact`"));
+                  node.descendants()
+                      .map(PathNode::path)
+                      .filter(listed::contains)
+                      .findFirst()
+                      .ifPresent(
+                          below ->
+                              problems.error(
+                                  policy.place(),
+                                  "`"
+                                      + node.path()
+                                      + "` is masked whole, while a column policy of this table"
+                                      + " names `"
+                                      + below
+                                      + "`",
+                                  "mask the paths beneath it, or use `redact`")));
     }
     return policies;
   }

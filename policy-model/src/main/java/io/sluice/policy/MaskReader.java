@@ -63,9 +63,15 @@ record MaskReader(Problems problems) {
 
   private Mask readPrefix(Node lengths) {
     if (lengths instanceof Node.Sequence pair && pair.items().size() == 2) {
-      return new Mask.IpPrefix(
-          Fields.number(pair.items().get(0), "the IPv4 prefix", 0, 32, problems).orElse(0),
-          Fields.number(pair.items().get(1), "the IPv6 prefix", 0, 128, problems).orElse(0));
+      Mask.IpPrefix prefix =
+          new Mask.IpPrefix(
+              Fields.number(pair.items().get(0), "the IPv4 prefix", 0, 32, problems).orElse(0),
+              Fields.number(pair.items().get(1), "the IPv6 prefix", 0, 128, problems).orElse(0));
+      if (prefix.v4Bits() == 32 || prefix.v6Bits() == 128) {
+        problems.warning(
+            lengths.span(), "a prefix of that length is the whole address", "[24, 48] is usual");
+      }
+      return prefix;
     }
     problems.error(
         lengths.span(),
@@ -85,6 +91,19 @@ record MaskReader(Problems problems) {
           list.span(),
           "`" + mask.text() + "` needs the names of parameters",
           "write {" + mask.text() + ": [a, b]}; plain `drop_query` removes the whole query");
+    }
+    for (Node.Scalar name : written) {
+      if (name.text().matches("(?s).*[=?&;#].*")) {
+        problems.correction(
+            name.span(),
+            "no parameter can be named `" + name.text() + "`",
+            "give the name alone, with none of =?&;#");
+      } else if (name.text().contains(",")) {
+        problems.warning(
+            name.span(),
+            "`" + name.text() + "` is the name of one parameter",
+            "put each name in quotes of its own");
+      }
     }
     return names;
   }

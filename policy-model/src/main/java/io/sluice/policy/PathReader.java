@@ -34,17 +34,15 @@ import java.util.stream.Stream;
  * error.
  */
 final class PathReader {
-  /**
-   * The path syntax of other tools: quotes or slices in brackets, alternatives, and regular
-   * expressions.
-   */
+  /** The path syntax of other tools: quotes, slices, lists, and regular expressions. */
   private static final Pattern FOREIGN =
-      Pattern.compile("\\[(?:['\"?]|[-0-9]*[:,])|\\{[^}]*,|[?|\\\\^]|\\$$");
+      Pattern.compile("[\"',?|\\\\^]|\\[(?:[-0-9]*:|[A-Z][a-z]])|\\$$");
 
   private final String table;
   private final Sight everything;
   private final PathTree paths;
   private final Format format;
+  private final boolean keepsUndeclared;
   private final Problems problems;
   private final Map<String, Boolean> mayMatch = new HashMap<>();
   private final Map<String, Span> exactPaths = new LinkedHashMap<>();
@@ -54,6 +52,7 @@ final class PathReader {
     everything = Table.sight(layout, format, Restriction.EVERYTHING);
     this.paths = layout.paths();
     this.format = format;
+    keepsUndeclared = layout.keepUndeclared();
     this.problems = problems;
   }
 
@@ -179,7 +178,17 @@ final class PathReader {
           format.schema().map(schema -> schema.mayHold(name.text())).orElse(true)
               ? paths.reach(name.text())
               : Optional.empty();
-      if (node.isEmpty() && required) {
+      if (node.isEmpty() && required && keepsUndeclared) {
+        problems.error(
+            name.span(),
+            "table " + table + " has no column `" + name.text() + "`",
+            Optional.ofNullable(Suggestions.hint(name.text(), paths.columns().keySet()))
+                    .map(hint -> hint + " ")
+                    .orElse("")
+                + "(to hide an undeclared field, declare it, or write `**."
+                + name.text()
+                + "`)");
+      } else if (node.isEmpty() && required) {
         problems.unknown(
             name,
             "table " + table + " has no column `" + name.text() + "`",

@@ -88,6 +88,7 @@ class PolicyErrorsTest {
           [client_ip] | ['section.*'] | 11:33 | can match nothing
           [client_ip] | ['**_ip'] | 11:33 | must stand alone
           blocked_columns: [client_ip] | masked_columns: {'*_ip': hash, 'client*': redact} | 11:7 | two different masks for `client_ip`
+          blocked_columns: [client_ip] | masked_columns: {section: {drop_query: [token=]}} | 11:55 | no parameter can be named
           [client_ip] | [] | 11:7 | restricts nothing
           [client_ip] | client_ip | 11:32 | must be a list
           blocked_columns: [client_ip] | masked_columns: {client_ip: hsah} | 11:43 | did you mean `hash`?
@@ -143,6 +144,10 @@ class PolicyErrorsTest {
           blocked_columns: ['h[1]'] | covers every element
           allowed_columns: ['h.*'] | a star is no wildcard
           blocked_columns: ['h.a["b"]'] | these very signs
+          blocked_columns: ['h.a, h.b'] | these very signs
+          blocked_columns: ['h.[Cc]ookie'] | these very signs
+          masked_columns: {h.a: {drop_query: ['a,b']}} | the name of one parameter
+          masked_columns: {h.a: {ip_prefix: [32, 48]}} | the whole address
           blocked_columns: ['h.{a,b}'] | these very signs
           blocked_columns: ['h.*'], masked_columns: {'h.x-*': hash} | but blocks it too
           """)

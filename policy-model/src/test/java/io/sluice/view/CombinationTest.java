@@ -88,6 +88,16 @@ class CombinationTest {
   }
 
   @Test
+  void warnsWhenRolesTogetherRevealAPathBeneathAJsonColumn() {
+    assertThat(
+            Policies.load(
+                    POLICY.replace("b: string", "b: string, h: json").replace("[a]", "[h.cookie]")
+                        + "  x: {roles: [one, two]}")
+                .warnings())
+        .anyMatch(warning -> warning.message().contains("together reveal `h.cookie`"));
+  }
+
+  @Test
   void aHashThatAnotherRoleLiftsNeedsNoKey() {
     assertThat(Stream.of("hashed", "hashed, one").map(roles -> view(roles).needsHashKey()))
         .containsExactly(true, false);

@@ -116,18 +116,21 @@ public final class Sight {
   }
 
   /**
-   * The columns in their declared order, then the paths beneath them that are treated apart, then
-   * the patterns.
+   * The columns in their declared order, then the paths beneath them that are treated apart or that
+   * one role hides in vain, then the patterns.
    */
   public synchronized Map<String, Treatment> columns() {
     if (columns == null) {
+      Set<String> listed = projection.allRules().map(Rule::path).collect(toSet());
       Map<String, Treatment> found = new LinkedHashMap<>();
       layout.paths().columns().keySet().forEach(name -> found.put(name, treatment(name)));
       for (PathNode node : layout.paths().nodes()) {
         if (node.isOpen()
             && node.column() == null
-            && !treatment(node.path())
-                .equals(treatment(requireNonNull(node.parent()).path()).beneath())) {
+            && (!treatment(node.path())
+                    .equals(treatment(requireNonNull(node.parent()).path()).beneath())
+                || (listed.contains(node.path())
+                    && treatment(node.path()).equals(Treatment.CLEAR)))) {
           found.put(node.path(), treatment(node.path()));
         }
       }
