@@ -59,6 +59,7 @@ class HidingContractTest {
       blocked_columns: ['**.pw'], masked_columns: {note: {scrub: [ip]}} | {n: 1, note: '{"pw":"x"}'} | {n: 1}
       blocked_columns: [h.cookie] | {h: [{name: Host, value: a}, {name: Cookie, value: x}]} | {h: [{name: Host, value: a}]}
       blocked_columns: ['**.cookie'] | {h: [{Value: x, Key: cookie, size: 1}]} | {h: []}
+      blocked_columns: [h.cookie] | {h: [{name: cookie, values: [x]}]} | {h: []}
       blocked_columns: [h.auth] | {h: [[auth, x], [host, a]]} | {h: [[host, a]]}
       blocked_columns: [h.value] | {h: [{name: a, value: x}]} | {h: [{name: a}]}
       masked_columns: {'h.*': redact} | {h: [{name: a, value: x, more: x}]} | {h: [{name: a, value: REDACTED, more: REDACTED}]}

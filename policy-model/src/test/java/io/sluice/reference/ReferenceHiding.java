@@ -157,11 +157,11 @@ final class ReferenceHiding {
           object,
           at,
           (key, member) ->
-              name != null && PathNode.fold(key).matches("name|key|value")
+              name != null && PathNode.fold(key).matches("name|key|values?")
                   ? show(
                       member,
                       part.apply(member(at, key)),
-                      PathNode.fold(key).equals("value") ? name : null,
+                      PathNode.fold(key).matches("values?") ? name : null,
                       null)
                   : show(member, member(at, key), null, null));
     } else if (value instanceof List<?> pair && name != null) {
@@ -207,7 +207,7 @@ final class ReferenceHiding {
                     .filter(entry -> PathNode.fold(entry.getKey()).matches(keys))
                     .map(Map.Entry::getValue)
                 : Stream.empty();
-    return values.apply("value").findAny().isEmpty()
+    return values.apply("values?").findAny().isEmpty()
         ? List.of()
         : values.apply("name|key").map(ReferenceHiding::text).filter(Objects::nonNull).toList();
   }

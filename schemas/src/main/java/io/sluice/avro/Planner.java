@@ -151,7 +151,9 @@ final class Planner {
   private static Stream<String> keysOf(Place map) {
     PathNode node = map.node();
     return Stream.concat(
-        map.isPair() ? Stream.of(Place.OTHER_KEY, "name", "value") : Stream.of(Place.OTHER_KEY),
+        map.isPair()
+            ? Stream.of(Place.OTHER_KEY, "name", "key", "value", "values")
+            : Stream.of(Place.OTHER_KEY),
         node == null
             ? Stream.empty()
             : node.descendants().map(below -> below.path().substring(node.path().length() + 1)));

@@ -26,7 +26,19 @@ public final class Credentials {
       Pattern.compile(
           "A(?:KIA|SIA|BIA|CCA)[A-Z0-9]{16}|\\b(?:gh[pousr]_|github_pat_|xox[abprs]-|[sr]k_live_)[\\w-]{16,}+");
 
-  private static final Pattern NAME = Pattern.compile("(?<![\\w.-])([\\w.-]++)(?:]?=|\": ?(?=\"))");
+  /**
+   * A name in any quotes, its separator, and the quote that opens its value. Some logs escape their
+   * quotes.
+   */
+  private static final Pattern NAME =
+      Pattern.compile(
+          "(?<![\\w.-])([\\w.-]++)(?:]|Q)? ?(=>|=|:) ?(Q)?"
+              .replace("Q", "(?:\\\\{0,7}+[\"']|\\\\x22)"));
+
+  private static final Pattern PRIVATE_KEY =
+      Pattern.compile("-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----");
+  private static final Pattern OTHER_SCHEME =
+      Pattern.compile("(?i)(?:token|digest|negotiate|ntlm|apikey|bot) ");
   private static final Pattern SCHEME = Pattern.compile("(?i)(?:bearer|basic)[ +]");
   private static final Pattern WORD = Pattern.compile("[A-Za-z][a-z]{0,14}\\W?");
   private static final Pattern NO_SECRET =
@@ -99,6 +111,11 @@ public final class Credentials {
             !isWord && token.group(2).length() >= 8 && !isPlaceholder(token.group(2)));
       }
     }
+    Matcher begin = PRIVATE_KEY.matcher(ifHolding(text, text, "PRIVATE KEY"));
+    for (int end = 0; begin.find(end); ) {
+      end = endAt(text, "-----END ", begin.end());
+      report(text, begin.end(), end, true, listener);
+    }
     Logins.find(
         text,
         (start, sign, likely) -> {
@@ -107,7 +124,7 @@ public final class Credentials {
             report(text, start + colon + 1, sign, likely, listener);
           }
         });
-    findNamed(ifHolding(text, text, "=", "\":"), listener);
+    findNamed(ifHolding(text, text, "=", ":"), listener);
   }
 
   /** The text, if the searched one holds any of the pieces; or else none. */
@@ -120,21 +137,45 @@ public final class Credentials {
     return "";
   }
 
-  /** As in {@code token=...} and {@code "password":"..."}. */
+  /** As in {@code token=...}, {@code "password":"..."} and {@code Cookie: ...}. */
   private static void findNamed(String text, Detector.Listener listener) {
     Matcher name = NAME.matcher(text);
     int at = 0;
     while (name.find(at)) {
-      at = name.end();
-      if (isSecretName(name.group(1))) {
-        boolean quoted = Identifiers.isAt("\"'", text, at);
-        int start = quoted ? at + 1 : at;
-        at = Logins.next(quoted ? text.substring(at, start) : " \t\r\n&;#,\"'", text, start);
-        if (!SCHEME.matcher(text).region(start, text.length()).lookingAt()) {
-          report(text, start, at, true, listener);
-        }
+      at = name.end(2);
+      boolean isBare = name.group(3) == null;
+      if (!isSecretName(name.group(1))
+          || (isBare
+              && name.group(2).equals("=")
+              && name.end() > at
+              && name.start(2) == name.end(1))
+          || SCHEME.matcher(text).region(name.end(), text.length()).lookingAt()) {
+        continue;
       }
+      Matcher scheme = OTHER_SCHEME.matcher(text).region(name.end(), text.length());
+      int start = scheme.lookingAt() ? scheme.end() : name.end();
+      boolean afterColon = isBare && name.group(2).equals(":");
+      at =
+          !isBare
+              ? endAt(text, name.group(3), start)
+              : Logins.next(
+                  afterColon && name.group(1).matches("(?i).*cookie") ? "\r\n\"" : " \t\r\n&;#,\"'",
+                  text,
+                  start);
+      // "bad token: expired" is prose.
+      report(
+          text,
+          start,
+          at,
+          !afterColon || !WORD.matcher(text).region(start, at).matches(),
+          listener);
     }
+  }
+
+  /** Text that was cut short may lack its closing mark. */
+  private static int endAt(String text, String mark, int from) {
+    int end = text.indexOf(mark, from);
+    return end < 0 ? text.length() : end;
   }
 
   private static void report(

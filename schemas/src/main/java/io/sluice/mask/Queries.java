@@ -82,7 +82,11 @@ final class Queries {
       }
       at = end + 1;
     }
-    String value = decoded.substring(decoded.indexOf('=') + 1);
+    return holdsLogin(decoded);
+  }
+
+  private static boolean holdsLogin(String decodedParameter) {
+    String value = decodedParameter.substring(decodedParameter.indexOf('=') + 1);
     return value.contains("//") && Logins.remove(value).length() < value.length();
   }
 
@@ -94,7 +98,8 @@ final class Queries {
     int at = bare ? 0 : path + 1;
     while (at < fragment) {
       int end = Logins.next(STARTS_A_PARAMETER, url, at);
-      if (names.match(url.substring(at, Logins.next(STARTS_A_PARAMETER + "=", url, at)))) {
+      if (names.match(url.substring(at, Logins.next(STARTS_A_PARAMETER + "=", url, at)))
+          && !holdsLogin(Percent.decode(url.substring(at, end)))) {
         kept.add(url.substring(at, end));
       }
       at = Logins.next("&#", url, end) + 1;

@@ -26,7 +26,8 @@ public record Pairing(Part part, Trail named, Trail own, boolean inList) {
   }
 
   public static boolean isValueKey(String key) {
-    return PathNode.fold(key).equals("value");
+    String folded = PathNode.fold(key);
+    return folded.equals("value") || folded.equals("values");
   }
 
   /** Paths also pass through these, which are how OpenTelemetry nests its values. */

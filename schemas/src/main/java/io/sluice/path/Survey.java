@@ -165,7 +165,7 @@ public final class Survey {
     Set<String> spelt = new LinkedHashSet<>();
     stop.sides.stream().filter(Objects::nonNull).forEach(at -> spelt.addAll(at.outline.keys()));
     if (any(stop, at -> at.place.pairing != null)) {
-      spelt.addAll(List.of("name", "key", "value", "stringvalue"));
+      spelt.addAll(List.of("name", "key", "value", "values", "stringvalue"));
     }
     boolean mayBeDotted = forPairs || any(stop, at -> at.outline.member(Place.OTHER_KEY) != null);
     List<@Nullable Start> first =

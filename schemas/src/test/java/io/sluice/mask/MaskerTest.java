@@ -98,6 +98,7 @@ class MaskerTest {
           """
           /a;sid=s/b;s?page=2&key=s&UTM_source=x#t=s&page=s | /a/b?page=2&UTM_source=x
           /a?key=s | /a
+          /a?page=https%3A%2F%2Fu%3As%40h | /a
           /a?page=2;sid=s&page[s]=s&key=s;page=s&page=/b?key=s | /a?page=2&page=/b
           key=s&page=2 | page=2
           ?key=s&page=2 | ?page=2
@@ -127,6 +128,13 @@ class MaskerTest {
           t-eyJhbGciOiJub25lIn0.eyJhIjoxfQ.c2ln. AKIAIOSFODNN7EXAMPLE | t-#. #
           postgres://app:p@ss@db/x?a=1&api_key=k&b=2 | postgres://app:#@db/x?a=1&api_key=#&b=2
           {"password": "a b","authorization":"Bearer k1"} | {"password": "#","authorization":"Bearer #"}
+          password: hunter2 and secret = 'a b' | password: # and secret = '#'
+          X-Api-Key: 9f8e Authorization: Token 9f8e | X-Api-Key: # Authorization: Token #
+          Cookie: sid=9f8e; a=b | Cookie: #
+          {'password': 'a'} {"token"=>"a"} {:secret=>"a"} | {'password': '#'} {"token"=>"#"} {:secret=>"#"}
+          {\\"password\\":\\"a\\"} {\\x22token\\x22:\\x22a\\x22} | {\\"password\\":\\"#\\"} {\\x22token\\x22:\\x22#\\x22}
+          -----BEGIN RSA PRIVATE KEY----- MIIE -----END RSA | -----BEGIN RSA PRIVATE KEY-----#-----END RSA
+          GET /?token= HTTP/1.1 | ~~
           order-77 order-192.0.2.7 | # #
           at 12:30:05 v1.2.3.4.5 Face::add 00:11:22:33:44:55 999.1.1.1 | ~~
           4111 1111 1111 1112 1111111111111117 41111111111111110000 | ~~

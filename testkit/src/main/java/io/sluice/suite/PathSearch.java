@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import java.io.IOException;
@@ -85,7 +86,7 @@ final class PathSearch {
   private boolean isInPair(Object element, String way) {
     List<Item> items = element instanceof Items parent ? parent.all : List.of();
     boolean isList = items.size() == 2 && items.get(0).key == null;
-    List<Object> values = isList ? List.of(items.get(1).value) : valuesOf(items, "value");
+    List<Object> values = isList ? List.of(items.get(1).value) : valuesOf(items, "values?");
     return (isList ? List.of(items.get(0).value) : valuesOf(items, "name|key"))
         .stream()
             .anyMatch(
@@ -141,12 +142,18 @@ final class PathSearch {
       return parser.getText();
     }
     List<Item> items = new ArrayList<>();
-    while (!parser.nextToken().isStructEnd()) {
-      String key = parser.currentToken() == JsonToken.FIELD_NAME ? parser.currentName() : null;
-      if (key != null) {
-        parser.nextToken();
+    try {
+      while (!parser.isClosed() && !parser.nextToken().isStructEnd()) {
+        String key = parser.currentToken() == JsonToken.FIELD_NAME ? parser.currentName() : null;
+        items.add(new Item(key, ""));
+        if (key != null) {
+          parser.nextToken();
+        }
+        items.set(items.size() - 1, new Item(key, read(parser)));
       }
-      items.add(new Item(key, read(parser)));
+    } catch (JsonProcessingException cutShort) {
+      // Logs cut long text short, and what came before the cut is there all the same.
+      parser.close();
     }
     return new Items(items);
   }

@@ -80,6 +80,7 @@ class TestRunnerTest {
           h.a | {"h":[{"value":1,"Name":"A"}]} | {"h":[{"name":"b","value":"a"}]}
           h.a | {"h":[["a",1]]} | {"h":[["b","a"]]}
           h.a.b | {"h":[{"key":"a","value":{"stringValue":"{\\"b\\":1}"}}]} | {"h":{"a":"b"}}
+          **.pw | {"h":"{\\"a\\":{\\"pw\\":\\"x"} | {"h":"{\\"a\\":[1,"}
           h.a.b | {"h":{"a":{"b":1},"a":{}}} | {"h":{"a":{},"b":1}}
           """)
   void absentFindsEveryFormOfPathByItself(String path, String having, String lacking)
