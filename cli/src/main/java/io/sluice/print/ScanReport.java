@@ -63,6 +63,10 @@ public final class ScanReport {
             lines.add("  fix  " + texts.get(1));
           }
         });
+    if (findings.stream()
+        .anyMatch(each -> each.kind() != Finding.Kind.UNUSED && each.path().contains("*"))) {
+      lines.add("A * stands for keys that look like values.");
+    }
     return lines.stream().map(line -> Problem.printable(line) + "\n").collect(joining());
   }
 

@@ -48,6 +48,7 @@ class ScanTest {
           blocked_columns: [ip] | {"ip":"192.0.2.7","n":3221225991} | repeated n ip | blocked_columns: ["n"]
           blocked_columns: [ip] | {"ip":"192.0.2.7","h":{"192.0.2.7":1}} | repeated h.* ip | blocked_columns: ["h.*"]
           blocked_columns: [ip] | {"ip":"192.0.2.7","h":[{"name":"xff","value":"192.0.2.7"}]} | repeated h.xff ip | blocked_columns: [h.xff]
+          blocked_columns: [ip] | {"ip":"192.0.2.7","h":{"tags":["ip:192.0.2.7"]}} | repeated h.tags ip | masked_columns: {"h.tags[*]": {scrub: [ip]}}
           masked_columns: {ip: hash} | {"ip":"192.0.2.7","peer":"192.0.2.7"} | repeated peer ip, undeclared peer | blocked_columns: ["**.peer"]
           masked_columns: {ip: {ip_prefix: [24, 48]}} | {"ip":"192.0.2.7","url":"/geo/192.0.2.7"} | repeated url ip | masked_columns: {url: {scrub: [ip]}}
           blocked_columns: [user] | {"user":"margaret é","url":"/u?who=margaret+%C3%A9"} | repeated url user | masked_columns: {url: {drop_query: [who]}}
@@ -117,6 +118,16 @@ class ScanTest {
             .mapToObj(
                 n -> "{\"user\":\"\",\"h\":{\"margaret" + n + "\":{\"token\":\"x" + n + "\"}}}\n")
             .collect(joining());
+    assertThat(
+            summary(
+                scan("blocked_columns: [user]", "blocked_columns: [user]", rows, "--json")
+                    .exits(1)))
+        .isEqualTo("credential h.*.token");
+  }
+
+  @Test
+  void aKeyThatAnotherRowHidesIsNotPrinted() throws IOException {
+    String rows = "{\"h\":{\"margaret\":{\"token\":\"x1\"}}}\n{\"user\":\"margaret\"}";
     assertThat(
             summary(
                 scan("blocked_columns: [user]", "blocked_columns: [user]", rows, "--json")

@@ -48,9 +48,13 @@ record Field(@Nullable Field parent, String key, Name name, Place place, JsonNod
     return value.asText();
   }
 
+  boolean isElement() {
+    return parent != null && name.equals(parent.name);
+  }
+
   /** Whether it is a member whose key the table does not name. */
   boolean hasOwnKey() {
-    return parent != null && !name.equals(parent.name) && place.node() == null;
+    return parent != null && !isElement() && place.node() == null;
   }
 
   private void addMembers(List<Field> fields) {

@@ -59,6 +59,7 @@ final class Leaks {
       if (field.hasText()
           && !treatment.equals(Treatment.CLEAR)
           && !layout.nullValues().contains(field.text())) {
+        field.name().noteHidden(field.text());
         secrets.add(
             field,
             mask == null || mask instanceof Mask.Hash || mask instanceof Mask.Redact
@@ -76,7 +77,8 @@ final class Leaks {
         .forEach(field -> field.name().markAsValue());
     for (Field field : delivered) {
       Mask mask = actions.treatment(field.place()).mask();
-      Supplier<Remedy> remedy = () -> new Remedy(mask, field.place().isDeclared());
+      Supplier<Remedy> remedy =
+          () -> new Remedy(mask, field.place().isDeclared(), field.isElement());
       if (field.hasOwnKey()) {
         search(view, row, field.name(), field.key(), false, secrets, remedy);
       }
@@ -93,13 +95,13 @@ final class Leaks {
     extras.forEach(
         (name, text) -> {
           Name path = beside.computeIfAbsent(name, Name::new);
-          search(view, row, path, text, false, secrets, () -> new Remedy(null, true));
+          search(view, row, path, text, false, secrets, () -> new Remedy(null, true, false));
           if (Credentials.isSecretName(name) && !Credentials.isPlaceholder(text)) {
             note(
                 new Key(view, Finding.Kind.CREDENTIAL, path, null),
                 row,
                 null,
-                () -> new Remedy(null, true));
+                () -> new Remedy(null, true, false));
           }
         });
   }

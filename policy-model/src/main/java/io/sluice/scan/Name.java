@@ -3,7 +3,9 @@ package io.sluice.scan;
 import io.sluice.detect.Credentials;
 import io.sluice.detect.Detector;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,24 +25,32 @@ final class Name {
   private static final Pattern LIKE_AN_ID =
       Pattern.compile("(?:[0-9][^0-9]*){4}|[0-9][A-Za-z]+[0-9]|[A-Za-z0-9]{24}");
 
+  private static final int MAX_HIDDEN_WORDS = 100_000;
+
+  /** What the names beneath one root have in common. */
+  private static final class Shared {
+    final Set<String> hiddenWords = new HashSet<>();
+    int names;
+  }
+
   private final @Nullable Name parent;
   private final String key;
   private final boolean certain;
-  private final int[] count;
+  private final Shared shared;
   private final Map<String, Name> children = new HashMap<>();
   private int uncertainChildren;
   private boolean isValue;
 
   /** The root, or something beside the row such as its key. */
   Name(String text) {
-    this(null, text, true, new int[1]);
+    this(null, text, true, new Shared());
   }
 
-  private Name(@Nullable Name parent, String key, boolean certain, int[] count) {
+  private Name(@Nullable Name parent, String key, boolean certain, Shared shared) {
     this.parent = parent;
     this.key = key;
     this.certain = certain;
-    this.count = count;
+    this.shared = shared;
   }
 
   static boolean looksLikeAValue(String key) {
@@ -57,19 +67,28 @@ final class Name {
     }
     if (!named
         && (looksLikeAValue(key)
-            || count[0] > MAX_NAMES
+            || shared.names > MAX_NAMES
             || (isMap() && !Credentials.isSecretName(key)))) {
       return any();
     }
-    Name child = new Name(this, key, named || Credentials.isSecretName(key), count);
+    Name child = new Name(this, key, named || Credentials.isSecretName(key), shared);
     children.put(key, child);
     uncertainChildren += child.certain ? 0 : 1;
-    count[0]++;
+    shared.names++;
     return child;
   }
 
   Name any() {
-    return count[0] > 2 * MAX_NAMES && !children.containsKey("*") ? this : child("*", true);
+    return shared.names > 2 * MAX_NAMES && !children.containsKey("*") ? this : child("*", true);
+  }
+
+  /** A key that any row has as a hidden value is a value. */
+  void noteHidden(String text) {
+    if (shared.hiddenWords.size() < MAX_HIDDEN_WORDS
+        && text.length() <= 64
+        && PLAIN.matcher(text).matches()) {
+      shared.hiddenWords.add(text);
+    }
   }
 
   /** Its key has been seen to hold a hidden value. */
@@ -84,7 +103,9 @@ final class Name {
     }
     String above = parent.text();
     return (above.isEmpty() ? "" : above + ".")
-        + (isValue || (!certain && parent.isMap()) ? "*" : key);
+        + (isValue || (!certain && (parent.isMap() || shared.hiddenWords.contains(key)))
+            ? "*"
+            : key);
   }
 
   private boolean isMap() {

@@ -29,11 +29,13 @@ final class Remedy {
   private final NavigableSet<Detector> detectors = new TreeSet<>();
   private final NavigableSet<String> patterns = new TreeSet<>();
   private final boolean declared;
+  private final boolean inArray;
   private boolean dropsQuery;
   private boolean scrubs;
 
   /** A path takes one mask, so only the one that it has can grow. */
-  Remedy(@Nullable Mask present, boolean declared) {
+  Remedy(@Nullable Mask present, boolean declared, boolean inArray) {
+    this.inArray = inArray;
     this.declared = declared;
     dropsQuery = present == null;
     scrubs = present == null;
@@ -86,7 +88,8 @@ final class Remedy {
       return "undeclared: drop";
     }
     // Only a pattern can name a field that is no column.
-    String listed = JsonText.name(declared || path.contains("*") ? path : "**." + path);
+    String named = declared || path.contains("*") ? path : "**." + path;
+    String listed = JsonText.name(inArray && (dropsQuery || scrubs) ? named + "[*]" : named);
     Stream<String> finds =
         Stream.concat(
             detectors.stream().map(String::valueOf),

@@ -144,25 +144,31 @@ public final class Scan {
                 found.add(new Finding(Finding.Kind.UNUSED, table.name(), null, path, null, 0, "")));
     undeclared.entrySet().stream()
         .collect(
-            groupingBy(entry -> entry.getKey().text(), LinkedHashMap::new, Collectors.toList()))
+            groupingBy(
+                entry -> PathNode.fold(entry.getKey().text()),
+                LinkedHashMap::new,
+                Collectors.toList()))
+        .values()
         .forEach(
-            (path, entries) ->
-                found.add(
-                    new Finding(
-                        Finding.Kind.UNDECLARED,
-                        table.name(),
-                        null,
-                        path,
-                        null,
-                        Math.min(
-                            rows, entries.stream().mapToLong(entry -> entry.getValue().rows).sum()),
-                        path.contains("*")
-                            ? ""
-                            : "columns: {"
-                                + JsonText.name(path)
-                                + ": "
-                                + entries.get(0).getValue().type
-                                + "}")));
+            entries -> {
+              String path = entries.get(0).getKey().text();
+              found.add(
+                  new Finding(
+                      Finding.Kind.UNDECLARED,
+                      table.name(),
+                      null,
+                      path,
+                      null,
+                      Math.min(
+                          rows, entries.stream().mapToLong(entry -> entry.getValue().rows).sum()),
+                      path.contains("*")
+                          ? ""
+                          : "columns: {"
+                              + JsonText.name(path)
+                              + ": "
+                              + entries.get(0).getValue().type
+                              + "}"));
+            });
     found.sort(Comparator.comparing(Finding::kind));
     return found;
   }
