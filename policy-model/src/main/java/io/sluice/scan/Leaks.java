@@ -157,7 +157,11 @@ final class Leaks {
               row,
               secret.personal() ? null : frequencies.numberOf(view, secret.text()),
               remedy)
-          .add(maskable ? text : null, left -> secrets.in(left).contains(secret));
+          .add(
+              maskable ? text : null,
+              left ->
+                  secrets.in(left).stream()
+                      .anyMatch(other -> other.hidden().equals(secret.hidden())));
     }
     for (Detector detector : List.of(Detector.CREDENTIAL, Detector.EMAIL, Detector.CARD)) {
       if (!detector.likelyIn(text).isEmpty()) {

@@ -8,8 +8,10 @@ import io.sluice.detect.Credentials;
 import io.sluice.detect.Detector;
 import io.sluice.detect.Percent;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -90,8 +92,8 @@ final class Secrets {
     return byStart.values().stream().flatMap(Set::stream);
   }
 
-  /** Those that the text holds, as they are or percent-encoded. */
-  Set<Secret> in(String text) {
+  /** Those that the text holds, as they are or percent-encoded. The personal ones come first. */
+  List<Secret> in(String text) {
     Set<Secret> found = new HashSet<>();
     if (!byStart.isEmpty()) {
       search(text, found);
@@ -104,7 +106,12 @@ final class Secrets {
       addressesIn(text, true)
           .forEach(address -> found.addAll(addresses.getOrDefault(address, Set.of())));
     }
-    return found;
+    return found.stream()
+        .sorted(
+            Comparator.comparing((Secret secret) -> !secret.personal())
+                .thenComparing(Secret::text)
+                .thenComparing(secret -> secret.hidden().text()))
+        .toList();
   }
 
   /** The names and decoded values in a URL or a cookie. */
