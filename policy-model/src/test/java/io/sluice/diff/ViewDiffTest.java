@@ -102,6 +102,25 @@ class ViewDiffTest {
   }
 
   @Test
+  void patternsThatAreTooManyToCompareCountAsAGainUnlessTheyAreTheSame() {
+    Function<String, String> table =
+        letters ->
+            "columns: {h: json}"
+                + columns(
+                    "blocked_columns: "
+                        + letters
+                            .chars()
+                            .mapToObj(Character::toString)
+                            .map(letter -> "'h.**." + letter + ".**.x" + letter + "'")
+                            .toList());
+    assertThat(
+            diff(table.apply("abcdefghijklmno"), table.apply("abcdefghijklmnop")).columnsGained())
+        .containsExactly("(patterns that are too many to compare)");
+    assertThat(diff(table.apply("abcdefghijklmno"), table.apply("onmlkjihgfedcba")).isUnchanged())
+        .isTrue();
+  }
+
+  @Test
   void keepingMoreOfARecordIsAGain() {
     String table = "columns: {a: string}";
     assertThat(

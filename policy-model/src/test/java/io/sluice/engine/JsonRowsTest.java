@@ -3,12 +3,14 @@ package io.sluice.engine;
 import static io.sluice.reference.Policies.columns;
 import static io.sluice.reference.Policies.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.reference.Policies;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
+import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
@@ -113,6 +115,41 @@ class JsonRowsTest {
     for (int n = 0; n < 50_000; n++) {
       assertThat(run(engine, ("{\"k" + n + "\":1,\"ip\":2}").getBytes(UTF_8)))
           .isEqualTo("{\"k" + n + "\":1}");
+    }
+  }
+
+  @Test
+  void aPatternHashesAnAddressAsAnExactPathDoes() {
+    assertThat(
+            run(
+                "columns: {client_ip: ip}" + columns("masked_columns: {'*_ip': hash}"),
+                "{\"client_ip\":\"192.0.2.1:443\"}"))
+        .isEqualTo(
+            run(
+                "columns: {client_ip: ip}" + columns("masked_columns: {client_ip: hash}"),
+                "{\"client_ip\":\"192.0.2.1\"}"));
+  }
+
+  @Test
+  void staysRightWhenKeysMeetThePatternsInEndlessWays() {
+    List<String> letters = "abcdefghijklmnop".chars().mapToObj(Character::toString).toList();
+    Engine engine =
+        Policies.engine(
+            Policies.view(
+                "columns: {h: json}"
+                    + columns(
+                        "blocked_columns: "
+                            + letters.stream()
+                                .map(letter -> "'h.**." + letter + ".**.x" + letter + "'")
+                                .toList())));
+    for (int subset = 0; subset < 1 << letters.size(); subset += 2) {
+      BitSet chosen = BitSet.valueOf(new long[] {subset});
+      String start =
+          "{\"h\":{\""
+              + chosen.stream().mapToObj(letters::get).collect(joining("."))
+              + "\":{\"xa\":1";
+      assertThat(run(engine, (start + ",\"xb\":2}}}").getBytes(UTF_8)))
+          .isEqualTo(start + (chosen.get(1) ? "}}}" : ",\"xb\":2}}}"));
     }
   }
 

@@ -1,7 +1,6 @@
 package io.sluice.path;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.mask.Mask;
@@ -15,10 +14,8 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * asked for.
  */
 public final class Sight {
-  private static final int MAX_TOLD = 20;
 
   private final Layout layout;
   private final Outline outline;
@@ -148,15 +144,7 @@ public final class Sight {
    * scalars.
    */
   public boolean mayMatch(String pattern, boolean inScalarColumns) {
-    boolean[] found = {false};
-    return !survey(
-            pattern,
-            inScalarColumns ? EnumSet.allOf(Survey.Into.class) : Set.of(Survey.Into.PAIRS),
-            outcome -> {
-              found[0] = outcome.shown();
-              return !found[0];
-            })
-        || found[0];
+    return new SightSurvey(this).mayMatch(pattern, inScalarColumns);
   }
 
   /**
@@ -164,41 +152,7 @@ public final class Sight {
    * that meet.
    */
   public Set<String> pathsWithTwoMasks() {
-    // Blocks can only keep masks from meeting, and without them there is far less to survey.
-    Projection masks =
-        projection.map(
-            policy ->
-                new Restriction(
-                    policy.rules().stream()
-                        .filter(rule -> rule.treatment().isMasked())
-                        .collect(toSet()),
-                    Optional.empty()));
-    return of(masks).findTwoMasks().isEmpty() ? Set.of() : findTwoMasks();
-  }
-
-  private Set<String> findTwoMasks() {
-    Set<String> paths = new LinkedHashSet<>();
-    List<Rule> masks = projection.allRules().filter(rule -> rule.treatment().isMasked()).toList();
-    if (masks.stream().map(Rule::treatment).distinct().count() > 1) {
-      Survey.Side side = side(List.of());
-      Survey.run(
-          List.of(side),
-          Set.of(),
-          (route, at) -> {
-            if (side.places().actions(0).hasTwoMasks(requireNonNull(at.get(0)))) {
-              paths.add(
-                  route.beyond()
-                      ? masks.stream()
-                          .filter(rule -> rule.isPattern() && route.meets(rule.path()))
-                          .map(Rule::path)
-                          .distinct()
-                          .collect(joining("` and `"))
-                      : route.path());
-            }
-            return paths.size() < MAX_TOLD;
-          });
-    }
-    return paths;
+    return new SightSurvey(this).pathsWithTwoMasks();
   }
 
   /** Whether some value comes out hashed. Another role may lift every hash mask. */
@@ -206,24 +160,14 @@ public final class Sight {
     if (needsHashKey == null) {
       needsHashKey =
           projection.allRules().anyMatch(rule -> rule.treatment().mask() instanceof Mask.Hash)
-              && new Sight(layout, Outline.ANY, projection).mayHash();
+              && new SightSurvey(anywhere()).mayHash();
     }
     return needsHashKey;
   }
 
-  private boolean mayHash() {
-    Survey.Side side = side(List.of());
-    boolean[] found = {false};
-    return !Survey.run(
-            List.of(side),
-            EnumSet.allOf(Survey.Into.class),
-            (route, at) -> {
-              found[0] =
-                  side.places().actions(0).treatment(requireNonNull(at.get(0))).mask()
-                      instanceof Mask.Hash;
-              return !found[0];
-            })
-        || found[0];
+  /** For questions that must also hold for a writer whose types are not the declared ones. */
+  private Sight anywhere() {
+    return new Sight(layout, Outline.ANY, projection);
   }
 
   private Places places() {
@@ -263,49 +207,16 @@ public final class Sight {
                     .min(Treatment.BY_RANK)
                     .orElse(Treatment.CLEAR),
             () -> {});
-    Set<Treatment> outcomes = new LinkedHashSet<>(List.of(Treatment.BLOCKED));
+
     // One value that it matches often settles the matter, with no survey.
     Treatment sample = outcomeOfKey(pattern.replace("**.", "").replace("*", Place.OTHER_KEY));
-    if (!asListed.shown() || sample.equals(asListed)) {
-      return asListed;
-    }
-    if (!new Sight(layout, Outline.ANY, projection)
-        .survey(
-            pattern,
-            Set.of(Survey.Into.SCALAR_COLUMNS),
-            outcome -> {
-              outcomes.add(outcome);
-              return !outcome.equals(Treatment.CLEAR) && !outcome.equals(asListed);
-            })) {
-      return asListed;
-    }
-    // Among masks its own comes first, as the paths that have another are told apart.
-    return Stream.concat(
-            projection
-                .allRules()
-                .filter(rule -> rule.path().equals(pattern))
-                .map(Rule::treatment)
-                .filter(outcomes::contains),
-            outcomes.stream())
-        .reduce((best, next) -> next.rank() > best.rank() ? next : best)
-        .orElseThrow();
-  }
-
-  /** Gives the outcome of each value at or beneath a match, until told to stop. */
-  private boolean survey(String pattern, Set<Survey.Into> into, Predicate<Treatment> goesOn) {
-    Survey.Side side = side(List.of(Restriction.blocking(pattern)));
-    return Survey.run(
-        List.of(side),
-        into,
-        (route, at) -> {
-          Place place = requireNonNull(at.get(0));
-          return side.places().actions(1).treatment(place).shown()
-              || goesOn.test(side.places().actions(0).outcome(place, Actions.SCALAR));
-        });
+    return !asListed.shown() || sample.equals(asListed)
+        ? asListed
+        : new SightSurvey(anywhere()).mostShown(pattern, asListed);
   }
 
   /** Where fields that the schema lacks are shown, a writer may put anything anywhere. */
-  private Survey.Side side(List<Projection> probes) {
+  Survey.Side side(List<Projection> probes) {
     return new Survey.Side(
         new Places(
             layout, Stream.concat(Stream.of(projection), probes.stream()).toList(), seesPairs),

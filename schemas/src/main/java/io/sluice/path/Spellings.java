@@ -14,12 +14,13 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One key of each kind. Keys are endless, but all that leave the patterns in the same state, and
+ * One name of each kind. Names are endless, but all that leave the patterns in the same state, and
  * are none of the names that a table or schema spells out, fare alike.
  */
 final class Spellings {
@@ -63,12 +64,14 @@ final class Spellings {
 
   private record Prefix(Joint joint, String text, boolean mayBecomeKnown) {}
 
+  private final BooleanSupplier goesOn;
   private final int[] alphabet;
   private final Map<List<Object>, List<String>> found = new HashMap<>();
   private final Map<List<Automaton.State>, Joint> joints = new HashMap<>();
   private int searches;
 
-  Spellings(List<Automaton> automata) {
+  Spellings(List<Automaton> automata, BooleanSupplier goesOn) {
+    this.goesOn = goesOn;
     Set<Integer> spelt =
         automata.stream()
             .flatMapToInt(Automaton::alphabet)
@@ -87,10 +90,8 @@ final class Spellings {
         IntStream.concat(IntStream.of(other), spelt.stream().mapToInt(Integer::intValue)).toArray();
   }
 
-  /**
-   * The known names, and others with no dots. Not all kinds, if that takes more than the budget.
-   */
-  List<String> of(List<Automaton.State> states, Set<String> known, Survey.Budget budget) {
+  /** The known names, and others with no dots. Not all kinds, once the survey has ended. */
+  List<String> of(List<Automaton.State> states, Set<String> known) {
     return found.computeIfAbsent(
         List.of(states, known),
         unused ->
@@ -98,20 +99,18 @@ final class Spellings {
                     known.stream(),
                     others(
                         states,
-                        known.stream().map(PathNode::fold).collect(toCollection(TreeSet::new)),
-                        budget)
+                        known.stream().map(PathNode::fold).collect(toCollection(TreeSet::new)))
                         .stream())
                 .toList());
   }
 
-  private Collection<String> others(
-      List<Automaton.State> start, NavigableSet<String> known, Survey.Budget budget) {
+  private Collection<String> others(List<Automaton.State> start, NavigableSet<String> known) {
     int search = ++searches;
     Map<List<Joint>, String> byOutcome = new LinkedHashMap<>();
     Set<Joint> reachedBySpace = new HashSet<>();
     Deque<Prefix> queue =
         new ArrayDeque<>(List.of(new Prefix(joints.computeIfAbsent(start, Joint::new), "", true)));
-    while (!queue.isEmpty() && budget.spend()) {
+    while (!queue.isEmpty() && goesOn.getAsBoolean()) {
       Prefix prefix = queue.remove();
       String text = prefix.text;
       // Spaces around a name are no part of it.

@@ -3,19 +3,16 @@ package io.sluice.path;
 import io.sluice.row.BadRecord;
 import io.sluice.row.PathNode;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,26 +44,15 @@ public final class Survey {
     SCALAR_COLUMNS
   }
 
-  static final class Budget {
-    private long left;
-
-    boolean spend() {
-      return left-- > 0;
-    }
-  }
-
   private record At(Place place, Outline outline) {}
 
   private record Stop(Route route, List<@Nullable At> sides) {}
 
-  /** A key that goes on after a dot. */
-  private record Start(Spot spot, Trail trail) {}
-
   private final List<Side> sides;
   private final Set<Into> into;
   private final Visitor visitor;
-  private final Spellings spellings;
-  private final Budget budget = new Budget();
+  private final KeyKinds keyKinds;
+  private long stepsLeft;
   private final Set<List<@Nullable At>> seen = new HashSet<>();
   private final Deque<Stop> queue = new ArrayDeque<>();
   private boolean ended;
@@ -75,8 +61,8 @@ public final class Survey {
     this.sides = sides;
     this.into = into;
     this.visitor = visitor;
-    spellings = new Spellings(sides.stream().map(side -> side.places.rules.automaton).toList());
-    budget.left =
+    keyKinds = new KeyKinds(sides.stream().map(Side::places).toList(), this::goesOn);
+    stepsLeft =
         STEPS
             + sides.stream()
                 .mapToLong(
@@ -84,7 +70,7 @@ public final class Survey {
                 .sum();
   }
 
-  /** Tells whether it was done: false if there were too many places to visit. */
+  /** Tells whether it visited all: not if the visitor ended it, or there were too many places. */
   static boolean run(List<Side> sides, Set<Into> into, Visitor visitor) {
     Survey survey = new Survey(sides, into, visitor);
     survey.visitMembers(
@@ -97,11 +83,14 @@ public final class Survey {
     while (!survey.queue.isEmpty() && survey.goesOn()) {
       survey.expand(survey.queue.remove());
     }
-    return survey.ended || survey.goesOn();
+    return survey.goesOn();
   }
 
   private boolean goesOn() {
-    return !ended && budget.spend() && sides.stream().noneMatch(side -> side.places.isCrowded());
+    return !ended
+        && stepsLeft-- > 0
+        && sides.stream()
+            .noneMatch(side -> side.places.isCrowded() || side.places.rules.automaton.isFull());
   }
 
   private void expand(Stop stop) {
@@ -160,69 +149,16 @@ public final class Survey {
     }
   }
 
-  /** One key of each kind, dotted ones too. */
   private List<String> keys(Stop stop, boolean forPairs) {
     Set<String> spelt = new LinkedHashSet<>();
     stop.sides.stream().filter(Objects::nonNull).forEach(at -> spelt.addAll(at.outline.keys()));
-    if (any(stop, at -> at.place.pairing != null)) {
-      spelt.addAll(List.of("name", "key", "value", "values", "stringvalue"));
-    }
+
     boolean mayBeDotted = forPairs || any(stop, at -> at.outline.member(Place.OTHER_KEY) != null);
-    List<@Nullable Start> first =
-        stop.sides.stream()
-            .<@Nullable Start>map(
-                at -> at == null ? null : new Start(at.place.spot, at.place.trail))
-            .toList();
-    List<String> keys = new ArrayList<>();
-    Set<List<@Nullable Start>> started = new HashSet<>();
-    Deque<Map.Entry<String, List<@Nullable Start>>> prefixes =
-        new ArrayDeque<>(List.of(Map.entry("", first)));
-    while (!prefixes.isEmpty()) {
-      String prefix = prefixes.element().getKey();
-      List<@Nullable Start> starts = prefixes.remove().getValue();
-      for (String name : names(starts, prefix.isEmpty() ? spelt : Set.of())) {
-        if (!goesOn()) {
-          return keys;
-        }
-        keys.add(prefix + name);
-        List<@Nullable Start> next =
-            IntStream.range(0, sides.size())
-                .<@Nullable Start>mapToObj(
-                    side -> step(side, starts.get(side), name, prefix.isEmpty()))
-                .toList();
-        if (mayBeDotted && started.add(next)) {
-          prefixes.add(Map.entry(prefix + name + ".", next));
-        }
-      }
-    }
-    return keys;
+    return keyKinds.in(placesOf(stop), spelt, mayBeDotted);
   }
 
-  private List<String> names(List<@Nullable Start> starts, Set<String> spelt) {
-    Set<String> known = new LinkedHashSet<>();
-    List<Automaton.State> states = new ArrayList<>();
-    for (Start start : starts) {
-      if (start != null) {
-        states.add(start.trail.state());
-        Stream.concat(Stream.ofNullable(start.spot.node()), start.trail.ahead().stream())
-            .flatMap(node -> node.children().stream())
-            .forEach(child -> known.add(child.name()));
-      }
-    }
-    known.addAll(spelt);
-    return spellings.of(states, known, budget);
-  }
-
-  private @Nullable Start step(int side, @Nullable Start from, String name, boolean startsKey) {
-    Places places = sides.get(side).places;
-    try {
-      return from == null
-          ? null
-          : new Start(
-              places.step(from.spot, name, startsKey), places.rules.step(from.trail, name, false));
-    } catch (BadRecord quarantined) {
-      return null;
-    }
+  private static List<@Nullable Place> placesOf(Stop stop) {
+    return stop.sides.stream().<@Nullable Place>map(at -> at == null ? null : at.place).toList();
   }
 
   private void arrive(
@@ -244,10 +180,7 @@ public final class Survey {
       // A pair or a wrapper is never a value itself.
       if ((isNew || !from.route.beyond())
           && !any(stop, at -> at.place.isPair() || at.place.plays(Pairing.Part.WRAPPER))) {
-        ended =
-            !visitor.visit(
-                stop.route,
-                next.stream().<@Nullable Place>map(at -> at == null ? null : at.place).toList());
+        ended = !visitor.visit(stop.route, placesOf(stop));
       }
     }
   }
