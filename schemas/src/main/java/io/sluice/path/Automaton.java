@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs all patterns at once. Its states are sets of {@link Positions}, made as keys need them. */
 final class Automaton {
   /** Past this many, states are not remembered, so that odd keys cannot fill the heap. */
-  private static final int MAX_STATES = 10_000;
+  private static final int MAX_STATES = 30_000;
 
   private final Positions positions;
   private final int[] alphabet;
