@@ -18,12 +18,12 @@ import net.jqwik.api.Property;
 
 /** The sixth promise, on generated policies and rows. */
 class HidingLawsTest {
-  @Property(seed = "8", tries = 300)
+  @Property(seed = "8", tries = 400)
   void inJsonNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
     Markers.assertHiddenMeansHidden(new Random(seed), false);
   }
 
-  @Property(seed = "9", tries = 300)
+  @Property(seed = "9", tries = 400)
   void inAvroNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
     Markers.assertHiddenMeansHidden(new Random(seed), true);
   }

@@ -34,6 +34,9 @@ import org.apache.avro.generic.GenericRecord;
  * value of a row is a marker that no other has.
  */
 public final class Markers {
+  /** Past this many a row stops growing, which keeps the reference quick. */
+  private static final int MARKERS_PER_ROW = 30;
+
   private static final Pattern MARKER = Pattern.compile("9090[0-9]{5}");
   private static final List<String> FIELDS =
       List.of("a", "b", "ab", "c", "name", "value", "stringValue");
@@ -57,6 +60,7 @@ public final class Markers {
   private final String table;
   private final Table known;
   private int markers = 909_000_000;
+  private int rowEnd;
 
   public Markers(Random random, boolean avro) {
     this.random = random;
@@ -162,6 +166,7 @@ public final class Markers {
   }
 
   public byte[] row() {
+    rowEnd = markers + MARKERS_PER_ROW;
     return schema == null
         ? object(4).getBytes(UTF_8)
         : ReferenceAvro.encode(schema, datum(schema, 0));
@@ -208,7 +213,7 @@ public final class Markers {
   }
 
   private String value(int depth) {
-    return switch (random.nextInt(depth == 0 ? 3 : 8)) {
+    return switch (random.nextInt(depth == 0 || markers > rowEnd ? 3 : 8)) {
       case 0, 1 -> JsonText.quote(text());
       case 2 -> random.nextInt(5) == 0 ? "null" : "" + markers++;
       case 3, 4, 5 ->
@@ -277,12 +282,12 @@ public final class Markers {
   }
 
   private Object datum(Schema type, int depth) {
-    Supplier<Integer> size = () -> depth > 5 ? 0 : random.nextInt(4);
+    boolean full = depth > 5 || markers > rowEnd;
+    Supplier<Integer> size = () -> full ? 0 : random.nextInt(4);
     return switch (type.getType()) {
       case UNION ->
           datum(
-              type.getTypes()
-                  .get(depth > 5 || random.nextInt(5) == 0 ? 1 : type.getTypes().size() - 1),
+              type.getTypes().get(full || random.nextInt(5) == 0 ? 1 : type.getTypes().size() - 1),
               depth);
       case LONG -> (long) markers++;
       case STRING -> random.nextInt(4) == 0 ? pick(KEYS) : text();
