@@ -29,7 +29,6 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** What a view shows of a parsed row, by trying every rule on every way to every value. */
@@ -48,8 +47,10 @@ final class ReferenceHiding {
    */
   private record At(String way, Set<String> ways, Set<Hit> hits, Set<Restriction> sealed) {
     At and(At other) {
-      return new At(
-          way, union(ways, other.ways), union(hits, other.hits), union(sealed, other.sealed));
+      return other == null
+          ? this
+          : new At(
+              way, union(ways, other.ways), union(hits, other.hits), union(sealed, other.sealed));
     }
 
     At only(Predicate<Hit> kept) {
@@ -98,43 +99,54 @@ final class ReferenceHiding {
   private Optional<Object> show(Object value, At own, At name, Set<String> guarding) {
     if (name != null && value instanceof Members wrapper && wrapper.entries().size() == 1) {
       At around = own.and(name.only(hit -> !isMask(hit)));
+      Function<String, At> inner =
+          key -> {
+            At plain = member(around, key);
+            return new At(
+                plain.way,
+                plain.ways,
+                union(plain.hits, name.only(ReferenceHiding::isMask).hits),
+                plain.sealed);
+          };
+      Function<String, At> passed =
+          key ->
+              PathNode.fold(key).matches("(?s).*values?") ? name.only(hit -> !isMask(hit)) : null;
       return decide(
           value,
           around,
           around.ways,
+          key -> inner.apply(key).and(passed.apply(key)),
           () ->
               object(
                   wrapper,
                   around,
-                  (key, member) -> {
-                    At inner = member(around, key);
-                    At masked =
-                        new At(
-                            inner.way,
-                            inner.ways,
-                            union(inner.hits, name.only(ReferenceHiding::isMask).hits),
-                            inner.sealed);
-                    return show(
-                        member,
-                        masked,
-                        PathNode.fold(key).matches("(?s).*values?")
-                            ? name.only(hit -> !isMask(hit))
-                            : null,
-                        null);
-                  }));
+                  (key, member) -> show(member, inner.apply(key), passed.apply(key), null)));
     }
-    At at = name == null ? own : own.and(name);
-    return decide(value, at, guarding == null ? at.ways : guarding, () -> members(value, at, null));
+    At at = own.and(name);
+    return decide(
+        value,
+        at,
+        guarding == null ? at.ways : guarding,
+        key -> member(at, key),
+        () -> members(value, at, null));
   }
 
   private Optional<Object> decide(
-      Object value, At at, Set<String> guarding, Supplier<Object> entered) {
+      Object value,
+      At at,
+      Set<String> guarding,
+      Function<String, At> member,
+      Supplier<Object> entered) {
     Treatment treatment = treatment(at, policy -> false);
     boolean kept = !covering(at.way).isEmpty() || view.table().layout().keepUndeclared();
     boolean parent = value instanceof Members || value instanceof List || value.equals(NULL);
     if (!treatment.shown()) {
       return parent
-              && beneath(at, Set.of(at.way))
+              && Stream.ofNullable(node(at.way))
+                  .flatMap(node -> node.children().stream())
+                  .map(child -> member.apply(child.name()))
+                  .flatMap(
+                      child -> Stream.concat(Stream.of(child), beneath(child, Set.of(child.way))))
                   .anyMatch(below -> treatment(below, policy -> false).shown())
           ? Optional.of(entered.get())
           : Optional.empty();
@@ -148,10 +160,7 @@ final class ReferenceHiding {
 
   /** With {@code name}, the value is a pair. */
   private Object members(Object value, At at, At name) {
-    UnaryOperator<At> part =
-        inner ->
-            inner.only(
-                hit -> !(isMask(hit) && patterns.get(hit).endsWithStar && name.hits.contains(hit)));
+
     if (value instanceof Members object) {
       return object(
           object,
@@ -160,12 +169,12 @@ final class ReferenceHiding {
               name != null && PathNode.fold(key).matches("name|key|values?")
                   ? show(
                       member,
-                      part.apply(member(at, key)),
+                      asPartOf(name, member(at, key)),
                       PathNode.fold(key).matches("values?") ? name : null,
                       null)
                   : show(member, member(at, key), null, null));
     } else if (value instanceof List<?> pair && name != null) {
-      At slot = part.apply(element(at));
+      At slot = asPartOf(name, element(at));
       return Stream.of(
               show(pair.get(0), slot, null, Set.of()), show(pair.get(1), slot, name, name.ways))
           .flatMap(Optional::stream)
@@ -186,14 +195,26 @@ final class ReferenceHiding {
         new At(
             element.way,
             element.ways,
-            element.only(
-                    hit ->
-                        !(isMask(hit) && patterns.get(hit).endsWithStar && name.hits.contains(hit)))
-                .hits,
+            asPartOf(name, element).hits,
             union(
                 union(element.sealed, name.sealed), policies(name.only(hit -> !isMask(hit)).hits)));
-    return decide(item, pair, pair.ways, () -> members(item, pair, name))
+    return decide(
+            item,
+            pair,
+            pair.ways,
+            key ->
+                PathNode.fold(key).matches("name|key|values?")
+                    ? asPartOf(name, member(pair, key))
+                        .and(PathNode.fold(key).startsWith("v") ? name : null)
+                    : member(pair, key),
+            () -> members(item, pair, name))
         .map(shown -> mayGo(shown, item));
+  }
+
+  /** A star that masks the pair by its name leaves the pair and that name alone. */
+  private At asPartOf(At name, At part) {
+    return part.only(
+        hit -> !(isMask(hit) && patterns.get(hit).endsWithStar && name.hits.contains(hit)));
   }
 
   private static List<String> namesOf(Object item) {
