@@ -189,7 +189,10 @@ final class ReferenceHiding {
     At name = namesOf(item).stream().map(key -> member(array, key)).reduce(At::and).orElse(null);
     At element = element(array);
     if (name == null) {
-      return show(item, element, null, null);
+      // Elements share their type with pairs, which a mask on every member leaves as they are.
+      boolean mayNotFit =
+          !(item instanceof String) && treatment(element, policy -> false).isMasked();
+      return show(item, element, null, null).map(shown -> mayNotFit ? mayGo(shown, item) : shown);
     }
     At pair =
         new At(
