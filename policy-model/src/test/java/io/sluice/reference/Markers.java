@@ -201,7 +201,7 @@ public final class Markers {
         return JsonText.quote(path);
       }
     }
-    return "a";
+    return JsonText.quote("a");
   }
 
   private String object(int depth) {
