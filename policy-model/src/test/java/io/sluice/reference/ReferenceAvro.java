@@ -39,9 +39,12 @@ public final class ReferenceAvro {
   public static Object decode(Schema schema, byte[] bytes) {
     try {
       BinaryDecoder in = DecoderFactory.get().binaryDecoder(bytes, null);
-      Object datum =
-          new GenericDatumReader<>(schema, schema, new GenericData().setFastReaderEnabled(false))
-              .read(null, in);
+      // The public method would keep each generated schema in a cache of the thread.
+      Object datum = new GenericDatumReader<Object>(schema) {
+        Object readOnce() throws IOException {
+          return read(null, schema, DecoderFactory.get().resolvingDecoder(schema, schema, in));
+        }
+      }.readOnce();
       assertThat(in.isEnd()).isTrue();
       return datum;
     } catch (IOException e) {

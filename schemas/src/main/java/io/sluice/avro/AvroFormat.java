@@ -99,7 +99,7 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
                 .flatMap(AvroSchema::read)
                 .orElseThrow()
             : writer;
-    return AvroJson.print(schema, record, framing.prefix(schema, 0).length).getBytes(UTF_8);
+    return new AvroJson().print(schema, record, framing.prefix(schema, 0).length).getBytes(UTF_8);
   }
 
   @Override

@@ -16,7 +16,6 @@ import java.util.Map;
 import org.apache.avro.JsonProperties;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
-import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DecoderFactory;
 
@@ -31,14 +30,15 @@ final class AvroJson {
               DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
               DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
 
-  private AvroJson() {}
+  // The library's shared instance would keep every schema that it has read, for good.
+  private final GenericData data = new GenericData();
 
   /** Prints the valid Avro value that starts at {@code start}. */
-  static String print(Schema schema, byte[] bytes, int start) {
+  String print(Schema schema, byte[] bytes, int start) {
     try {
       BinaryDecoder in =
           DecoderFactory.get().binaryDecoder(bytes, start, bytes.length - start, null);
-      return GenericData.get().toString(new GenericDatumReader<>(schema).read(null, in));
+      return data.toString(data.getFastReaderBuilder().createDatumReader(schema).read(null, in));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

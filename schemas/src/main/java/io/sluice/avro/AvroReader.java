@@ -27,6 +27,7 @@ final class AvroReader implements RowReader {
   /** More writer schemas than this in one stream are planned again as they come. */
   private static final int MAX_WRITERS = 256;
 
+  private final AvroJson json = new AvroJson();
   private final Places places;
   private final Row row;
 
@@ -107,14 +108,14 @@ final class AvroReader implements RowReader {
 
   @Override
   public byte[] toJsonLine(byte[] projected, int projection) {
-    return AvroJson.print(projector(projection).format().writer(), projected, knownPrefix.length)
+    return json.print(projector(projection).format().writer(), projected, knownPrefix.length)
         .getBytes(UTF_8);
   }
 
   @Override
   public byte[] toJson() {
     Plan writer = requireNonNull(plan);
-    return AvroJson.print(writer.root.schema, in.bytes, writer.offsets[0]).getBytes(UTF_8);
+    return json.print(writer.root.schema, in.bytes, writer.offsets[0]).getBytes(UTF_8);
   }
 
   @Override
