@@ -19,6 +19,7 @@
     <module>schemas</module>
     <module>policy-model</module>
     <module>topology</module>
+    <module>admin</module>
     <module>testkit</module>
     <module>cli</module>
     <module>benchmarks</module>
@@ -80,6 +81,11 @@
       <dependency>
         <groupId>io.sluice</groupId>
         <artifactId>topology</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.sluice</groupId>
+        <artifactId>admin</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -14,6 +14,10 @@
   <dependencies>
     <dependency>
       <groupId>io.sluice</groupId>
+      <artifactId>admin</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.sluice</groupId>
       <artifactId>testkit</artifactId>
       <exclusions>
         <exclusion>

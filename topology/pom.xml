@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>topology</artifactId>
-  <description>The Streams topology and its policy table; topics, ACLs and history</description>
+  <description>The Streams topology and its policy table, and the service that runs them</description>
 
   <dependencies>
     <dependency>

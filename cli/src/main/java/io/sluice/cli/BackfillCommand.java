@@ -1,9 +1,9 @@
 package io.sluice.cli;
 
-import io.sluice.admin.Backfill;
 import io.sluice.cluster.Cluster;
+import io.sluice.history.PolicyLog;
 import io.sluice.print.Grid;
-import io.sluice.store.PolicyLog;
+import io.sluice.refill.Backfill;
 import io.sluice.view.View;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;

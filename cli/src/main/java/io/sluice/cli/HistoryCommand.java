@@ -1,9 +1,9 @@
 package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.history.PolicyLog;
 import io.sluice.print.Grid;
 import io.sluice.print.Json;
-import io.sluice.store.PolicyLog;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -2,10 +2,10 @@ package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
+import io.sluice.history.PolicyLog;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
 import io.sluice.print.Grid;
-import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.nio.file.Path;

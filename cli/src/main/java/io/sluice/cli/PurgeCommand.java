@@ -2,7 +2,7 @@ package io.sluice.cli;
 
 import io.sluice.admin.Purge;
 import io.sluice.cluster.Cluster;
-import io.sluice.store.PolicyLog;
+import io.sluice.history.PolicyLog;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;

@@ -2,12 +2,12 @@ package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.engine.Resources;
+import io.sluice.history.PolicyLog;
 import io.sluice.policy.Table;
 import io.sluice.print.Grid;
 import io.sluice.replay.Audit;
 import io.sluice.replay.Replay;
 import io.sluice.replay.Window;
-import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;

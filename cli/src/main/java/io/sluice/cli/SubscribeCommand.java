@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.history.PolicyLog;
 import io.sluice.print.Subscription;
-import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;

@@ -40,11 +40,12 @@ public final class ReferenceAvro {
     try {
       BinaryDecoder in = DecoderFactory.get().binaryDecoder(bytes, null);
       // The public method would keep each generated schema in a cache of the thread.
-      Object datum = new GenericDatumReader<Object>(schema) {
-        Object readOnce() throws IOException {
-          return read(null, schema, DecoderFactory.get().resolvingDecoder(schema, schema, in));
-        }
-      }.readOnce();
+      Object datum =
+          new GenericDatumReader<Object>(schema) {
+            Object readOnce() throws IOException {
+              return read(null, schema, DecoderFactory.get().resolvingDecoder(schema, schema, in));
+            }
+          }.readOnce();
       assertThat(in.isEnd()).isTrue();
       return datum;
     } catch (IOException e) {

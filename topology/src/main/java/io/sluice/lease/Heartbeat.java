@@ -23,7 +23,7 @@ public record Heartbeat(
     List<String> transactionalIds) {
   public static final String STOPPED = "stopped";
 
-  static final String KEY_PREFIX = "instance/";
+  public static final String KEY_PREFIX = "instance/";
 
   public static boolean hashDifferently(List<Heartbeat> writers) {
     return writers.stream().map(Heartbeat::hashKeyId).filter(id -> !id.isEmpty()).distinct().count()

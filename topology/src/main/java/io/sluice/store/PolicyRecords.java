@@ -29,7 +29,7 @@ public final class PolicyRecords {
   /** The version in force. */
   public static final String HEAD = "head";
 
-  static final String VERSION_PREFIX = "version/";
+  public static final String VERSION_PREFIX = "version/";
 
   private static final int PART_BYTES = 512 << 10;
 
@@ -62,7 +62,7 @@ public final class PolicyRecords {
   }
 
   /** Whether the first release could have enforced this version, whose policy this is. */
-  static boolean isOpenToFirstRelease(Version version, Catalog catalog) {
+  public static boolean isOpenToFirstRelease(Version version, Catalog catalog) {
     return Digests.sha256(plainContent(catalog.source())).equals(version.digest());
   }
 

@@ -4,7 +4,7 @@ import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
-import io.sluice.store.PolicyLog;
+import io.sluice.history.PolicyLog;
 import io.sluice.stream.Output;
 import io.sluice.stream.Router;
 import io.sluice.stream.Stamps;

@@ -1,11 +1,10 @@
-package io.sluice.admin;
+package io.sluice.history;
 
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.TopicReader;
 import io.sluice.diff.Comparer;
-import io.sluice.store.PolicyLog;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
 import java.util.Collection;
@@ -29,7 +28,7 @@ import org.apache.kafka.common.TopicPartition;
  * only if the version in its header is proven to have shown no more. Aborted records count, since a
  * consumer can ask for them.
  */
-final class WideRows {
+public final class WideRows {
   private static final long WINDOW = 50_000;
 
   private final Cluster cluster;
@@ -40,7 +39,7 @@ final class WideRows {
   /** Suspect for what they already hold, but no stored version can add to that. */
   private final Set<String> withoutWriters = new HashSet<>();
 
-  WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
+  public WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
     this.cluster = cluster;
     Comparer comparer = new Comparer();
     Set<String> topics = views.stream().map(View::topic).collect(toSet());
@@ -62,19 +61,19 @@ final class WideRows {
   }
 
   /** Whether no stored version wrote to the topic, so that its headers mean nothing. */
-  boolean isForeign(String topic) {
+  public boolean isForeign(String topic) {
     return !named.contains(topic);
   }
 
   /** For a second look, after the first has been acted on and this version has today's views. */
-  void trust(long version) {
+  public void trust(long version) {
     suspect.removeAll(withoutWriters);
     suspect.forEach(
         topic -> harmlessVersions.computeIfAbsent(topic, unused -> new HashSet<>()).add(version));
   }
 
   /** For each partition that holds such records, the offset after the last one. */
-  Map<TopicPartition, Long> find() {
+  public Map<TopicPartition, Long> find() {
     Map<TopicPartition, Long> ends = new LinkedHashMap<>();
     if (!suspect.isEmpty()) {
       try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_UNCOMMITTED)) {
@@ -89,7 +88,7 @@ final class WideRows {
     return ends;
   }
 
-  void delete(Map<TopicPartition, Long> ends) {
+  public void delete(Map<TopicPartition, Long> ends) {
     Cluster.await(
         cluster
             .admin()
@@ -102,7 +101,7 @@ final class WideRows {
             .all());
   }
 
-  static List<String> steps(Map<TopicPartition, Long> ends) {
+  public static List<String> steps(Map<TopicPartition, Long> ends) {
     return ends.entrySet().stream()
         .map(
             end ->

@@ -2,7 +2,8 @@ package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.diff.FirstRelease;
-import io.sluice.store.PolicyLog;
+import io.sluice.history.PolicyLog;
+import io.sluice.history.WideRows;
 import io.sluice.view.Catalog;
 import java.util.HashSet;
 import java.util.List;

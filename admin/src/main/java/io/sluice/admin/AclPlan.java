@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
-import io.sluice.lease.AdminLock;
+import io.sluice.history.PolicyLog;
+import io.sluice.lock.AdminLock;
 import io.sluice.policy.Account;
-import io.sluice.store.PolicyLog;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;

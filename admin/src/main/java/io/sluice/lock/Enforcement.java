@@ -1,9 +1,10 @@
-package io.sluice.lease;
+package io.sluice.lock;
 
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.lease.Heartbeat;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;

@@ -2,9 +2,10 @@ package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
-import io.sluice.lease.AdminLock;
-import io.sluice.lease.Enforcement;
-import io.sluice.store.PolicyLog;
+import io.sluice.history.PolicyLog;
+import io.sluice.history.WideRows;
+import io.sluice.lock.AdminLock;
+import io.sluice.lock.Enforcement;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.sluice.admin;
+package io.sluice.refill;
 
 import io.sluice.stream.Stamps;
 import java.util.BitSet;

@@ -1,4 +1,4 @@
-package io.sluice.lease;
+package io.sluice.lock;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;

@@ -1,8 +1,9 @@
-package io.sluice.lease;
+package io.sluice.lock;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
+import io.sluice.lease.Heartbeat;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;

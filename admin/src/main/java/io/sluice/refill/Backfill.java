@@ -1,4 +1,4 @@
-package io.sluice.admin;
+package io.sluice.refill;
 
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.sluice.cluster.Cluster;
@@ -7,11 +7,11 @@ import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Resources;
-import io.sluice.lease.Enforcement;
+import io.sluice.history.PolicyLog;
 import io.sluice.lease.Heartbeat;
 import io.sluice.lease.Lease;
+import io.sluice.lock.Enforcement;
 import io.sluice.service.StreamsSettings;
-import io.sluice.store.PolicyLog;
 import io.sluice.store.Version;
 import io.sluice.stream.Output;
 import io.sluice.stream.Router;

@@ -1,4 +1,4 @@
-package io.sluice.store;
+package io.sluice.history;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
@@ -8,6 +8,8 @@ import io.sluice.cluster.Refused;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
 import io.sluice.diff.FirstRelease;
+import io.sluice.store.PolicyRecords;
+import io.sluice.store.Version;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.Arrays;
