@@ -2,6 +2,7 @@ package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
+import io.sluice.cluster.Right;
 import io.sluice.history.PolicyLog;
 import io.sluice.history.WideRows;
 import io.sluice.lock.AdminLock;
@@ -16,6 +17,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 
 /** Deletes what wider views wrote, and topics that no view uses any more. */
 public final class Purge {
@@ -60,7 +62,13 @@ public final class Purge {
       if (lock != null) {
         lock.check();
         history.delete(wideRows);
-        Cluster.await(cluster.admin().deleteTopics(doomed).all());
+        cluster
+            .admin()
+            .deleteTopics(doomed)
+            .topicNameValues()
+            .forEach(
+                (topic, deleted) ->
+                    cluster.await(Right.onTopic(AclOperation.DELETE, topic), deleted));
       }
       return Stream.concat(
               WideRows.steps(wideRows).stream(),

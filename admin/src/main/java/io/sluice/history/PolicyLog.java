@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toMap;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
+import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
 import io.sluice.diff.FirstRelease;
@@ -22,6 +23,7 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.acl.AclOperation;
 import org.jspecify.annotations.Nullable;
 
 /** The whole policy topic as it stood at one moment, for the commands. */
@@ -167,7 +169,8 @@ public final class PolicyLog {
       more.forEach(
           (key, value) -> {
             beforeEach.run();
-            Cluster.await(
+            cluster.await(
+                Right.onTopic(AclOperation.WRITE, cluster.deployment().policyTopic()),
                 producer.send(
                     new ProducerRecord<>(
                         cluster.deployment().policyTopic(), 0, key.getBytes(UTF_8), value)));

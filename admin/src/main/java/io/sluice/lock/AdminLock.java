@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Refused;
+import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
 import java.time.Duration;
 import java.util.Map;
@@ -17,6 +18,7 @@ import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.acl.AclOperation;
 
 /**
  * Lets one command at a time change a deployment. The earliest live claim on the instances topic
@@ -124,7 +126,8 @@ public final class AdminLock implements AutoCloseable {
   /** Gives the time at which the claim was sent. */
   private long write(boolean held) {
     long sentAt = System.nanoTime();
-    Cluster.await(
+    cluster.await(
+        Right.onTopic(AclOperation.WRITE, cluster.deployment().instancesTopic()),
         producer.send(
             new ProducerRecord<>(
                 cluster.deployment().instancesTopic(),

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Right;
 import io.sluice.lease.Heartbeat;
 import java.time.Duration;
 import java.util.HashSet;
@@ -74,7 +75,8 @@ public final class Enforcement {
             .distinct()
             .toList();
     if (!ids.isEmpty()) {
-      Cluster.await(cluster.admin().fenceProducers(ids).all());
+      cluster.await(
+          Right.toTransact(cluster.deployment()), cluster.admin().fenceProducers(ids).all());
     }
   }
 }

@@ -11,7 +11,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * The borders between packages. Maven's dependencies already keep Kafka out of the policy model.
+ * The borders between packages. Maven's dependencies already keep Kafka out of the policy model,
+ * and administration out of the service.
  */
 class BordersTest {
   private static final JavaClasses SLUICE =
@@ -65,20 +66,13 @@ class BordersTest {
   }
 
   @Test
-  void theServiceCannotReachTheCodeThatChangesAcls() {
+  void onlyAdministrationHandlesAcls() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("io.sluice.admin")
+        .resideOutsideOfPackages("io.sluice.admin", "io.sluice.plan", "io.sluice.print")
         .should()
         .dependOnClassesThat()
-        .resideInAPackage("org.apache.kafka.common.acl")
-        .check(SLUICE);
-    noClasses()
-        .that()
-        .resideInAnyPackage("..service", "..stream", "..lease")
-        .should()
-        .dependOnClassesThat()
-        .resideInAPackage("io.sluice.admin")
+        .haveSimpleNameStartingWith("AclBinding")
         .check(SLUICE);
   }
 

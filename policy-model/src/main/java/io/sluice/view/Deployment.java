@@ -33,9 +33,14 @@ public record Deployment(String name) {
     return name + ".view.";
   }
 
-  /** The service's consumer group, and the start of its transactional ids. */
+  /** The service's consumer group. */
   public String serviceId() {
     return name + ".service";
+  }
+
+  /** The start of the transactional id of all that writes to views. */
+  public String transactionPrefix() {
+    return serviceId() + "-";
   }
 
   /** The start of an account's consumer groups. No account's prefix covers another's. */

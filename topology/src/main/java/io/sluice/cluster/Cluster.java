@@ -9,11 +9,13 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.CommonClientConfigs;
@@ -28,7 +30,9 @@ import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -119,8 +123,31 @@ public final class Cluster implements AutoCloseable {
     return new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
   }
 
+  /** Says that this client lacks a right. */
+  public String lacks(Right right) {
+    return Principals.of(clientSettings) + " lacks a right: " + right;
+  }
+
+  /** Makes a call that needs a right, and names that if it is denied. */
+  public <T> T using(Right right, Supplier<T> call) {
+    try {
+      return call.get();
+    } catch (ClusterError | KafkaException e) {
+      Optional<Throwable> denial = ClusterError.find(e, AuthorizationException.class);
+      if (denial.isPresent()) {
+        throw new ClusterError(lacks(right), denial.get());
+      }
+      throw e;
+    }
+  }
+
   /** The topics among these that exist. */
   public Map<String, TopicDescription> describe(Collection<String> topics) {
+    return describe(topics, AclOperation.DESCRIBE);
+  }
+
+  /** The same, for a caller that would be better told of the operation that it is after. */
+  public Map<String, TopicDescription> describe(Collection<String> topics, AclOperation wanted) {
     Map<String, TopicDescription> found = new HashMap<>();
     admin
         .describeTopics(topics)
@@ -128,11 +155,10 @@ public final class Cluster implements AutoCloseable {
         .forEach(
             (name, description) -> {
               try {
-                found.put(name, await(description));
+                found.put(name, await(Right.onTopic(wanted, name), description));
               } catch (ClusterError e) {
                 if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
-                  throw new ClusterError(
-                      "cannot describe the topic " + name + ": " + e.getMessage(), e);
+                  throw e;
                 }
               }
             });
@@ -145,14 +171,17 @@ public final class Cluster implements AutoCloseable {
 
   public Map<String, Config> configs(Collection<String> topics) {
     Map<String, Config> configs = new HashMap<>();
-    await(
-            admin
-                .describeConfigs(
-                    topics.stream()
-                        .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
-                        .toList())
-                .all())
-        .forEach((topic, config) -> configs.put(topic.name(), config));
+    admin
+        .describeConfigs(
+            topics.stream()
+                .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
+                .toList())
+        .values()
+        .forEach(
+            (topic, config) ->
+                configs.put(
+                    topic.name(),
+                    await(Right.onTopic(AclOperation.DESCRIBE_CONFIGS, topic.name()), config)));
     return configs;
   }
 
@@ -209,6 +238,11 @@ public final class Cluster implements AutoCloseable {
                 .all())
         .forEach((partition, found) -> offsets.put(partition, found.offset()));
     return offsets;
+  }
+
+  /** Waits for the result of a request that needs a right. */
+  public <T> T await(Right right, Future<T> result) {
+    return using(right, () -> await(result));
   }
 
   /** Waits for a result, which the client's own timeouts bound. */

@@ -9,6 +9,7 @@ import java.util.Set;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 
 /** How far a deployment's service has read its sources. */
 public final class ServiceOffsets {
@@ -49,7 +50,9 @@ public final class ServiceOffsets {
   private static Map<TopicPartition, Long> list(
       Cluster cluster, ListConsumerGroupOffsetsSpec partitions, boolean onlySettled) {
     Map<TopicPartition, Long> offsets = new HashMap<>();
-    Cluster.await(
+    cluster
+        .await(
+            Right.onGroup(AclOperation.DESCRIBE, cluster.deployment().serviceId()),
             cluster
                 .admin()
                 .listConsumerGroupOffsets(

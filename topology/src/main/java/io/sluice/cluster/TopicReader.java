@@ -10,6 +10,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** Reads ranges of partitions. It joins no group and commits nothing. */
@@ -17,9 +18,11 @@ public final class TopicReader implements AutoCloseable {
   /** Longer than the broker takes to abort the transaction of a killed instance. */
   static final Duration PATIENCE = Duration.ofSeconds(45);
 
+  private final Cluster cluster;
   private final KafkaConsumer<byte[], byte[]> consumer;
 
   public TopicReader(Cluster cluster, IsolationLevel isolation) {
+    this.cluster = cluster;
     Map<String, Object> settings = cluster.clientSettings();
     settings
         .keySet()
@@ -44,12 +47,14 @@ public final class TopicReader implements AutoCloseable {
     if (start >= end) {
       return;
     }
+    Right right = Right.onTopic(AclOperation.READ, partition.topic());
     consumer.assign(List.of(partition));
     consumer.seek(partition, start);
     long position = start;
     long progressAt = System.nanoTime();
     while (position < end) {
-      for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(50))) {
+      for (ConsumerRecord<byte[], byte[]> record :
+          cluster.using(right, () -> consumer.poll(Duration.ofMillis(50)))) {
         if (record.offset() >= start && record.offset() < end) {
           action.accept(record);
         }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
 import io.sluice.store.PolicyRecords;
@@ -24,6 +25,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.acl.AclOperation;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -172,7 +174,8 @@ public final class Lease implements AutoCloseable {
     if (tail == null) {
       Deployment names = cluster.deployment();
       // Writing to a missing topic could make a broker create it, with the wrong settings.
-      if (cluster.describe(List.of(names.policyTopic(), names.instancesTopic())).size() < 2) {
+      if (cluster.describe(List.of(names.policyTopic()), AclOperation.READ).isEmpty()
+          || cluster.describe(List.of(names.instancesTopic()), AclOperation.WRITE).isEmpty()) {
         doubt = "there is no policy yet; run `sluice apply`";
         return;
       }
@@ -220,7 +223,8 @@ public final class Lease implements AutoCloseable {
             now.transactionalIds());
     long sentAt = System.nanoTime();
     if (!beat.equals(lastBeat) || sentAt - lastBeatAt > BEAT_NANOS) {
-      Cluster.await(send(beat));
+      cluster.await(
+          Right.onTopic(AclOperation.WRITE, cluster.deployment().instancesTopic()), send(beat));
       lastBeat = beat;
       lastBeatAt = sentAt;
     }
