@@ -116,7 +116,9 @@ class FaultsIT extends OnSecuredBroker {
                 "-X",
                 "global.consumer.fetch.min.bytes=9999999",
                 "-X",
-                "global.consumer.fetch.max.wait.ms=20000")
+                "global.consumer.fetch.max.wait.ms=20000",
+                "-X",
+                "global.consumer.request.timeout.ms=30000")
             .awaitOutput("running");
     int firstNarrow;
     try (Load unused = new Load(lab)) {

@@ -33,6 +33,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.InvalidMetadataException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -40,6 +41,19 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 /** One deployment's connection to a cluster. */
 public final class Cluster implements AutoCloseable {
   private static final int CONNECT_TIMEOUT_MS = 9_000;
+
+  /** How long a broker may go on denying a topic that another has confirmed. */
+  private static final Duration LAG = Duration.ofSeconds(10);
+
+  /**
+   * A frozen broker accepts connections and never answers. Clients must have left it by the time
+   * that the cluster moves its partitions, 9 s later.
+   */
+  private static final Map<String, String> TIMEOUTS =
+      Map.of(
+          CommonClientConfigs.REQUEST_TIMEOUT_MS_CONFIG, "4000",
+          CommonClientConfigs.SOCKET_CONNECTION_SETUP_TIMEOUT_MS_CONFIG, "3000",
+          CommonClientConfigs.SOCKET_CONNECTION_SETUP_TIMEOUT_MAX_MS_CONFIG, "4000");
 
   private final Map<String, Object> clientSettings;
   private final Deployment deployment;
@@ -57,6 +71,7 @@ public final class Cluster implements AutoCloseable {
    */
   public Cluster(Map<String, String> clientSettings, Deployment deployment) {
     this.clientSettings = new HashMap<>(clientSettings);
+    TIMEOUTS.forEach(this.clientSettings::putIfAbsent);
     this.deployment = deployment;
     try {
       admin = Admin.create(clientSettings());
@@ -116,7 +131,7 @@ public final class Cluster implements AutoCloseable {
             ProducerConfig.MAX_BLOCK_MS_CONFIG,
             15_000,
             ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG,
-            10_000,
+            4_000,
             ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG,
             30_000));
     settings.putAll(more);
@@ -170,6 +185,10 @@ public final class Cluster implements AutoCloseable {
   }
 
   public Map<String, Config> configs(Collection<String> topics) {
+    return despiteLag(() -> configsNow(topics));
+  }
+
+  private Map<String, Config> configsNow(Collection<String> topics) {
     Map<String, Config> configs = new HashMap<>();
     admin
         .describeConfigs(
@@ -229,13 +248,16 @@ public final class Cluster implements AutoCloseable {
   private Map<TopicPartition, Long> offsets(
       Collection<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
     Map<TopicPartition, Long> offsets = new HashMap<>();
-    await(
-            admin
-                .listOffsets(
-                    partitions.stream()
-                        .collect(Collectors.toMap(partition -> partition, partition -> which)),
-                    new ListOffsetsOptions(isolation))
-                .all())
+    despiteLag(
+            () ->
+                await(
+                    admin
+                        .listOffsets(
+                            partitions.stream()
+                                .collect(
+                                    Collectors.toMap(partition -> partition, partition -> which)),
+                            new ListOffsetsOptions(isolation))
+                        .all()))
         .forEach((partition, found) -> offsets.put(partition, found.offset()));
     return offsets;
   }
@@ -253,6 +275,22 @@ public final class Cluster implements AutoCloseable {
       throw new ClusterError(ClusterError.describe(e), requireNonNull(e.getCause()));
     } catch (InterruptedException e) {
       throw interrupted(e);
+    }
+  }
+
+  /** Repeats a call about topics that are known to exist, while a broker says that one does not. */
+  public static <T> T despiteLag(Supplier<T> call) {
+    long deadline = System.nanoTime() + LAG.toNanos();
+    while (true) {
+      try {
+        return call.get();
+      } catch (ClusterError e) {
+        if (!(e.getCause() instanceof InvalidMetadataException)
+            || System.nanoTime() - deadline > 0) {
+          throw e;
+        }
+        pause(Duration.ofMillis(100));
+      }
     }
   }
 
