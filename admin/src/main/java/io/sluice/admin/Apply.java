@@ -64,7 +64,7 @@ public final class Apply {
     before = log.head().flatMap(head -> log.tryLoad(head.number()));
     publishes =
         before.isEmpty()
-            || !log.requireHead().digest().equals(PolicyRecords.digest(catalog))
+            || !log.requireHead().digest().equals(PolicyRecords.digest(catalog, ""))
             || !log.requireHead().sources().equals(topics.sources())
             || log.requireHead().number() + 1 != log.nextNumber();
     Set<String> joined = acls.topicsWithNewcomers();

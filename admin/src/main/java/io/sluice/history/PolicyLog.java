@@ -148,7 +148,7 @@ public final class PolicyLog {
    */
   public void publish(
       Catalog catalog, String author, Map<String, Version.Source> sources, Runnable beforeEach) {
-    write(PolicyRecords.of(catalog, nextNumber(), author, sources), beforeEach);
+    write(PolicyRecords.of(catalog, nextNumber(), author, sources, ""), beforeEach);
     numbers.add(nextNumber());
     current = null;
   }

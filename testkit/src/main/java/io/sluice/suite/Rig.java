@@ -67,7 +67,8 @@ final class Rig implements AutoCloseable {
             step.running(),
             ++version,
             "test",
-            Map.of(table.topic(), new Version.Source(StreamsSettings.MAX_REQUEST_BYTES, 1)))
+            Map.of(table.topic(), new Version.Source(StreamsSettings.MAX_REQUEST_BYTES, 1)),
+            "")
         .forEach(policyTopic::pipeInput);
     long first = offsets.getOrDefault(table.topic(), 0L);
     offsets.put(table.topic(), first + step.input().size());

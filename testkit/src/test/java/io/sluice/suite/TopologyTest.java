@@ -138,7 +138,7 @@ class TopologyTest {
     Catalog catalog =
         new Catalog(PolicySource.of("p", POLICY.formatted(settings), Map.of()), Deployment.DEFAULT);
     viewTopic = catalog.view("a", "t.t").orElseThrow().topic();
-    PolicyRecords.of(catalog, version, "test", Map.of("t.t", new Version.Source(MAX_BYTES, 1)))
+    PolicyRecords.of(catalog, version, "test", Map.of("t.t", new Version.Source(MAX_BYTES, 1)), "")
         .forEach(policyTopic()::pipeInput);
   }
 

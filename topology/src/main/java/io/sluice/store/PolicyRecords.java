@@ -38,7 +38,7 @@ public final class PolicyRecords {
 
   private record Content(String text, Map<String, String> files) {}
 
-  /** For a policy that the first release would enforce less strictly. */
+  /** For a policy that the first release would enforce less strictly, or with any hash key. */
   private record WithheldContent(String text, Map<String, String> files, String policy) {}
 
   /** A version whose records are missing or corrupt. */
@@ -57,8 +57,8 @@ public final class PolicyRecords {
   }
 
   /** Two policies with one digest are the same, whatever their files are called. */
-  public static String digest(Catalog catalog) {
-    return Digests.sha256(content(catalog));
+  public static String digest(Catalog catalog, String hashKeyId) {
+    return Digests.sha256(content(catalog, hashKeyId));
   }
 
   /** Whether the first release could have enforced this version, whose policy this is. */
@@ -68,8 +68,12 @@ public final class PolicyRecords {
 
   /** The records that publish a policy, by key, in the order in which they must be written. */
   public static Map<String, byte[]> of(
-      Catalog catalog, long number, String author, Map<String, Version.Source> sources) {
-    byte[] content = content(catalog);
+      Catalog catalog,
+      long number,
+      String author,
+      Map<String, Version.Source> sources,
+      String hashKeyId) {
+    byte[] content = content(catalog, hashKeyId);
     String digest = Digests.sha256(content);
     byte[] packed = gzip(content);
     Map<String, byte[]> records = new LinkedHashMap<>();
@@ -84,7 +88,7 @@ public final class PolicyRecords {
     }
     String time = Instant.now().truncatedTo(ChronoUnit.MILLIS).toString();
     byte[] version =
-        Stored.write(new Version(number, time, author, digest, records.size(), sources));
+        Stored.write(new Version(number, time, author, digest, records.size(), sources, hashKeyId));
     records.put(versionKey(number), version);
     records.put(HEAD, version);
     return records;
@@ -124,9 +128,9 @@ public final class PolicyRecords {
     }
   }
 
-  private static byte[] content(Catalog catalog) {
+  private static byte[] content(Catalog catalog, String hashKeyId) {
     PolicySource source = catalog.source();
-    return FirstRelease.showedMore(catalog)
+    return (catalog.needsHashKey() && !hashKeyId.isEmpty()) || FirstRelease.showedMore(catalog)
         ? Stored.write(new WithheldContent(NOTICE, source.files(), source.document().text()))
         : plainContent(source);
   }

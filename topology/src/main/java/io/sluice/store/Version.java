@@ -1,12 +1,15 @@
 package io.sluice.store;
 
+import io.sluice.cluster.Stored;
+import java.util.List;
 import java.util.Map;
 
 /**
  * A published policy. Its text lies in parts that are written first and never change, so this one
  * small record switches versions.
  *
- * @param sources what the service must know of each source topic before it starts Streams
+ * @param sources by topic
+ * @param hashKeyId the only key with which its hash masks may be applied; empty for any
  */
 public record Version(
     long number,
@@ -14,13 +17,37 @@ public record Version(
     String author,
     String digest,
     int parts,
-    Map<String, Source> sources) {
+    Map<String, Source> sources,
+    @Stored.Added String hashKeyId) {
 
   /**
    * One source topic.
    *
    * @param maxRecordBytes the largest record that its view and quarantine topics take
    * @param outputPartitions the partitions of all its view topics together
+   * @param topicId Kafka's id of the topic when this version was applied; empty if unknown
+   * @param resumeAt for a table that was removed and added again, where each partition had stopped
    */
-  public record Source(int maxRecordBytes, int outputPartitions) {}
+  public record Source(
+      int maxRecordBytes,
+      int outputPartitions,
+      @Stored.Added String topicId,
+      @Stored.Added List<Long> resumeAt) {
+
+    public Source(int maxRecordBytes, int outputPartitions) {
+      this(maxRecordBytes, outputPartitions, "", List.of());
+    }
+
+    /**
+     * Where to start if the service's group has no offset. A topic that was made again has no past.
+     */
+    public List<Long> resumeAt(String currentTopicId) {
+      return topicId.equals(currentTopicId) ? resumeAt : List.of();
+    }
+  }
+
+  /** Whether hashes made with this key would match those of the other writers. */
+  public boolean accepts(String keyId) {
+    return hashKeyId.isEmpty() || hashKeyId.equals(keyId);
+  }
 }

@@ -14,6 +14,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.zip.GZIPInputStream;
@@ -43,7 +44,7 @@ class PolicyRecordsTest {
         PolicyRecords.load(
             Stored.read(head, Version.class).orElseThrow(), records::get, Deployment.DEFAULT);
     assertThat(catalog.source().document().text()).isEqualTo(POLICY);
-    assertThat(PolicyRecords.digest(catalog)).isEqualTo(digest);
+    assertThat(PolicyRecords.digest(catalog, "")).isEqualTo(digest);
   }
 
   @Test
@@ -51,7 +52,7 @@ class PolicyRecordsTest {
     byte[] noise = new byte[1 << 20];
     new Random(1).nextBytes(noise);
     String text = POLICY + "# " + Base64.getEncoder().encodeToString(noise);
-    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of());
+    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of(), "");
     assertThat(records.keySet()).hasSize(5).endsWith("version/1", "head");
     Version version = Stored.read(records.get("head"), Version.class).orElseThrow();
     assertThat(
@@ -74,7 +75,7 @@ class PolicyRecordsTest {
             + "accounts: {a: {roles: [read_only]}}";
     assertThatThrownBy(() -> new Catalog(stored(text).source(), Deployment.DEFAULT))
         .hasMessageContainingAll("two different masks", "must stand alone");
-    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of());
+    Map<String, byte[]> records = PolicyRecords.of(stored(text), 1, "a", Map.of(), "");
     byte[] part = records.values().iterator().next();
     try (InputStream content =
         new GZIPInputStream(new ByteArrayInputStream(part, 1, part.length))) {
@@ -89,6 +90,23 @@ class PolicyRecordsTest {
         .isEqualTo(Treatment.BLOCKED);
   }
 
+  @Test
+  void aPinnedHashKeyIsWithheldFromTheFirstReleaseWhichWouldIgnoreIt() {
+    Catalog hashing =
+        stored(
+            "tables: {t.t: {columns: {a: string}, column_policies: {c: {roles: [read_only],"
+                + " masked_columns: {a: hash}}}}}\naccounts: {a: {roles: [read_only]}}");
+
+    for (String keyId : List.of("", "0a0b0c0d")) {
+      Version version =
+          Stored.read(PolicyRecords.of(hashing, 1, "a", Map.of(), keyId).get("head"), Version.class)
+              .orElseThrow();
+
+      assertThat(PolicyRecords.isOpenToFirstRelease(version, hashing)).isEqualTo(keyId.isEmpty());
+      assertThat(version.accepts("another")).isEqualTo(keyId.isEmpty());
+    }
+  }
+
   private static Catalog stored(String text) {
     return Catalog.stored(PolicySource.of("p", text, Map.of()), Deployment.DEFAULT);
   }
@@ -101,6 +119,7 @@ class PolicyRecordsTest {
         "null",
         "[]",
         "{\"format\":1}",
+        "{\"format\":1,\"time\":\"\",\"author\":\"\",\"digest\":\"\",\"parts\":1,\"sources\":{}}",
         "{\"format\":2,\"number\":1,\"time\":\"\",\"author\":\"\",\"digest\":\"\",\"parts\":1,\"sources\":{}}"
       })
   void aCorruptHeadOrALaterFormatIsNoVersion(String record) {
