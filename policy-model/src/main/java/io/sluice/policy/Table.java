@@ -21,11 +21,14 @@ import java.util.Set;
  * A source topic with its columns and policies.
  *
  * @param topicPlace where the file names the topic
+ * @param quarantinePlace where it names the quarantine topic, or else the source
  */
 public record Table(
     String name,
     String topic,
     Span topicPlace,
+    String quarantineTopic,
+    Span quarantinePlace,
     Layout layout,
     Format format,
     boolean keepKey,
@@ -44,7 +47,7 @@ public record Table(
     return tableName.split("\\.", 2)[0];
   }
 
-  public String quarantineTopic() {
+  public static String defaultQuarantineOf(String topic) {
     return topic + ".quarantine";
   }
 

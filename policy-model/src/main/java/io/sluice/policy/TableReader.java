@@ -59,6 +59,7 @@ final class TableReader {
             "table",
             problems,
             "topic",
+            "quarantine_topic",
             "format",
             "schema",
             "framing",
@@ -80,12 +81,9 @@ final class TableReader {
           "name it like logs." + entry.name() + ", and set `topic` if the topic has another name");
     }
     Node.Scalar topic = fields.scalar("topic").orElse(entry.key());
-    if (!topic.text().matches(LEGAL_TOPIC)) {
-      problems.error(
-          topic.span(),
-          "`" + topic.text() + "` cannot be a source topic",
-          "set `topic` to at most 238 of a-z, A-Z, 0-9, `.`, `_` and `-`");
-    }
+    checkTopic(topic, "topic", "source");
+    Optional<Node.Scalar> quarantine = fields.scalar("quarantine_topic");
+    quarantine.ifPresent(name -> checkTopic(name, "quarantine_topic", "quarantine"));
     Optional<Format> usable = readFormat();
     Format format = usable.orElse(Formats.JSON);
     fields.entries("columns").forEach(column -> readColumn(column, format));
@@ -111,6 +109,8 @@ final class TableReader {
         entry.name(),
         topic.text(),
         topic.span(),
+        quarantine.map(Node.Scalar::text).orElse(Table.defaultQuarantineOf(topic.text())),
+        quarantine.orElse(topic).span(),
         layout,
         format,
         fields.flag("keep_key"),
@@ -118,6 +118,15 @@ final class TableReader {
         readTopicSettings(),
         rows,
         columns);
+  }
+
+  private void checkTopic(Node.Scalar topic, String key, String kind) {
+    if (!topic.text().matches(LEGAL_TOPIC)) {
+      problems.error(
+          topic.span(),
+          "`" + topic.text() + "` cannot be a " + kind + " topic",
+          "set `" + key + "` to at most 238 of a-z, A-Z, 0-9, `.`, `_` and `-`");
+    }
   }
 
   /** Empty if it needs a schema, and has none that can be used. */

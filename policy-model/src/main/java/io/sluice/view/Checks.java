@@ -40,8 +40,10 @@ final class Checks {
             .map(table -> dotted(table.quarantineTopic()))
             .collect(toSet());
     Map<String, Table> byTopic = new HashMap<>();
+    Map<String, Table> byQuarantine = new HashMap<>();
     for (Table table : policy.tables().values()) {
       Table twin = byTopic.putIfAbsent(dotted(table.topic()), table);
+      Table sharer = byQuarantine.putIfAbsent(dotted(table.quarantineTopic()), table);
       if (deployment.owns(table.topic()) || quarantines.contains(dotted(table.topic()))) {
         problems.error(
             table.topicPlace(),
@@ -51,6 +53,18 @@ final class Checks {
             table.topicPlace(),
             "tables " + twin.name() + " and " + table.name() + " read the same topic",
             "a grant on one would bypass the policies of the other");
+      } else if (sharer != null) {
+        problems.error(
+            table.quarantinePlace(),
+            "tables " + sharer.name() + " and " + table.name() + " have the same quarantine topic",
+            "give each its own `quarantine_topic`");
+      } else if (deployment.owns(table.quarantineTopic())) {
+        problems.error(
+            table.quarantinePlace(),
+            "`"
+                + table.quarantineTopic()
+                + "` is a name that sluice keeps for its views and policy",
+            "choose another `quarantine_topic`");
       }
       table.rowPolicies().forEach(rows -> rowPolicy(rows, table));
       if (!problems.isOfStoredFile()) {
