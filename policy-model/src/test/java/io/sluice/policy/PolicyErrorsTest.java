@@ -110,6 +110,10 @@ class PolicyErrorsTest {
           ~    columns:~ | ~    topic: sluice_policy\\n    columns:~ | 3:12 | a topic that sluice writes
           ~tables:~ | ~tables:\\n  a.b: {topic: news.requests.quarantine, columns: {}}~ | 2:16 | a topic that sluice writes
           ~tables:~ | ~tables:\\n  a.b: {topic: news.requests, columns: {}}~ | 3:3 | read the same topic
+          ~    columns:~ | ~    quarantine_topic: a/b\\n    columns:~ | 3:23 | cannot be a quarantine topic
+          ~    columns:~ | ~    quarantine_topic: sluice.view.a\\n    columns:~ | 3:23 | keeps for its views
+          ~    columns:~ | ~    quarantine_topic: news.requests\\n    columns:~ | 2:3 | a topic that sluice writes
+          ~tables:~ | ~tables:\\n  a.b: {quarantine_topic: news.requests_quarantine, columns: {}}~ | 3:3 | the same quarantine topic
           accounts: | ---\\naccounts: | 16:1 | second YAML document
           ~      section~ | ~\\tsection~ | 4:1 | invalid YAML
           """)
