@@ -3,10 +3,13 @@ package io.sluice.history;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Right;
 import io.sluice.cluster.TopicReader;
 import io.sluice.diff.Comparer;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
+import io.sluice.wire.Batch;
+import io.sluice.wire.Brokers;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -18,10 +21,11 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.header.Headers;
 
 /**
  * Finds the records in view topics that may show more than today's view does. A record is harmless
@@ -72,33 +76,33 @@ public final class WideRows {
         topic -> harmlessVersions.computeIfAbsent(topic, unused -> new HashSet<>()).add(version));
   }
 
-  /** For each partition that holds such records, the offset after the last one. */
+  /** For each partition that holds such records, the end of the last batch that has one. */
   public Map<TopicPartition, Long> find() {
     Map<TopicPartition, Long> ends = new LinkedHashMap<>();
     if (!suspect.isEmpty()) {
-      try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_UNCOMMITTED)) {
+      try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_UNCOMMITTED);
+          Brokers brokers = new Brokers(cluster)) {
         cluster
             .ranges(suspect)
             .forEach(
                 (partition, range) ->
-                    lastIn(reader, partition, range)
-                        .ifPresent(last -> ends.put(partition, last + 1)));
+                    endIn(partition, range, reader, brokers)
+                        .ifPresent(end -> ends.put(partition, end)));
       }
     }
     return ends;
   }
 
   public void delete(Map<TopicPartition, Long> ends) {
-    Cluster.await(
-        cluster
-            .admin()
-            .deleteRecords(
-                ends.entrySet().stream()
-                    .collect(
-                        Collectors.toMap(
-                            Map.Entry::getKey,
-                            end -> RecordsToDelete.beforeOffset(end.getValue()))))
-            .all());
+    Map<TopicPartition, RecordsToDelete> doomed = new HashMap<>();
+    ends.forEach((partition, end) -> doomed.put(partition, RecordsToDelete.beforeOffset(end)));
+    cluster
+        .admin()
+        .deleteRecords(doomed)
+        .lowWatermarks()
+        .forEach(
+            (partition, deleted) ->
+                cluster.await(Right.onTopic(AclOperation.DELETE, partition.topic()), deleted));
   }
 
   public static List<String> steps(Map<TopicPartition, Long> ends) {
@@ -114,9 +118,30 @@ public final class WideRows {
         .toList();
   }
 
+  private Optional<Long> endIn(
+      TopicPartition partition, Cluster.Range range, TopicReader reader, Brokers brokers) {
+    OptionalLong last = lastIn(reader, partition, range);
+    if (last.isPresent()) {
+      return Batch.at(cluster, brokers, partition, last.getAsLong()).map(Batch::end);
+    }
+    // An earlier deletion may have ended inside a batch.
+    return range.start() == 0 || range.start() == range.end()
+        ? Optional.empty()
+        : Batch.at(cluster, brokers, partition, range.start())
+            .filter(
+                first -> first.headers().stream().anyMatch(headers -> isWide(partition, headers)))
+            .map(Batch::end);
+  }
+
+  private boolean isWide(TopicPartition partition, Headers headers) {
+    return !harmlessVersions
+        .getOrDefault(partition.topic(), Set.of())
+        .contains(Stamps.version(headers));
+  }
+
   /** Reads backwards, as the rows since a narrowing are usually few. */
   private OptionalLong lastIn(TopicReader reader, TopicPartition partition, Cluster.Range range) {
-    Set<Long> harmless = harmlessVersions.getOrDefault(partition.topic(), Set.of());
+
     AtomicLong last = new AtomicLong(-1);
     for (long end = range.end(); end > range.start() && last.get() < 0; end -= WINDOW) {
       reader.read(
@@ -124,7 +149,7 @@ public final class WideRows {
           Math.max(range.start(), end - WINDOW),
           end,
           record -> {
-            if (!harmless.contains(Stamps.version(record.headers()))) {
+            if (isWide(partition, record.headers())) {
               last.set(record.offset());
             }
           });
