@@ -3,8 +3,8 @@ package io.sluice.cli;
 import static java.util.stream.Collectors.joining;
 
 import io.sluice.admin.Apply;
-import io.sluice.admin.Plan;
 import io.sluice.cluster.Cluster;
+import io.sluice.plan.Plan;
 import io.sluice.print.DiffReport;
 import io.sluice.print.Grid;
 import io.sluice.view.Catalog;

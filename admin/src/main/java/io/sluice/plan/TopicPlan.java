@@ -1,4 +1,4 @@
-package io.sluice.admin;
+package io.sluice.plan;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
@@ -30,7 +30,7 @@ import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.TopicExistsException;
 
 /** The topics that must be created or grown for a policy. Nothing here shrinks or deletes one. */
-final class TopicPlan {
+public final class TopicPlan {
   /** View topics take this much more than their source, for sluice's headers and for masks. */
   private static final int HEADROOM = 128 << 10;
 
@@ -76,7 +76,7 @@ final class TopicPlan {
   }
 
   /** The policy and instances topics. */
-  static TopicPlan forDeployment(Cluster cluster) {
+  public static TopicPlan forDeployment(Cluster cluster) {
     Deployment names = cluster.deployment();
     TopicPlan plan = new TopicPlan(cluster, List.of(names.policyTopic(), names.instancesTopic()));
     Optional<Short> replicas =
@@ -108,7 +108,7 @@ final class TopicPlan {
   }
 
   /** The source, quarantine and view topics. */
-  static TopicPlan forPolicy(Cluster cluster, Catalog catalog, boolean createSources) {
+  public static TopicPlan forPolicy(Cluster cluster, Catalog catalog, boolean createSources) {
     Collection<Table> tables = catalog.policy().tables().values();
     TopicPlan plan = new TopicPlan(cluster, catalog.topics());
     List<String> missing =
@@ -126,11 +126,11 @@ final class TopicPlan {
     return plan;
   }
 
-  Map<String, Version.Source> sources() {
+  public Map<String, Version.Source> sources() {
     return sources;
   }
 
-  List<String> steps() {
+  public List<String> steps() {
     List<String> steps = new ArrayList<>();
     toCreate.forEach(topic -> steps.add("create topic " + topic.name()));
     toGrow.forEach(
@@ -140,7 +140,7 @@ final class TopicPlan {
     return steps;
   }
 
-  void execute() {
+  public void execute() {
     Admin admin = cluster.admin();
     for (List<NewTopic> batch : Cluster.batches(toCreate, 50)) {
       admin.createTopics(batch).values().forEach(TopicPlan::awaitCreation);

@@ -1,4 +1,4 @@
-package io.sluice.admin;
+package io.sluice.plan;
 
 import io.sluice.diff.PolicyDiff;
 import java.util.List;

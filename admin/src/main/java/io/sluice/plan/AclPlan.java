@@ -1,4 +1,4 @@
-package io.sluice.admin;
+package io.sluice.plan;
 
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
@@ -34,7 +34,7 @@ import org.apache.kafka.common.resource.ResourceType;
  * The ACLs to take away and to add. sluice owns an ACL only if a stored policy version called for
  * it.
  */
-final class AclPlan {
+public final class AclPlan {
   private static final int BATCH = 1_000;
 
   /** Brokers apply ACLs in their own time, and a waiting fetch was authorized when it arrived. */
@@ -49,7 +49,7 @@ final class AclPlan {
   private final List<AclBinding> toGrant;
   private final List<String> warnings = new ArrayList<>();
 
-  AclPlan(Cluster cluster, Catalog catalog, PolicyLog log) {
+  public AclPlan(Cluster cluster, Catalog catalog, PolicyLog log) {
     this.cluster = cluster;
     this.catalog = catalog;
     wanted = bindings(catalog);
@@ -95,34 +95,34 @@ final class AclPlan {
   }
 
   /** The view topics that get a reader who cannot read them now. */
-  Set<String> topicsWithNewcomers() {
+  public Set<String> topicsWithNewcomers() {
     return toGrant.stream()
         .filter(AclPlan::isOnTopic)
         .map(acl -> acl.pattern().name())
         .collect(toSet());
   }
 
-  List<String> newcomers(String topic) {
+  public List<String> newcomers(String topic) {
     return catalog.readers(topic).stream()
         .filter(account -> !present.contains(onTopic(account, topic)))
         .map(Account::name)
         .toList();
   }
 
-  List<String> warnings() {
+  public List<String> warnings() {
     return warnings;
   }
 
-  List<String> revokeSteps() {
+  public List<String> revokeSteps() {
     return steps("revoke ", toRevoke);
   }
 
-  List<String> grantSteps() {
+  public List<String> grantSteps() {
     return hasAuthorizer ? steps("grant ", toGrant) : List.of();
   }
 
   /** Returns once the brokers refuse what is revoked. */
-  void revoke(AdminLock lock) {
+  public void revoke(AdminLock lock) {
     for (List<AclBinding> batch : Cluster.batches(toRevoke, BATCH)) {
       lock.check();
       Cluster.await(
@@ -135,7 +135,7 @@ final class AclPlan {
     }
   }
 
-  void grant(Set<String> exceptTopics, AdminLock lock) {
+  public void grant(Set<String> exceptTopics, AdminLock lock) {
     List<AclBinding> granted =
         toGrant.stream()
             .filter(
