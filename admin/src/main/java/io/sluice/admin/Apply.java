@@ -1,31 +1,38 @@
 package io.sluice.admin;
 
-import static java.util.stream.Collectors.joining;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
 import io.sluice.diff.PolicyDiff;
+import io.sluice.history.Origin;
 import io.sluice.history.PolicyLog;
+import io.sluice.history.PolicyWriter;
 import io.sluice.history.WideRows;
 import io.sluice.lease.Heartbeat;
 import io.sluice.lock.AdminLock;
 import io.sluice.lock.Enforcement;
-import io.sluice.plan.AclPlan;
+import io.sluice.plan.Newcomers;
 import io.sluice.plan.Plan;
-import io.sluice.plan.TopicPlan;
-import io.sluice.policy.Account;
+import io.sluice.plan.Planner;
+import io.sluice.plan.Snapshot;
+import io.sluice.plan.Step;
+import io.sluice.plan.TopicNeeds;
+import io.sluice.plan.Wishes;
 import io.sluice.store.PolicyRecords;
+import io.sluice.store.Version;
 import io.sluice.view.Catalog;
-import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 
 /**
@@ -36,11 +43,14 @@ import org.apache.kafka.common.TopicPartition;
 public final class Apply {
   /** How to apply. */
   public record Options(
-      boolean dryRun,
-      boolean createSources,
-      boolean purge,
-      String author,
-      Optional<HttpRegistry> registry) {}
+      boolean dryRun, String author, Optional<HttpRegistry> registry, Wishes wishes) {}
+
+  /**
+   * What is about to be done.
+   *
+   * @param diff the change in access, if there is a policy to compare with
+   */
+  public record Preview(Optional<PolicyDiff> diff, List<Step> steps, List<String> warnings) {}
 
   /** The version now in force, and the instances that enforce it. */
   public record Result(long version, boolean changed, List<Heartbeat> instances) {}
@@ -49,38 +59,23 @@ public final class Apply {
   private final Catalog catalog;
   private final Options options;
   private final PolicyLog log;
-  private final TopicPlan topics;
-  private final AclPlan acls;
+  private final Newcomers newcomers;
   private final WideRows history;
   private final Map<TopicPartition, Long> wideRows;
   private final Corrections corrections;
-  private final Optional<Catalog> before;
-  private final boolean publishes;
+  private final Plan plan;
 
   private Apply(Cluster cluster, Catalog catalog, Options options) {
     this.cluster = cluster;
     this.catalog = catalog;
     this.options = options;
     log = new PolicyLog(cluster);
-    topics = TopicPlan.forPolicy(cluster, catalog, options.createSources());
-    acls = new AclPlan(cluster, catalog, log);
-    before = log.head().flatMap(head -> log.tryLoad(head.number()));
-    publishes =
-        before.isEmpty()
-            || !log.requireHead().digest().equals(PolicyRecords.digest(catalog, ""))
-            || !log.requireHead().sources().equals(topics.sources())
-            || log.requireHead().number() + 1 != log.nextNumber();
-    Set<String> joined = acls.topicsWithNewcomers();
-    // With no stored version, even a reader who has an ACL may find rows of unknown origin.
-    history =
-        new WideRows(
-            cluster,
-            log,
-            catalog.views().stream()
-                .filter(view -> joined.contains(view.topic()) || log.numbers().isEmpty())
-                .toList());
+    Snapshot snapshot = Snapshots.take(cluster, log, catalog);
+    newcomers = new Newcomers(catalog, snapshot);
+    history = new WideRows(cluster, log, catalog.views().stream().filter(newcomers::join).toList());
     wideRows = history.find();
     corrections = new Corrections(cluster, log, catalog);
+    plan = Planner.plan(catalog, snapshot.with(wideRows), options.wishes());
   }
 
   /**
@@ -92,136 +87,129 @@ public final class Apply {
       Cluster cluster,
       Catalog catalog,
       Options options,
-      Consumer<Plan> onPlan,
+      Consumer<Preview> onPlan,
       Consumer<String> progress) {
-    TopicPlan ownTopics = TopicPlan.forDeployment(cluster);
     if (options.dryRun()) {
-      new Apply(cluster, catalog, options).plan(ownTopics.steps(), onPlan);
+      new Apply(cluster, catalog, options).check(List.of(), onPlan);
       return Optional.empty();
     }
-    if (!ownTopics.steps().isEmpty()) {
+    Map<String, Snapshot.Topic> own = Snapshots.topics(cluster, Snapshots.ownTopics(cluster));
+    List<Step.OnTopic> firstSteps = new ArrayList<>();
+    TopicNeeds.ofDeployment(cluster.deployment(), Snapshots.brokers(cluster), own)
+        .forEach(need -> firstSteps.addAll(need.stepsFrom(own.get(need.name()))));
+    if (!firstSteps.isEmpty()) {
       // The lock needs its topic, but a refused first apply should leave nothing behind.
-      new Apply(cluster, catalog, options).plan(List.of(), unused -> {});
-      ownTopics.execute();
+      Apply unlocked = new Apply(cluster, catalog, options);
+      unlocked.check(List.of(), unused -> {});
+      firstSteps.retainAll(unlocked.plan.steps());
+      TopicChanges.make(cluster, firstSteps);
     }
     try (AdminLock lock = new AdminLock(cluster, "apply by " + options.author())) {
       Apply apply = new Apply(cluster, catalog, options);
-      boolean changed = apply.plan(ownTopics.steps(), onPlan);
+      boolean changed = apply.check(firstSteps, onPlan);
       return Optional.of(apply.execute(lock, changed, progress));
     }
   }
 
-  /** Tells whether there is anything to do. */
-  private boolean plan(List<String> firstSteps, Consumer<Plan> onPlan) {
-    List<String> warnings = new ArrayList<>(acls.warnings());
-    if (catalog.needsHashKey() && !before.map(Catalog::needsHashKey).orElse(false)) {
-      warnings.add(
-          "the policy now has a hash mask; an instance with no --hash-key-file or SLUICE_HASH_KEY"
-              + " will wait");
-    }
-    before.ifPresent(old -> warnings.addAll(moves(old)));
+  /** Shows the plan, refuses if it must, and tells whether there is anything to do. */
+  private boolean check(List<Step.OnTopic> taken, Consumer<Preview> onPlan) {
+    List<String> warnings = new ArrayList<>(plan.openings());
+    warnings.addAll(plan.warnings());
     warnings.addAll(corrections.warnings());
-    Map<String, View> written =
-        log.head()
-            .flatMap(
-                head ->
-                    log.tryLoadAsEnforced(
-                        head.number(),
-                        topic ->
-                            catalog
-                                .viewOnTopic(topic)
-                                .flatMap(view -> view.table().format().schema())
-                                .isPresent()))
-            .orElse(Map.of());
-    warnings.addAll(SchemaCheck.run(written, catalog, options.registry()));
-    List<String> steps = new ArrayList<>(firstSteps);
-    steps.addAll(topics.steps());
-    steps.addAll(acls.revokeSteps());
-    if (publishes) {
-      steps.add("publish policy version " + log.nextNumber());
-    }
-    steps.addAll(options.purge() ? WideRows.steps(wideRows) : List.of());
-    steps.addAll(acls.grantSteps());
-    onPlan.accept(new Plan(before.map(old -> PolicyDiff.between(old, catalog)), steps, warnings));
-    if (!wideRows.isEmpty() && !options.purge()) {
-      throw refusal(wideRows, "Nothing was changed.");
+    warnings.addAll(SchemaCheck.run(log, catalog, options.registry()));
+    List<Step> steps = Stream.concat(taken.stream(), plan.steps().stream()).distinct().toList();
+    Optional<Catalog> before = log.head().flatMap(head -> log.tryLoad(head.number()));
+    onPlan.accept(
+        new Preview(before.map(old -> PolicyDiff.between(old, catalog)), steps, warnings));
+    if (!plan.refusals().isEmpty()) {
+      throw new Refused(String.join("\n", plan.refusals()) + "\nNothing was changed.");
     }
     return !steps.isEmpty();
   }
 
-  private List<String> moves(Catalog old) {
-    List<String> moves = new ArrayList<>();
-    for (Account account : old.policy().accounts().values()) {
-      for (View from : old.subscriptions(account)) {
-        catalog
-            .view(account.name(), from.table().name())
-            .filter(to -> !to.topic().equals(from.topic()))
-            .ifPresent(
-                to ->
-                    moves.add(
-                        "account "
-                            + account.name()
-                            + " moves from "
-                            + from.topic()
-                            + " to "
-                            + to.topic()
-                            + "; repoint its consumers, and run `sluice backfill` if it needs the"
-                            + " past"));
-      }
-    }
-    return moves;
-  }
-
   private Result execute(AdminLock lock, boolean changed, Consumer<String> progress) {
-    topics.execute();
-    acls.revoke(lock);
+    AclChanges acls = new AclChanges(cluster, lock);
+    PolicyWriter writer = new PolicyWriter(cluster, lock::check);
+    TopicChanges.make(cluster, plan.steps(Step.OnTopic.class));
+    acls.grant(plan.steps(Step.Equip.class));
+    acls.revoke(plan.steps(Step.Revoke.class));
     // Once a version names a foreign topic, that topic's old headers would be believed.
     Map<TopicPartition, Long> foreign = new HashMap<>(wideRows);
     foreign.keySet().removeIf(partition -> !history.isForeign(partition.topic()));
     history.delete(foreign);
-    if (publishes) {
-      log.publish(catalog, options.author(), topics.sources(), lock::check);
-    }
-    long version = log.requireHead().number();
+    long version =
+        plan.steps(Step.Publish.class).stream()
+            .findFirst()
+            .map(step -> publish(step, writer))
+            .orElseGet(() -> log.requireHead().number());
     List<Heartbeat> instances = Enforcement.await(cluster, version, progress);
     if (catalog.needsHashKey() && Heartbeat.hashDifferently(instances)) {
       progress.accept("warning: the running instances have different hash keys");
     }
+    plan.steps(Step.NoteStop.class).forEach(step -> noteStop(step.source(), writer));
+    corrections
+        .warningsOnceEnforced(version)
+        .forEach(warning -> progress.accept("warning: " + warning));
+    admitReaders(version, acls, lock);
+    acls.revoke(plan.steps(Step.Unequip.class));
+    if (!log.lastApplied().equals(Optional.of(version))) {
+      writer.markApplied(version);
+    }
+    return new Result(version, changed, instances);
+  }
 
-    // An ACL opens the topic's whole past, and the old version went on writing until just now.
+  private long publish(Step.Publish step, PolicyWriter writer) {
+    // A source that this apply has created had no id when it was planned.
+    Map<String, Version.Source> sources = new TreeMap<>(step.sources());
+    cluster
+        .describe(
+            sources.keySet().stream()
+                .filter(topic -> requireNonNull(sources.get(topic)).topicId().isEmpty())
+                .toList())
+        .forEach(
+            (topic, found) ->
+                sources.computeIfPresent(
+                    topic,
+                    (unused, planned) ->
+                        new Version.Source(
+                            planned.maxRecordBytes(),
+                            planned.outputPartitions(),
+                            Cluster.idOf(found),
+                            planned.resumeAt())));
+    writer.write(
+        PolicyRecords.of(catalog, step.number(), options.author(), sources, step.hashKeyId()));
+    return step.number();
+  }
+
+  private void noteStop(String source, PolicyWriter writer) {
+    Origin.of(cluster, log, source)
+        .ifPresent(
+            origin ->
+                writer.markStop(
+                    source,
+                    new PolicyLog.Stop(origin.topicId(), List.copyOf(origin.passed().values()))));
+  }
+
+  /** An ACL opens the topic's whole past, and the old version went on writing until just now. */
+  private void admitReaders(long version, AclChanges acls, AdminLock lock) {
     history.trust(version);
     Map<TopicPartition, Long> remaining = history.find();
-    if (options.purge()) {
+    if (options.wishes().purge()) {
       lock.check();
       history.delete(remaining);
       remaining = Map.of();
     }
-    corrections
-        .warningsOnceEnforced(version)
-        .forEach(warning -> progress.accept("warning: " + warning));
-    acls.grant(remaining.keySet().stream().map(TopicPartition::topic).collect(toSet()), lock);
+    Set<String> closed = remaining.keySet().stream().map(TopicPartition::topic).collect(toSet());
+    acls.grant(
+        plan.steps(Step.Grant.class).stream()
+            .filter(step -> !closed.contains(step.acl().pattern().name()))
+            .toList());
     if (!remaining.isEmpty()) {
-      throw refusal(remaining, "Version " + version + " is in force, but without these readers.");
+      throw new Refused(
+          newcomers.refusal(remaining.keySet())
+              + "\nVersion "
+              + version
+              + " is in force, but sluice has not granted these readers their topics.");
     }
-    lock.check();
-    log.markApplied(version);
-    return new Result(version, changed, instances);
-  }
-
-  private Refused refusal(Map<TopicPartition, Long> found, String outcome) {
-    String topicLines =
-        found.keySet().stream()
-            .map(TopicPartition::topic)
-            .distinct()
-            .map(topic -> "\n  " + topic + ", for " + String.join(", ", acls.newcomers(topic)))
-            .collect(joining());
-    return new Refused(
-        "a new reader would inherit rows that a wider view may have written to:"
-            + topicLines
-            + "\n"
-            + outcome
-            + "\n"
-            + "  hint: apply again with --purge to delete those rows; current readers lose any that"
-            + " they have not read yet");
   }
 }

@@ -7,6 +7,7 @@ import io.sluice.history.PolicyLog;
 import io.sluice.history.WideRows;
 import io.sluice.lock.AdminLock;
 import io.sluice.lock.Enforcement;
+import io.sluice.plan.Step;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -71,7 +72,8 @@ public final class Purge {
                     cluster.await(Right.onTopic(AclOperation.DELETE, topic), deleted));
       }
       return Stream.concat(
-              WideRows.steps(wideRows).stream(),
+              wideRows.entrySet().stream()
+                  .map(end -> new Step.DeleteRecords(end.getKey(), end.getValue()).text()),
               doomed.stream().map(topic -> "delete topic " + topic))
           .toList();
     }

@@ -3,6 +3,7 @@ package io.sluice.admin;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
 import io.sluice.format.RecordSchema;
+import io.sluice.history.PolicyLog;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
@@ -10,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Tells beforehand what a policy does to the schemas of views. */
 final class SchemaCheck {
@@ -19,8 +21,14 @@ final class SchemaCheck {
    * Gives warnings, or throws {@link Refused} if the registry would turn a schema down and stall
    * the service.
    */
-  static List<String> run(
-      Map<String, View> before, Catalog after, Optional<HttpRegistry> registry) {
+  static List<String> run(PolicyLog log, Catalog after, Optional<HttpRegistry> registry) {
+    Predicate<String> hasSchema =
+        topic ->
+            after.viewOnTopic(topic).flatMap(view -> view.table().format().schema()).isPresent();
+    Map<String, View> before =
+        log.head()
+            .flatMap(head -> log.tryLoadAsEnforced(head.number(), hasSchema))
+            .orElse(Map.of());
     List<String> warnings = new ArrayList<>();
     List<String> refused = new ArrayList<>();
     for (View view : after.views()) {

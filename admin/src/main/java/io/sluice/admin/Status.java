@@ -6,15 +6,18 @@ import io.sluice.cluster.TopicReader;
 import io.sluice.history.PolicyLog;
 import io.sluice.lease.Heartbeat;
 import io.sluice.lock.InstanceLog;
+import io.sluice.plan.Planner;
+import io.sluice.plan.Step;
+import io.sluice.plan.Wishes;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
-import io.sluice.service.TopicCheck;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Catalog;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
@@ -97,7 +100,18 @@ public record Status(
         tables,
         views,
         List.copyOf(Purge.retiredTopics(cluster, log)),
-        TopicCheck.faults(cluster, catalog));
+        Planner.plan(
+                catalog, Snapshots.take(cluster, log, catalog), Wishes.everything(Optional.empty()))
+            .steps(Step.OnTopic.class)
+            .stream()
+            .filter(step -> !(step instanceof Step.Configure))
+            .map(
+                step ->
+                    "the topic "
+                        + step.topic()
+                        + (step instanceof Step.Grow ? " has too few partitions" : " is missing")
+                        + "; run `sluice apply` to repair it")
+            .toList());
   }
 
   /** Unlike the lease itself, this trusts the local clock to be near the broker's. */

@@ -1,51 +1,53 @@
 package io.sluice.history;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
-import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
-import io.sluice.cluster.Tail;
 import io.sluice.diff.FirstRelease;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
 import io.sluice.view.View;
-import java.util.Arrays;
 import java.util.Collections;
-import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.function.Predicate;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.common.acl.AclOperation;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The whole policy topic as it stood at one moment, for the commands. */
 public final class PolicyLog {
   /** The last version whose ACLs were all put in place. */
-  private static final String APPLIED = "applied";
+  static final String APPLIED = "applied";
 
-  private record Applied(long number) {}
+  static final String STOP_PREFIX = "stopped/";
 
-  private final Cluster cluster;
-  private final Map<String, byte @Nullable []> records = new HashMap<>();
+  record Applied(long number) {}
+
+  /**
+   * How far the service had read a source when its table was removed. The group's own offsets
+   * expire.
+   */
+  public record Stop(String topicId, List<Long> offsets) {}
+
+  private final Deployment deployment;
+  private final Map<String, byte @Nullable []> records;
   private final NavigableSet<Long> numbers = new TreeSet<>();
   private @Nullable Catalog current;
 
   public PolicyLog(Cluster cluster) {
-    this.cluster = cluster;
-    String topic = cluster.deployment().policyTopic();
-    if (cluster.exists(topic)) {
-      try (Tail tail = new Tail(cluster, topic)) {
-        tail.catchUp((key, record) -> records.put(key, record.value()));
-      }
-    }
+    this(cluster.deployment(), PolicyRecords.readAll(cluster));
+  }
+
+  public PolicyLog(Deployment deployment, Map<String, byte @Nullable []> records) {
+    this.deployment = deployment;
+    this.records = records;
     records.keySet().stream()
         .filter(key -> key.matches(PolicyRecords.VERSION_PREFIX + "[1-9][0-9]{0,17}"))
         .forEach(
@@ -64,6 +66,25 @@ public final class PolicyLog {
     return Stored.read(records.get(PolicyRecords.versionKey(number)), Version.class);
   }
 
+  /** The versions whose record can be read, the newest first. */
+  public Stream<Version> versions() {
+    return numbers.descendingSet().stream().flatMap(number -> version(number).stream());
+  }
+
+  /** Their policies, each loaded when the stream comes to it. */
+  public Stream<Catalog> catalogs() {
+    return versions().flatMap(version -> tryLoad(version.number()).stream());
+  }
+
+  /** Whether an apply has as much as begun to publish here. */
+  public boolean hasParts() {
+    return records.keySet().stream().anyMatch(key -> key.startsWith(PolicyRecords.PART_PREFIX));
+  }
+
+  public Optional<Stop> stop(String source) {
+    return Stored.read(records.get(STOP_PREFIX + source), Stop.class);
+  }
+
   /** The version in force; empty if there is none, or its records disagree. */
   public Optional<Version> head() {
     return Stored.read(records.get(PolicyRecords.HEAD), Version.class)
@@ -76,7 +97,7 @@ public final class PolicyLog {
             () ->
                 new Refused(
                     "there is no valid policy on "
-                        + cluster.deployment().policyTopic()
+                        + deployment.policyTopic()
                         + "\n  hint: run `sluice apply`, or check --name"));
   }
 
@@ -97,7 +118,7 @@ public final class PolicyLog {
                         "there is no readable policy version "
                             + number
                             + "\n  hint: `sluice history` lists the versions"));
-    return PolicyRecords.load(version, records::get, cluster.deployment());
+    return PolicyRecords.load(version, records::get, deployment);
   }
 
   /** Empty if the version is unknown or damaged. */
@@ -139,43 +160,14 @@ public final class PolicyLog {
    * The versions whose ACLs may be on the cluster: the last one applied in full, and all after it.
    */
   public NavigableSet<Long> sinceLastApplied() {
-    return numbers.tailSet(
-        Stored.read(records.get(APPLIED), Applied.class).map(Applied::number).orElse(0L), true);
+    return numbers.tailSet(lastApplied().orElse(0L), true);
   }
 
-  /**
-   * Writes a new version. The caller must hold the lock, and {@code beforeEach} check that it does.
-   */
-  public void publish(
-      Catalog catalog, String author, Map<String, Version.Source> sources, Runnable beforeEach) {
-    write(PolicyRecords.of(catalog, nextNumber(), author, sources, ""), beforeEach);
-    numbers.add(nextNumber());
-    current = null;
+  public Optional<Long> lastApplied() {
+    return Stored.read(records.get(APPLIED), Applied.class).map(Applied::number);
   }
 
   public long nextNumber() {
     return numbers.isEmpty() ? 1 : numbers.last() + 1;
-  }
-
-  public void markApplied(long number) {
-    byte[] record = Stored.write(new Applied(number));
-    if (!Arrays.equals(record, records.get(APPLIED))) {
-      write(Map.of(APPLIED, record), () -> {});
-    }
-  }
-
-  private void write(Map<String, byte[]> more, Runnable beforeEach) {
-    try (KafkaProducer<byte[], byte[]> producer = cluster.newProducer(Map.of())) {
-      more.forEach(
-          (key, value) -> {
-            beforeEach.run();
-            cluster.await(
-                Right.onTopic(AclOperation.WRITE, cluster.deployment().policyTopic()),
-                producer.send(
-                    new ProducerRecord<>(
-                        cluster.deployment().policyTopic(), 0, key.getBytes(UTF_8), value)));
-            records.put(key, value);
-          });
-    }
   }
 }

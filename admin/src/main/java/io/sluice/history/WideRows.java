@@ -14,7 +14,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -103,19 +102,6 @@ public final class WideRows {
         .forEach(
             (partition, deleted) ->
                 cluster.await(Right.onTopic(AclOperation.DELETE, partition.topic()), deleted));
-  }
-
-  public static List<String> steps(Map<TopicPartition, Long> ends) {
-    return ends.entrySet().stream()
-        .map(
-            end ->
-                "delete the records of "
-                    + end.getKey().topic()
-                    + ", partition "
-                    + end.getKey().partition()
-                    + ", before offset "
-                    + end.getValue())
-        .toList();
   }
 
   private Optional<Long> endIn(

@@ -1,13 +1,23 @@
 package io.sluice.plan;
 
-import io.sluice.diff.PolicyDiff;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 
 /**
- * What {@code apply} will do.
+ * What it takes to bring a cluster in line with a policy.
  *
- * @param diff the change in access, if there is a policy to compare with
  * @param steps in the order in which they are taken
+ * @param refusals why none of them may be taken; empty if they may
+ * @param openings what the cluster's other ACLs allow that the policy does not
  */
-public record Plan(Optional<PolicyDiff> diff, List<String> steps, List<String> warnings) {}
+public record Plan(
+    List<Step> steps, List<String> warnings, List<String> refusals, List<String> openings) {
+
+  static Plan empty() {
+    return new Plan(new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+  }
+
+  public <T extends Step> List<T> steps(Class<T> kind) {
+    return steps.stream().filter(kind::isInstance).map(kind::cast).toList();
+  }
+}

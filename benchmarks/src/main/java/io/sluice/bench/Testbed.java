@@ -4,6 +4,7 @@ import io.sluice.admin.Apply;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.plan.Wishes;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import java.io.IOException;
@@ -88,7 +89,7 @@ final class Testbed implements AutoCloseable {
       Apply.run(
           own,
           catalog,
-          new Apply.Options(false, false, false, "benchmark", Optional.empty()),
+          new Apply.Options(false, "benchmark", Optional.empty(), Wishes.NONE),
           plan -> {},
           line -> {});
     }

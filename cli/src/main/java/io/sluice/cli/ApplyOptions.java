@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.admin.Apply;
 import io.sluice.cluster.Cluster;
-import io.sluice.plan.Plan;
+import io.sluice.plan.Wishes;
 import io.sluice.print.DiffReport;
 import io.sluice.print.Grid;
 import io.sluice.view.Catalog;
@@ -38,7 +38,11 @@ final class ApplyOptions {
 
   int apply(Cluster connected, Catalog catalog, Terminal terminal) throws IOException {
     Apply.Options options =
-        new Apply.Options(dryRun, createSources, purge, author, cluster.registry(terminal));
+        new Apply.Options(
+            dryRun,
+            author,
+            cluster.registry(terminal),
+            new Wishes(createSources, purge, false, false, Optional.empty(), Optional.empty()));
     Optional<Apply.Result> result =
         Apply.run(connected, catalog, options, plan -> print(plan, terminal), terminal::say);
     result.ifPresentOrElse(
@@ -67,13 +71,13 @@ final class ApplyOptions {
     return Sluice.OK;
   }
 
-  private static void print(Plan plan, Terminal terminal) {
+  private static void print(Apply.Preview plan, Terminal terminal) {
     plan.warnings().forEach(warning -> terminal.say("warning: " + warning));
     if (!plan.steps().isEmpty()) {
       plan.diff().ifPresent(diff -> terminal.print(new DiffReport(diff, Map.of()).text() + "\n"));
       terminal.print(
           plan.steps().stream()
-              .map(step -> "  " + Problem.printable(step) + "\n")
+              .map(step -> "  " + Problem.printable(step.text()) + "\n")
               .collect(joining("", "Plan:\n", "")));
     }
   }

@@ -10,6 +10,7 @@ import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
+import io.sluice.plan.Wishes;
 import io.sluice.policy.Account;
 import io.sluice.policy.PolicySource;
 import io.sluice.policy.Role;
@@ -58,7 +59,7 @@ final class DemoCommand implements Subcommand {
       Apply.run(
           cluster,
           catalog,
-          new Apply.Options(false, true, false, "demo", Optional.empty()),
+          new Apply.Options(false, "demo", Optional.empty(), Wishes.everything(Optional.empty())),
           plan -> {},
           terminal::say);
       try (KafkaProducer<byte[], byte[]> producer = cluster.newProducer(Map.of())) {

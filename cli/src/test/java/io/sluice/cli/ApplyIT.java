@@ -10,7 +10,9 @@ import io.sluice.broker.DevBroker;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.Cluster;
 import io.sluice.history.PolicyLog;
+import io.sluice.history.PolicyWriter;
 import io.sluice.lock.AdminLock;
+import io.sluice.store.PolicyRecords;
 import io.sluice.view.Catalog;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -168,11 +170,14 @@ class ApplyIT extends OnSecuredBroker {
     String topic = lab.topicOf("sports");
     String next = lab.policy(SPORTS, "newcomer");
     PolicyLog log = new PolicyLog(lab.cluster);
-    log.publish(
-        Catalog.read(lab.write(next), lab.cluster.deployment()),
-        "killed",
-        log.requireHead().sources(),
-        () -> {});
+    new PolicyWriter(lab.cluster, () -> {})
+        .write(
+            PolicyRecords.of(
+                Catalog.read(lab.write(next), lab.cluster.deployment()),
+                2,
+                "killed",
+                log.requireHead().sources(),
+                ""));
     lab.send(
         lab.name + ".instances",
         "lock/killed",

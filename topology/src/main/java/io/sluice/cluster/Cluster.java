@@ -30,6 +30,7 @@ import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -180,8 +181,9 @@ public final class Cluster implements AutoCloseable {
     return found;
   }
 
-  public boolean exists(String topic) {
-    return describe(List.of(topic)).containsKey(topic);
+  /** What tells a topic from a later one of the same name. Empty if the brokers give no ids. */
+  public static String idOf(TopicDescription topic) {
+    return topic.topicId().equals(Uuid.ZERO_UUID) ? "" : topic.topicId().toString();
   }
 
   public Map<String, Config> configs(Collection<String> topics) {

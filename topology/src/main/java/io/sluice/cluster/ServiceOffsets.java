@@ -47,6 +47,14 @@ public final class ServiceOffsets {
     return offsets;
   }
 
+  /** The next offset that the service reads, unless that has been deleted. */
+  public static long position(
+      TopicPartition partition, Map<TopicPartition, Long> committed, List<Long> resumeAt) {
+    long stopped =
+        partition.partition() < resumeAt.size() ? resumeAt.get(partition.partition()) : 0;
+    return Math.max(stopped, committed.getOrDefault(partition, 0L));
+  }
+
   private static Map<TopicPartition, Long> list(
       Cluster cluster, ListConsumerGroupOffsetsSpec partitions, boolean onlySettled) {
     Map<TopicPartition, Long> offsets = new HashMap<>();

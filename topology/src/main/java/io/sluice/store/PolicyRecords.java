@@ -1,6 +1,8 @@
 package io.sluice.store;
 
+import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Stored;
+import io.sluice.cluster.Tail;
 import io.sluice.diff.FirstRelease;
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
@@ -17,11 +19,14 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
+import org.apache.kafka.common.acl.AclOperation;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a policy into the records of the policy topic, and those back into a policy. */
@@ -31,6 +36,7 @@ public final class PolicyRecords {
 
   public static final String VERSION_PREFIX = "version/";
 
+  public static final String PART_PREFIX = "part/";
   private static final int PART_BYTES = 512 << 10;
 
   /** The first release finds this in place of the policy, and prints it while it waits. */
@@ -54,6 +60,18 @@ public final class PolicyRecords {
 
   public static String versionKey(long number) {
     return VERSION_PREFIX + number;
+  }
+
+  /** The latest value of each key on the policy topic; none if that does not exist. */
+  public static Map<String, byte @Nullable []> readAll(Cluster cluster) {
+    Map<String, byte @Nullable []> records = new HashMap<>();
+    String topic = cluster.deployment().policyTopic();
+    if (!cluster.describe(List.of(topic), AclOperation.READ).isEmpty()) {
+      try (Tail tail = new Tail(cluster, topic)) {
+        tail.catchUp((key, record) -> records.put(key, record.value()));
+      }
+    }
+    return records;
   }
 
   /** Two policies with one digest are the same, whatever their files are called. */
@@ -140,7 +158,7 @@ public final class PolicyRecords {
   }
 
   private static String partKey(String digest, int index) {
-    return "part/" + digest + "/" + index;
+    return PART_PREFIX + digest + "/" + index;
   }
 
   private static byte[] gzip(byte[] plain) {

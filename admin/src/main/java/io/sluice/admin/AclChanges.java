@@ -1,0 +1,72 @@
+package io.sluice.admin;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Right;
+import io.sluice.lock.AdminLock;
+import io.sluice.plan.Step;
+import io.sluice.wire.Brokers;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclBindingFilter;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.requests.DescribeAclsRequest;
+import org.apache.kafka.common.requests.DescribeAclsResponse;
+
+/** Takes a plan's steps on ACLs. Each method returns once every broker shows its change. */
+final class AclChanges {
+  private static final int BATCH = 1_000;
+  private static final Right ALTER = Right.onCluster(AclOperation.ALTER);
+
+  /** A fetch that waits was authorized when it arrived, and clients wait for 500 ms by default. */
+  private static final Duration SETTLING = Duration.ofMillis(600);
+
+  private final Cluster cluster;
+  private final AdminLock lock;
+
+  AclChanges(Cluster cluster, AdminLock lock) {
+    this.cluster = cluster;
+    this.lock = lock;
+  }
+
+  void revoke(List<? extends Step.OnAcl> steps) {
+    List<AclBinding> acls = steps.stream().map(Step.OnAcl::acl).toList();
+    for (List<AclBinding> batch : Cluster.batches(acls, BATCH)) {
+      lock.check();
+      cluster.await(
+          ALTER,
+          cluster.admin().deleteAcls(batch.stream().map(AclBinding::toFilter).toList()).all());
+    }
+    if (!acls.isEmpty()) {
+      awaitAll("that ACLs are revoked", shown -> Collections.disjoint(shown, acls));
+      Cluster.pause(SETTLING);
+    }
+  }
+
+  void grant(List<? extends Step.OnAcl> steps) {
+    List<AclBinding> acls = steps.stream().map(Step.OnAcl::acl).toList();
+    for (List<AclBinding> batch : Cluster.batches(acls, BATCH)) {
+      lock.check();
+      cluster.await(ALTER, cluster.admin().createAcls(batch).all());
+    }
+    if (!acls.isEmpty()) {
+      awaitAll("the new ACLs", shown -> shown.containsAll(acls));
+    }
+  }
+
+  private void awaitAll(String change, Predicate<Set<AclBinding>> shows) {
+    try (Brokers brokers = new Brokers(cluster)) {
+      brokers.awaitAll(
+          change,
+          new DescribeAclsRequest.Builder(AclBindingFilter.ANY),
+          DescribeAclsResponse.class,
+          answer ->
+              answer.error().isSuccess()
+                  && shows.test(new HashSet<>(DescribeAclsResponse.aclBindings(answer.acls()))));
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package io.sluice.admin;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Right;
+import io.sluice.cluster.ServiceOffsets;
+import io.sluice.history.PolicyLog;
+import io.sluice.plan.Snapshot;
+import io.sluice.view.Catalog;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclBindingFilter;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.errors.SecurityDisabledException;
+
+/** Reads from a cluster what planning needs. */
+final class Snapshots {
+  private Snapshots() {}
+
+  /** It does not look for wider rows, which can take long. */
+  static Snapshot take(Cluster cluster, PolicyLog log, Catalog catalog) {
+    List<String> names = new ArrayList<>(catalog.topics());
+    names.addAll(ownTopics(cluster));
+    Map<String, Snapshot.Topic> topics = topics(cluster, names);
+    // Offsets need a leader. A change that revokes must not wait for one that it can do without.
+    List<String> unfamiliar =
+        new ArrayList<>(log.numbers().isEmpty() ? ownTopics(cluster) : List.of());
+    catalog
+        .policy()
+        .tables()
+        .values()
+        .forEach(table -> unfamiliar.addAll(List.of(table.topic(), table.quarantineTopic())));
+    log.head()
+        .flatMap(head -> log.tryLoad(head.number()))
+        .map(Catalog::topics)
+        .ifPresent(unfamiliar::removeAll);
+    boolean returns =
+        log.versions()
+            .anyMatch(version -> !Collections.disjoint(version.sources().keySet(), unfamiliar));
+
+    return new Snapshot(
+        brokers(cluster),
+        topics,
+        acls(cluster),
+        // With no topic to ask, the policy topic is made first, and the next snapshot knows.
+        topics.values().stream()
+            .anyMatch(
+                topic ->
+                    !topic
+                        .config()
+                        .containsKey(TopicConfig.MESSAGE_TIMESTAMP_BEFORE_MAX_MS_CONFIG)),
+        log,
+        cluster.ranges(unfamiliar),
+        returns ? ServiceOffsets.committed(cluster) : Map.of(),
+        Map.of());
+  }
+
+  static List<String> ownTopics(Cluster cluster) {
+    return List.of(cluster.deployment().policyTopic(), cluster.deployment().instancesTopic());
+  }
+
+  static int brokers(Cluster cluster) {
+    return Cluster.await(cluster.admin().describeCluster().nodes()).size();
+  }
+
+  static Map<String, Snapshot.Topic> topics(Cluster cluster, List<String> names) {
+    Map<String, TopicDescription> found = cluster.describe(names);
+    Map<String, Snapshot.Topic> topics = new HashMap<>();
+    cluster
+        .configs(found.keySet())
+        .forEach(
+            (name, config) -> {
+              TopicDescription topic = requireNonNull(found.get(name));
+              topics.put(
+                  name,
+                  new Snapshot.Topic(
+                      Cluster.idOf(topic),
+                      topic.partitions().size(),
+                      (short) topic.partitions().get(0).replicas().size(),
+                      config.entries().stream()
+                          .filter(entry -> entry.value() != null)
+                          .collect(toMap(ConfigEntry::name, ConfigEntry::value)),
+                      config.entries().stream()
+                          .filter(
+                              entry ->
+                                  entry.source() == ConfigEntry.ConfigSource.DYNAMIC_TOPIC_CONFIG)
+                          .map(ConfigEntry::name)
+                          .collect(toSet())));
+            });
+    return topics;
+  }
+
+  private static Optional<Set<AclBinding>> acls(Cluster cluster) {
+    try {
+      return Optional.of(
+          Set.copyOf(
+              cluster.await(
+                  Right.onCluster(AclOperation.DESCRIBE),
+                  cluster.admin().describeAcls(AclBindingFilter.ANY).values())));
+    } catch (ClusterError e) {
+      if (e.getCause() instanceof SecurityDisabledException) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package io.sluice.admin;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Right;
+import io.sluice.plan.Step;
+import io.sluice.plan.TopicNeed;
+import io.sluice.wire.Brokers;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.requests.MetadataRequest;
+import org.apache.kafka.common.requests.MetadataResponse;
+
+/** Takes a plan's steps on topics. */
+final class TopicChanges {
+  private static final int BATCH = 50;
+
+  private TopicChanges() {}
+
+  /**
+   * Returns once every broker knows the new topics and partitions, and their leaders serve them.
+   */
+  static void make(Cluster cluster, List<Step.OnTopic> steps) {
+    Admin admin = cluster.admin();
+    List<NewTopic> created = new ArrayList<>();
+    Map<String, Integer> partitions = new HashMap<>();
+    for (Step.OnTopic step : steps) {
+      String topic = step.topic();
+      if (step instanceof Step.Create create) {
+        TopicNeed need = create.need();
+        partitions.put(topic, need.partitions().orElse(1));
+        created.add(
+            new NewTopic(topic, Optional.of(need.partitions().orElse(1)), need.replicas())
+                .configs(need.config()));
+      } else if (step instanceof Step.Grow grow) {
+        partitions.put(topic, grow.partitions());
+        cluster.await(
+            Right.onTopic(AclOperation.ALTER, topic),
+            admin
+                .createPartitions(Map.of(topic, NewPartitions.increaseTo(grow.partitions())))
+                .all());
+      } else {
+        configure(cluster, (Step.Configure) step);
+      }
+    }
+    for (List<NewTopic> batch : Cluster.batches(created, BATCH)) {
+      admin
+          .createTopics(batch)
+          .values()
+          .forEach((topic, creation) -> awaitCreation(cluster, topic, creation));
+    }
+    if (!partitions.isEmpty()) {
+      try (Brokers brokers = new Brokers(cluster)) {
+        brokers.awaitAll(
+            "the new topics",
+            new MetadataRequest.Builder(List.copyOf(partitions.keySet()), false),
+            MetadataResponse.class,
+            known ->
+                known.topicMetadata().stream()
+                    .allMatch(
+                        topic ->
+                            topic.partitionMetadata().size()
+                                >= partitions.getOrDefault(topic.topic(), 1)));
+      }
+      cluster.ranges(partitions.keySet());
+    }
+  }
+
+  private static void configure(Cluster cluster, Step.Configure step) {
+    List<AlterConfigOp> changes =
+        step.config().entrySet().stream()
+            .map(
+                entry ->
+                    new AlterConfigOp(
+                        new ConfigEntry(entry.getKey(), entry.getValue()),
+                        AlterConfigOp.OpType.SET))
+            .toList();
+    cluster.await(
+        Right.onTopic(AclOperation.ALTER_CONFIGS, step.topic()),
+        cluster
+            .admin()
+            .incrementalAlterConfigs(
+                Map.of(new ConfigResource(ConfigResource.Type.TOPIC, step.topic()), changes))
+            .all());
+  }
+
+  private static void awaitCreation(Cluster cluster, String topic, Future<Void> creation) {
+    try {
+      cluster.await(Right.onTopic(AclOperation.CREATE, topic), creation);
+    } catch (ClusterError e) {
+      if (!(e.getCause() instanceof TopicExistsException)) {
+        throw new ClusterError("cannot create the topic " + topic + ": " + e.getMessage(), e);
+      }
+    }
+  }
+}

@@ -1,0 +1,123 @@
+package io.sluice.plan;
+
+import io.sluice.policy.Account;
+import io.sluice.policy.Table;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.util.LinkedHashSet;
+import java.util.Locale;
+import java.util.Set;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
+
+/** The ACLs that accounts and the service need, and what an ACL means. */
+final class Acls {
+  static final String EVERYONE = "User:*";
+
+  private Acls() {}
+
+  static Set<AclBinding> ofAccounts(Catalog catalog) {
+    Set<AclBinding> acls = new LinkedHashSet<>();
+    for (Account account : catalog.policy().accounts().values()) {
+      String groups = catalog.deployment().groupPrefix(account.name());
+      for (View view : catalog.subscriptions(account)) {
+        acls.add(onTopic(account.principal(), AclOperation.READ, view.topic()));
+        acls.add(onPrefix(account.principal(), AclOperation.READ, ResourceType.GROUP, groups));
+        acls.add(
+            onPrefix(
+                account.principal(), AclOperation.READ, ResourceType.GROUP, "connect-" + groups));
+      }
+    }
+    return acls;
+  }
+
+  static Set<AclBinding> ofService(String principal, Catalog catalog) {
+    Deployment names = catalog.deployment();
+    Set<AclBinding> acls = new LinkedHashSet<>();
+    acls.add(onTopic(principal, AclOperation.READ, names.policyTopic()));
+    acls.add(onTopic(principal, AclOperation.WRITE, names.instancesTopic()));
+    acls.add(onPrefix(principal, AclOperation.WRITE, ResourceType.TOPIC, names.viewPrefix()));
+    acls.add(
+        allow(
+            principal,
+            AclOperation.READ,
+            new ResourcePattern(ResourceType.GROUP, names.serviceId(), PatternType.LITERAL)));
+    acls.add(
+        onPrefix(
+            principal,
+            AclOperation.WRITE,
+            ResourceType.TRANSACTIONAL_ID,
+            names.transactionPrefix()));
+    for (Table table : catalog.policy().tables().values()) {
+      acls.add(onTopic(principal, AclOperation.READ, table.topic()));
+      acls.add(onTopic(principal, AclOperation.WRITE, table.quarantineTopic()));
+    }
+    return acls;
+  }
+
+  static AclBinding onTopic(String principal, AclOperation operation, String topic) {
+    return allow(
+        principal, operation, new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL));
+  }
+
+  /** Whether it has the very form of an account's ACL in this deployment. */
+  static boolean looksLikeAnAccounts(AclBinding acl, Deployment names) {
+    String name = acl.pattern().name();
+    String principal = acl.entry().principal();
+    return name.startsWith(names.viewPrefix())
+        ? acl.equals(onTopic(principal, AclOperation.READ, name))
+        : name.replaceFirst("^connect-", "").startsWith(names.accountPrefix())
+            && acl.equals(onPrefix(principal, AclOperation.READ, ResourceType.GROUP, name));
+  }
+
+  /** Whether an ACL speaks of all that another does, from some host. It may allow or deny that. */
+  static boolean covers(AclBinding acl, AclBinding asked) {
+    ResourcePattern pattern = acl.pattern();
+    AccessControlEntry entry = acl.entry();
+    return pattern.resourceType() == asked.pattern().resourceType()
+        && (entry.operation() == AclOperation.ALL || entry.operation() == asked.entry().operation())
+        && (entry.principal().equals(EVERYONE)
+            || entry.principal().equals(asked.entry().principal()))
+        && (pattern.patternType() == PatternType.PREFIXED
+            ? asked.pattern().name().startsWith(pattern.name())
+            : pattern.name().equals(ResourcePattern.WILDCARD_RESOURCE)
+                || pattern.equals(asked.pattern()));
+  }
+
+  static boolean allows(AclBinding acl) {
+    return acl.entry().permissionType() == AclPermissionType.ALLOW;
+  }
+
+  static String describe(AclBinding acl) {
+    ResourcePattern pattern = acl.pattern();
+    boolean many = pattern.patternType() == PatternType.PREFIXED;
+    return acl.entry().principal()
+        + " "
+        + words(acl.entry().operation())
+        + " on "
+        + words(pattern.resourceType())
+        + (many ? "s " : " ")
+        + pattern.name()
+        + (many ? "*" : "");
+  }
+
+  private static String words(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT).replace('_', ' ');
+  }
+
+  private static AclBinding onPrefix(
+      String principal, AclOperation operation, ResourceType type, String prefix) {
+    return allow(principal, operation, new ResourcePattern(type, prefix, PatternType.PREFIXED));
+  }
+
+  private static AclBinding allow(String principal, AclOperation operation, ResourcePattern on) {
+    return new AclBinding(
+        on, new AccessControlEntry(principal, "*", operation, AclPermissionType.ALLOW));
+  }
+}

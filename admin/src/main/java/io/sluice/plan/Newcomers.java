@@ -1,0 +1,69 @@
+package io.sluice.plan;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.history.PolicyLog;
+import io.sluice.policy.Account;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
+
+/**
+ * The readers whom no apply has yet checked against their topic's past. The stored versions tell
+ * that. An ACL does not, since anyone may have made it.
+ */
+public final class Newcomers {
+  private final Map<String, List<String>> byTopic = new LinkedHashMap<>();
+
+  public Newcomers(Catalog catalog, Snapshot cluster) {
+    PolicyLog log = cluster.log();
+    Set<AclBinding> checked =
+        log.lastApplied().filter(log.numbers()::contains).isPresent()
+            ? Acls.ofAccounts(catalog)
+            : new HashSet<>();
+    for (long number : log.sinceLastApplied()) {
+      // Of a damaged version, the ACLs are all that is left.
+      checked.retainAll(
+          log.tryLoad(number).map(Acls::ofAccounts).or(cluster::acls).orElse(Set.of()));
+    }
+    for (View view : catalog.views()) {
+      for (Account account : catalog.readers(view.topic())) {
+        if (!checked.contains(Acls.onTopic(account.principal(), AclOperation.READ, view.topic()))) {
+          byTopic.computeIfAbsent(view.topic(), unused -> new ArrayList<>()).add(account.name());
+        }
+      }
+    }
+  }
+
+  public boolean join(View view) {
+    return byTopic.containsKey(view.topic());
+  }
+
+  /** Says that these partitions hold wider rows. */
+  public String refusal(Set<TopicPartition> partitions) {
+    return partitions.stream()
+        .map(TopicPartition::topic)
+        .distinct()
+        .map(
+            topic ->
+                "\n  "
+                    + topic
+                    + ", for "
+                    + String.join(", ", byTopic.getOrDefault(topic, List.of())))
+        .collect(
+            joining(
+                "",
+                "a new reader would inherit rows that a wider view may have written to:",
+                "\n"
+                    + "  hint: apply again with --purge to delete those rows; current readers lose"
+                    + " any that they have not read yet"));
+  }
+}

@@ -1,0 +1,69 @@
+package io.sluice.plan;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.history.PolicyLog;
+import io.sluice.view.Deployment;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclBinding;
+
+/**
+ * All that planning knows of a cluster.
+ *
+ * @param topics those that the policy or the deployment needs, and that exist
+ * @param acls empty if the cluster has no authorizer
+ * @param before36 whether the brokers are older than Kafka 3.6, which renamed some topic settings
+ * @param ranges the offsets in the topics that the version in force does not name
+ * @param committed the service's offsets, if a source is among those
+ * @param wideRows in each partition that gets a new reader, the end of what wider views wrote
+ */
+public record Snapshot(
+    int brokers,
+    Map<String, Topic> topics,
+    Optional<Set<AclBinding>> acls,
+    boolean before36,
+    PolicyLog log,
+    Map<TopicPartition, Cluster.Range> ranges,
+    Map<TopicPartition, Long> committed,
+    Map<TopicPartition, Long> wideRows) {
+
+  /**
+   * One topic.
+   *
+   * @param overrides the names of the settings that are not the brokers' defaults
+   */
+  public record Topic(
+      String id,
+      int partitions,
+      short replicas,
+      Map<String, String> config,
+      Set<String> overrides) {}
+
+  /** A secured cluster of three brokers on which nothing has been set up. */
+  public static Snapshot blank(Deployment deployment) {
+    return new Snapshot(
+        3,
+        Map.of(),
+        Optional.of(Set.of()),
+        false,
+        new PolicyLog(deployment, Map.of()),
+        Map.of(),
+        Map.of(),
+        Map.of());
+  }
+
+  public Snapshot with(Map<TopicPartition, Long> found) {
+    return new Snapshot(brokers, topics, acls, before36, log, ranges, committed, found);
+  }
+
+  Optional<Topic> topic(String name) {
+    return Optional.ofNullable(topics.get(name));
+  }
+
+  boolean wasWrittenTo(String topic) {
+    return ranges.entrySet().stream()
+        .anyMatch(range -> range.getKey().topic().equals(topic) && range.getValue().end() > 0);
+  }
+}

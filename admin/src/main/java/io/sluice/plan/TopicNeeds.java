@@ -1,0 +1,171 @@
+package io.sluice.plan;
+
+import io.sluice.policy.Table;
+import io.sluice.service.StreamsSettings;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.kafka.common.config.TopicConfig;
+
+/** The topics that a deployment and its tables need, and their settings. */
+public final class TopicNeeds {
+  /** View topics take this much more than their source, for sluice's headers and for masks. */
+  private static final int HEADROOM = 128 << 10;
+
+  private static final int DEFAULT_MESSAGE_BYTES = 1_048_588;
+  private static final List<String> INHERITED =
+      List.of(
+          TopicConfig.RETENTION_MS_CONFIG,
+          TopicConfig.RETENTION_BYTES_CONFIG,
+          TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG);
+
+  private static final String UNLIMITED = String.valueOf(Long.MAX_VALUE);
+
+  private TopicNeeds() {}
+
+  /** The policy and instances topics. */
+  public static List<TopicNeed> ofDeployment(
+      Deployment names, int brokers, Map<String, Snapshot.Topic> found) {
+    return List.of(
+        own(
+            names.policyTopic(),
+            TopicNeed.Kind.POLICY,
+            brokers,
+            found,
+            Map.of(),
+            Map.of(TopicConfig.CLEANUP_POLICY_CONFIG, "compact")),
+        own(
+            names.instancesTopic(),
+            TopicNeed.Kind.INSTANCES,
+            brokers,
+            found,
+            Map.of(
+                TopicConfig.RETENTION_MS_CONFIG, "86400000",
+                TopicConfig.SEGMENT_MS_CONFIG, "600000",
+                TopicConfig.MIN_COMPACTION_LAG_MS_CONFIG, "600000"),
+            Map.of(
+                TopicConfig.CLEANUP_POLICY_CONFIG, "compact,delete",
+                TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime")));
+  }
+
+  private static TopicNeed own(
+      String name,
+      TopicNeed.Kind kind,
+      int brokers,
+      Map<String, Snapshot.Topic> found,
+      Map<String, String> initial,
+      Map<String, String> always) {
+    short replicas =
+        Optional.ofNullable(found.get(name))
+            .map(Snapshot.Topic::replicas)
+            .orElse((short) Math.min(3, brokers));
+    Map<String, String> required = new HashMap<>(always);
+    if (replicas >= 3) {
+      // Or a version that one broker had confirmed could be lost with it, and a wider one come
+      // back.
+      required.put(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG, "2");
+    }
+    return new TopicNeed(
+        name, kind, Optional.empty(), Optional.of(1), Optional.of(replicas), initial, required);
+  }
+
+  /** A table's source, quarantine and view topics. */
+  static List<TopicNeed> of(Table table, List<View> views, Snapshot cluster) {
+    Optional<Snapshot.Topic> source = cluster.topic(table.topic());
+    Map<String, String> sourceConfig = source.map(Snapshot.Topic::config).orElse(Map.of());
+    Table.TopicSettings settings = table.viewTopics();
+    Optional<String> follows = Optional.of(table.topic());
+    Optional<Integer> partitions = source.map(Snapshot.Topic::partitions).or(settings::partitions);
+    Optional<Short> replicas = source.map(Snapshot.Topic::replicas);
+    Map<String, String> inherited = new HashMap<>(sourceConfig);
+    inherited.keySet().retainAll(INHERITED);
+    Map<String, String> required = passThrough(cluster.before36());
+    required.put(
+        TopicConfig.MAX_MESSAGE_BYTES_CONFIG, String.valueOf(messageBytes(table, cluster)));
+
+    List<TopicNeed> needs = new ArrayList<>();
+    needs.add(
+        new TopicNeed(
+            table.topic(),
+            TopicNeed.Kind.SOURCE,
+            Optional.empty(),
+            partitions,
+            replicas,
+            Map.of(),
+            Map.of()));
+    needs.add(
+        new TopicNeed(
+            table.quarantineTopic(),
+            TopicNeed.Kind.QUARANTINE,
+            follows,
+            partitions,
+            replicas,
+            Map.copyOf(inherited),
+            Map.copyOf(required)));
+
+    settings.config().forEach(required::putIfAbsent);
+    if ("compact".equals(sourceConfig.get(TopicConfig.CLEANUP_POLICY_CONFIG))) {
+      // Such a source ignores its retention settings, and keeps rows for good.
+      required.putIfAbsent(TopicConfig.RETENTION_MS_CONFIG, "-1");
+      required.putIfAbsent(TopicConfig.RETENTION_BYTES_CONFIG, "-1");
+    }
+    if (settings.replicationFactor().isPresent()) {
+      inherited.remove(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG);
+    }
+    for (View view : views) {
+      needs.add(
+          new TopicNeed(
+              view.topic(),
+              TopicNeed.Kind.VIEW,
+              follows,
+              settings.partitions().or(() -> partitions),
+              settings.replicationFactor().map(Integer::shortValue).or(() -> replicas),
+              inherited,
+              required));
+    }
+    return needs;
+  }
+
+  /** The limit on a batch that a table's view and quarantine topics need. */
+  static int messageBytes(Table table, Snapshot cluster) {
+    long asked =
+        Optional.ofNullable(table.viewTopics().config().get(TopicConfig.MAX_MESSAGE_BYTES_CONFIG))
+            .map(Long::parseLong)
+            .orElseGet(
+                () ->
+                    cluster.topic(table.topic()).map(TopicNeeds::messageBytes).orElse(0L)
+                        + HEADROOM);
+    return (int)
+        Math.max(
+            DEFAULT_MESSAGE_BYTES + HEADROOM, Math.min(asked, StreamsSettings.MAX_REQUEST_BYTES));
+  }
+
+  static long messageBytes(Snapshot.Topic topic) {
+    return Long.parseLong(
+        topic
+            .config()
+            .getOrDefault(
+                TopicConfig.MAX_MESSAGE_BYTES_CONFIG, String.valueOf(DEFAULT_MESSAGE_BYTES)));
+  }
+
+  /**
+   * A source's timestamps must pass through as they are, and view records have no key to compact
+   * by.
+   */
+  private static Map<String, String> passThrough(boolean before36) {
+    Map<String, String> config = new HashMap<>();
+    config.put(TopicConfig.CLEANUP_POLICY_CONFIG, "delete");
+    config.put(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "CreateTime");
+    if (before36) {
+      config.put("message.timestamp.difference.max.ms", UNLIMITED);
+    } else {
+      config.put(TopicConfig.MESSAGE_TIMESTAMP_BEFORE_MAX_MS_CONFIG, UNLIMITED);
+      config.put(TopicConfig.MESSAGE_TIMESTAMP_AFTER_MAX_MS_CONFIG, UNLIMITED);
+    }
+    return config;
+  }
+}

@@ -1,0 +1,193 @@
+package io.sluice.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ServiceOffsets;
+import io.sluice.history.PolicyLog;
+import io.sluice.policy.Account;
+import io.sluice.policy.Table;
+import io.sluice.store.PolicyRecords;
+import io.sluice.store.Version;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.ToIntFunction;
+import org.apache.kafka.common.TopicPartition;
+
+/** Whether to publish a version, and what it tells the service beside the policy. */
+final class VersionPlan {
+  /**
+   * Of a topic's limit, this much is left for batch framing and for compression that does not pay.
+   */
+  private static final int FRAMING = 64 << 10;
+
+  private final Catalog catalog;
+  private final Snapshot cluster;
+  private final PolicyLog log;
+  private final Optional<Catalog> before;
+  private final String pinnedBefore;
+  private final String hashKeyId;
+
+  VersionPlan(Catalog catalog, Snapshot cluster, Wishes wishes) {
+    this.catalog = catalog;
+    this.cluster = cluster;
+    log = cluster.log();
+    before = log.head().flatMap(head -> log.tryLoad(head.number()));
+    pinnedBefore = log.versions().findFirst().map(Version::hashKeyId).orElse("");
+    hashKeyId = wishes.hashKeyId().orElse(pinnedBefore);
+  }
+
+  void addTo(Plan plan, ToIntFunction<Table> maxMessageBytes) {
+    Map<String, Version.Source> sources = new TreeMap<>();
+    for (Table table : catalog.policy().tables().values()) {
+      Version.Source source = source(table, maxMessageBytes.applyAsInt(table));
+      sources.put(table.topic(), source);
+      warnOfItsPast(table, source, plan.warnings());
+    }
+    if (!isInForce(sources)) {
+      plan.steps().add(new Step.Publish(log.nextNumber(), sources, hashKeyId));
+    }
+    log.sinceLastApplied().stream()
+        .flatMap(number -> log.version(number).stream())
+        .flatMap(version -> version.sources().keySet().stream())
+        .distinct()
+        .filter(source -> !sources.containsKey(source))
+        .forEach(source -> plan.steps().add(new Step.NoteStop(source)));
+    warnOfTheHashKey(plan.warnings());
+    before.ifPresent(old -> warnOfMoves(old, plan.warnings()));
+  }
+
+  private Version.Source source(Table table, int messageBytes) {
+    Optional<Snapshot.Topic> topic = cluster.topic(table.topic());
+    int partitions =
+        topic.map(Snapshot.Topic::partitions).or(table.viewTopics()::partitions).orElse(1);
+    String id = topic.map(Snapshot.Topic::id).orElse("");
+    return new Version.Source(
+        messageBytes - FRAMING,
+        catalog.views(table).size()
+            * Math.min(partitions, table.viewTopics().partitions().orElse(partitions)),
+        id,
+        log.stop(table.topic())
+            .filter(stop -> topic.isPresent() && stop.topicId().equals(id))
+            .map(PolicyLog.Stop::offsets)
+            .orElse(List.of()));
+  }
+
+  private boolean isInForce(Map<String, Version.Source> sources) {
+    if (before.isEmpty()) {
+      return false;
+    }
+    Version head = log.requireHead();
+    return head.digest().equals(PolicyRecords.digest(catalog, hashKeyId))
+        && head.hashKeyId().equals(hashKeyId)
+        && head.number() + 1 == log.nextNumber()
+        && head.sources().keySet().equals(sources.keySet())
+        && sources.entrySet().stream()
+            .allMatch(
+                now -> isAlike(requireNonNull(head.sources().get(now.getKey())), now.getValue()));
+  }
+
+  /** The first release stored no ids, which alone is no reason for a new version. */
+  private static boolean isAlike(Version.Source stored, Version.Source now) {
+    return stored.equals(now)
+        || stored.equals(new Version.Source(now.maxRecordBytes(), now.outputPartitions()));
+  }
+
+  private void warnOfItsPast(Table table, Version.Source now, List<String> warnings) {
+    String topic = table.topic();
+    Version last =
+        log.versions()
+            .filter(version -> version.sources().containsKey(topic))
+            .findFirst()
+            .orElse(null);
+    if (last == null) {
+      return;
+    }
+    String idThen = requireNonNull(last.sources().get(topic)).topicId();
+    if (!idThen.isEmpty() && !idThen.equals(now.topicId())) {
+      warnings.add(
+          "the topic "
+              + topic
+              + " is not the one that version "
+              + last.number()
+              + " read; its views keep the older topic's rows, whose `sluice.source` may recur");
+    } else if (last.number() + 1 != log.nextNumber()) {
+      warnOfItsReturn(table, now.resumeAt(), warnings);
+    }
+  }
+
+  private void warnOfItsReturn(Table table, List<Long> resumeAt, List<String> warnings) {
+    boolean known = !resumeAt.isEmpty();
+    long lost = 0;
+    for (Map.Entry<TopicPartition, Cluster.Range> range : cluster.ranges().entrySet()) {
+      TopicPartition partition = range.getKey();
+      if (partition.topic().equals(table.topic())) {
+        known |= cluster.committed().containsKey(partition);
+        lost +=
+            Math.max(
+                0,
+                range.getValue().start()
+                    - ServiceOffsets.position(partition, cluster.committed(), resumeAt));
+      }
+    }
+    warnings.add(
+        "table "
+            + table.name()
+            + (known
+                ? " resumes where it stopped"
+                    + (lost == 0
+                        ? ""
+                        : ", but "
+                            + lost
+                            + " offsets of "
+                            + table.topic()
+                            + " were deleted meanwhile, and reach no view")
+                : " starts at the earliest offset, as nothing tells where it stopped; rows that its"
+                    + " views already have will repeat"));
+  }
+
+  private void warnOfTheHashKey(List<String> warnings) {
+    if (!catalog.needsHashKey()) {
+      return;
+    }
+    if (!before.map(Catalog::needsHashKey).orElse(false)) {
+      warnings.add(
+          "the policy now has a hash mask; an instance with no --hash-key-file or SLUICE_HASH_KEY"
+              + " will wait");
+    }
+    if (hashKeyId.isEmpty()) {
+      warnings.add(
+          "no hash key is pinned, so an instance with another key would write hashes that match"
+              + " nothing; pass --hash-key-file");
+    } else if (!pinnedBefore.isEmpty() && !pinnedBefore.equals(hashKeyId)) {
+      warnings.add(
+          "the hash key changes: instances with the old one will wait, and new hashes will not"
+              + " match older ones");
+    }
+  }
+
+  private void warnOfMoves(Catalog old, List<String> warnings) {
+    for (Account account : old.policy().accounts().values()) {
+      for (View from : old.subscriptions(account)) {
+        catalog
+            .view(account.name(), from.table().name())
+            .filter(to -> !to.topic().equals(from.topic()))
+            .ifPresent(
+                to ->
+                    warnings.add(
+                        "account "
+                            + account.name()
+                            + " moves from "
+                            + from.topic()
+                            + " to "
+                            + to.topic()
+                            + "; repoint its consumers, and run `sluice backfill` if it needs the"
+                            + " past"));
+      }
+    }
+  }
+}

@@ -1,0 +1,28 @@
+package io.sluice.plan;
+
+import java.util.Optional;
+
+/**
+ * What the operator asks for, beyond the policy.
+ *
+ * @param externalTopics something else creates and configures topics
+ * @param externalAcls something else grants and revokes
+ * @param servicePrincipal whose rights to keep in step with what the service needs
+ * @param hashKeyId the key to pin; empty keeps the pin as it is
+ */
+public record Wishes(
+    boolean createSources,
+    boolean purge,
+    boolean externalTopics,
+    boolean externalAcls,
+    Optional<String> servicePrincipal,
+    Optional<String> hashKeyId) {
+
+  public static final Wishes NONE =
+      new Wishes(false, false, false, false, Optional.empty(), Optional.empty());
+
+  /** Every topic and ACL that is missing, even a source. */
+  public static Wishes everything(Optional<String> servicePrincipal) {
+    return new Wishes(true, false, false, false, servicePrincipal, Optional.empty());
+  }
+}
