@@ -10,8 +10,10 @@ import io.sluice.print.Grid;
 import io.sluice.view.Catalog;
 import io.sluice.yaml.Problem;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -28,6 +30,27 @@ final class ApplyOptions {
       description = "Where a topic gets a new reader, first delete what wider views wrote to it.")
   boolean purge;
 
+  @Mixin ServicePrincipalOption service;
+
+  @Option(
+      names = "--external-topics",
+      description = "Create and configure no topic, and refuse while one is missing. See `plan`.")
+  boolean externalTopics;
+
+  @Option(
+      names = "--external-acls",
+      description =
+          "Change no ACL, and refuse while one opens more than the policy gives. See `plan`.")
+  boolean externalAcls;
+
+  @Option(
+      names = "--hash-key-file",
+      paramLabel = "FILE",
+      description =
+          "Pin this key's id, so that an instance with another key waits. Later versions keep the"
+              + " pin.")
+  @Nullable Path hashKey;
+
   @Option(
       names = "--author",
       paramLabel = "NAME",
@@ -37,12 +60,18 @@ final class ApplyOptions {
   @Mixin ClusterOptions cluster;
 
   int apply(Cluster connected, Catalog catalog, Terminal terminal) throws IOException {
-    Apply.Options options =
-        new Apply.Options(
-            dryRun,
-            author,
-            cluster.registry(terminal),
-            new Wishes(createSources, purge, false, false, Optional.empty(), Optional.empty()));
+    if (createSources && externalTopics) {
+      throw new WrongCall(
+          "--external-topics creates no topic, so it cannot go with --create-sources");
+    }
+    // Not from the environment, where a key for trying policies out could stop every instance.
+    Optional<String> keyId =
+        hashKey == null
+            ? Optional.empty()
+            : Optional.of(HashKeyOption.read(hashKey, terminal).id());
+    Wishes wishes =
+        new Wishes(createSources, purge, externalTopics, externalAcls, service.principal(), keyId);
+    Apply.Options options = new Apply.Options(dryRun, author, cluster.registry(terminal), wishes);
     Optional<Apply.Result> result =
         Apply.run(connected, catalog, options, plan -> print(plan, terminal), terminal::say);
     result.ifPresentOrElse(

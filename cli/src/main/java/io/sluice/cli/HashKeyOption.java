@@ -26,21 +26,28 @@ final class HashKeyOption {
               + " itself in SLUICE_HASH_KEY.")
   @Nullable Path file;
 
-  /** A line end that closes the file is no part of the key. */
   @Nullable HashKey read(Terminal terminal) throws IOException {
     Optional<String> path = terminal.setting(file, "SLUICE_HASH_KEY_FILE");
-    Optional<byte[]> secret =
-        terminal.setting(null, "SLUICE_HASH_KEY").map(text -> text.getBytes(UTF_8));
-    if (path.isPresent()) {
-      try (InputStream in = terminal.open(Path.of(path.get()))) {
-        secret =
-            Optional.of(
-                new String(in.readNBytes(MAX_BYTES), ISO_8859_1)
-                    .replaceFirst("\r?\n\\z", "")
-                    .getBytes(ISO_8859_1));
-      }
+    return path.isPresent()
+        ? read(Path.of(path.get()), terminal)
+        : terminal
+            .setting(null, "SLUICE_HASH_KEY")
+            .map(text -> keyOf(text.getBytes(UTF_8)))
+            .orElse(null);
+  }
+
+  /** A line end that closes the file is no part of the key. */
+  static HashKey read(Path file, Terminal terminal) throws IOException {
+    try (InputStream in = terminal.open(file)) {
+      return keyOf(
+          new String(in.readNBytes(MAX_BYTES), ISO_8859_1)
+              .replaceFirst("\r?\n\\z", "")
+              .getBytes(ISO_8859_1));
     }
-    return secret.map(bytes -> WrongCall.unlessValid(() -> new HashKey(bytes))).orElse(null);
+  }
+
+  private static HashKey keyOf(byte[] secret) {
+    return WrongCall.unlessValid(() -> new HashKey(secret));
   }
 
   @Nullable HashKey readFor(List<View> views, Terminal terminal) throws IOException {

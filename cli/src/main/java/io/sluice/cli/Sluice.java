@@ -42,6 +42,7 @@ import picocli.CommandLine.Option;
       TestCommand.class,
       DiffCommand.class,
       DevCommand.class,
+      PlanCommand.class,
       ApplyCommand.class,
       RunCommand.class,
       SubscribeCommand.class,

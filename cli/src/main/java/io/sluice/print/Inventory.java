@@ -1,0 +1,93 @@
+package io.sluice.print;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import io.sluice.plan.Plan;
+import io.sluice.plan.Step;
+import io.sluice.plan.TopicNeed;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.kafka.common.acl.AclBinding;
+import org.jspecify.annotations.Nullable;
+
+/** The topics and ACLs that a plan makes. The field names are those of {@code plan --json}. */
+public record Inventory(List<Topic> topics, List<Acl> acls) {
+
+  /**
+   * One topic. What is null is left out, and follows the source or is the owner's choice.
+   *
+   * @param source the topic whose partitions, replication and retention it should otherwise have
+   */
+  @JsonInclude(JsonInclude.Include.NON_NULL)
+  public record Topic(
+      String name,
+      String kind,
+      @Nullable String source,
+      @Nullable Integer partitions,
+      @Nullable Short replicationFactor,
+      Map<String, String> config) {}
+
+  /** One ACL, which allows its operation from any host. */
+  public record Acl(
+      String principal,
+      String resourceType,
+      String resourceName,
+      String patternType,
+      String operation) {}
+
+  public static Inventory of(Plan plan) {
+    return new Inventory(
+        plan.steps(Step.Create.class).stream().map(step -> topic(step.need())).toList(),
+        plan.steps(Step.OnAcl.class).stream().map(step -> acl(step.acl())).toList());
+  }
+
+  public String text() {
+    Grid topicGrid = new Grid("TOPIC", "KIND", "PARTITIONS", "SETTINGS");
+    for (Topic topic : topics) {
+      List<String> settings = new ArrayList<>();
+      Optional.ofNullable(topic.replicationFactor())
+          .ifPresent(count -> settings.add("replication.factor=" + count));
+      topic.config().forEach((name, value) -> settings.add(name + "=" + value));
+      topicGrid.add(
+          topic.name(),
+          topic.kind(),
+          topic.partitions() != null
+              ? topic.partitions()
+              : topic.source() != null ? "as " + topic.source() : "any",
+          String.join(" ", settings));
+    }
+    Grid aclGrid = new Grid("PRINCIPAL", "OPERATION", "RESOURCE", "PATTERN", "NAME");
+    acls.forEach(
+        acl ->
+            aclGrid.add(
+                acl.principal(),
+                acl.operation(),
+                acl.resourceType(),
+                acl.patternType(),
+                acl.resourceName()));
+    return topicGrid + "\n" + aclGrid;
+  }
+
+  private static Topic topic(TopicNeed need) {
+    boolean followsSource =
+        need.kind() == TopicNeed.Kind.SOURCE || need.kind() == TopicNeed.Kind.QUARANTINE;
+    return new Topic(
+        need.name(),
+        need.kind().name().toLowerCase(Locale.ROOT),
+        need.source().orElse(null),
+        need.partitions().filter(unused -> !followsSource).orElse(null),
+        need.replicas().filter(unused -> need.kind() == TopicNeed.Kind.VIEW).orElse(null),
+        need.config());
+  }
+
+  private static Acl acl(AclBinding acl) {
+    return new Acl(
+        acl.entry().principal(),
+        acl.pattern().resourceType().name(),
+        acl.pattern().name(),
+        acl.pattern().patternType().name(),
+        acl.entry().operation().name());
+  }
+}
