@@ -40,8 +40,12 @@ public class LeanProducer extends KafkaProducer<byte[], byte[]> {
         record,
         (metadata, error) -> {
           if (error != null) {
+            failed(record.topic(), error);
             callback.onCompletion(metadata, error);
           }
         });
   }
+
+  /** Hears of each record that was not written, on the producer's own thread. */
+  protected void failed(String topic, Exception error) {}
 }

@@ -1,6 +1,7 @@
 package io.sluice.service;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -17,6 +18,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.apache.kafka.common.KafkaException;
@@ -46,7 +48,7 @@ public final class Service {
   private final Resources resources;
   private final Lease lease;
   private final OpenWork work = new OpenWork();
-  private final Clients clients = new Clients(work);
+  private final Writers writers;
   private final LeasedGate gate;
 
   private volatile boolean stopping;
@@ -74,6 +76,7 @@ public final class Service {
     this.log = log;
     registry = given.registry() == null ? null : new WatchedRegistry(given.registry());
     resources = new Resources(given.hashKey(), registry);
+    writers = new Writers(cluster.admin(), work);
     lease = new Lease(cluster, leaseLength, given.hashKeyId());
     gate = new LeasedGate(lease, work, cluster.deployment(), resources);
     Gauge.builder("sluice.ready", () -> notReady().isEmpty() ? 1 : 0).register(meters);
@@ -103,8 +106,8 @@ public final class Service {
             new Lease.Activity(
                 notReady().isEmpty() ? "running" : "waiting",
                 notReady().orElse(""),
-                work.oldest(),
-                clients.transactionalIds()));
+                writers.oldestOpen(),
+                writers.transactionalIds()));
     try {
       while (!stopping) {
         try {
@@ -142,6 +145,7 @@ public final class Service {
       throw new KafkaException(failure.get());
     }
     lease.checkNotDenied();
+    Future<?> unused = writers.fence();
     Lease.Grant grant = lease.grant();
     if (grant == null || !grant.isLive()) {
       // The gate already holds every row back, and gives up by itself if this lasts.
@@ -155,7 +159,7 @@ public final class Service {
       Optional.ofNullable(registry).ifPresent(WatchedRegistry::forget);
     }
     gate.loaded(version).ifPresent(this::checkTopics);
-    if (session != null && !session.shape.equals(Session.Shape.of(version))) {
+    if (session != null && !session.shape.equals(shapeOf(version))) {
       stopSession();
     }
     if (version.sources().isEmpty()) {
@@ -180,16 +184,25 @@ public final class Service {
 
   private Session startSession(Version version) {
     Optional.ofNullable(registry).ifPresent(WatchedRegistry::retry);
-    Session.Shape shape = Session.Shape.of(version);
+    Session.Shape shape = shapeOf(version);
     Session started =
         new Session(
             shape,
-            SluiceTopology.build(cluster.deployment(), shape.sources(), gate, resources, meters),
+            SluiceTopology.build(
+                cluster.deployment(), shape.sources().keySet(), gate, resources, meters),
             settings.resolve(cluster, shape.batchBytes()),
-            clients);
+            writers,
+            new Clients(writers, new SourceGuard(cluster.admin(), shape.sources())));
     session = started;
     expectLoad();
     return started;
+  }
+
+  private static Session.Shape shapeOf(Version version) {
+    return new Session.Shape(
+        version.sources().keySet().stream()
+            .collect(toMap(topic -> topic, topic -> new Session.Source("", List.of()))),
+        StreamsSettings.batchBytes(version));
   }
 
   private void expectLoad() {

@@ -1,12 +1,12 @@
 package io.sluice.service;
 
-import io.sluice.store.Version;
 import io.sluice.stream.Paused;
 import io.sluice.stream.SluiceTopology;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StoreQueryParameters;
@@ -21,20 +21,19 @@ final class Session {
   private static final Duration CLEAN_STOP = Duration.ofSeconds(8);
 
   /** What Streams fixes when it starts. A policy that needs another shape needs a new session. */
-  record Shape(Set<String> sources, int batchBytes) {
-    static Shape of(Version version) {
-      return new Shape(version.sources().keySet(), StreamsSettings.batchBytes(version));
-    }
-  }
+  record Shape(Map<String, Source> sources, int batchBytes) {}
+
+  /** A source topic, and where each partition starts if the group has no offset for it. */
+  record Source(String topicId, List<Long> resumeAt) {}
 
   final Shape shape;
-  private final Clients clients;
+  private final Writers writers;
   private final KafkaStreams streams;
   private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
 
-  Session(Shape shape, Topology topology, Properties settings, Clients clients) {
+  Session(Shape shape, Topology topology, Properties settings, Writers writers, Clients clients) {
     this.shape = shape;
-    this.clients = clients;
+    this.writers = writers;
     streams = new KafkaStreams(topology, settings, clients);
     streams.setUncaughtExceptionHandler(
         error -> {
@@ -74,9 +73,9 @@ final class Session {
   /** Commits if it can, and aborts if not. Either way, nothing is written after this returns. */
   void stop() {
     if (!streams.close(CLEAN_STOP)) {
-      clients.abandon();
+      writers.abandon();
       streams.close(Duration.ofSeconds(2));
     }
-    clients.abandon();
+    writers.abandon();
   }
 }

@@ -1,0 +1,23 @@
+package io.sluice.service;
+
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.Metric;
+import org.apache.kafka.common.MetricName;
+
+/** Tells from a client's metrics whether a broker has held it back in the last minute or so. */
+final class Throttle {
+  private final List<? extends Metric> times;
+
+  Throttle(Map<MetricName, ? extends Metric> metrics) {
+    times =
+        metrics.values().stream()
+            .filter(metric -> metric.metricName().name().endsWith("-throttle-time-max"))
+            .toList();
+  }
+
+  boolean isOn() {
+    return times.stream()
+        .anyMatch(time -> time.metricValue() instanceof Double millis && millis > 0);
+  }
+}
