@@ -96,7 +96,9 @@ public final class Backfill {
     try (Lease lease = new Lease(cluster, LEASE, resources.hashKeyId());
         KafkaProducer<byte[], byte[]> producer = cluster.newProducer(settings)) {
       // It counts as an instance, so that an apply waits for it as for any other writer.
-      lease.start(() -> new Lease.Activity("backfilling", "", version.number(), List.copyOf(ids)));
+      lease.start(
+          () ->
+              new Lease.Activity("backfilling", "", Map.of(), version.number(), List.copyOf(ids)));
       lease.awaitGrant();
       List<Heartbeat> writers = Enforcement.await(cluster, version.number(), unused -> {});
       if (view.needsHashKey() && Heartbeat.hashDifferently(writers)) {

@@ -41,9 +41,9 @@ public record Batch(long end, List<Headers> headers) {
         "the record at offset " + offset + " of " + partition,
         () ->
             Optional.ofNullable(cluster.describe(List.of(partition.topic())).get(partition.topic()))
-                .map(topic -> topic.partitions().get(partition.partition()).leader())
-                .filter(leader -> !leader.isEmpty())
-                .flatMap(leader -> brokers.ask(leader, request, FetchResponse.class))
+                .map(topic -> topic.partitions().get(partition.partition()))
+                .filter(Cluster::hasLeader)
+                .flatMap(led -> brokers.ask(led.leader(), request, FetchResponse.class))
                 .stream()
                 .flatMap(answer -> answer.data().responses().stream())
                 .flatMap(topic -> topic.partitions().stream())

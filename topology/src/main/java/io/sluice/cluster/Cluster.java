@@ -1,6 +1,7 @@
 package io.sluice.cluster;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import io.sluice.view.Deployment;
 import java.time.Duration;
@@ -16,13 +17,13 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.CommonClientConfigs;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
+import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -30,6 +31,7 @@ import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
@@ -181,6 +183,10 @@ public final class Cluster implements AutoCloseable {
     return found;
   }
 
+  public static boolean hasLeader(TopicPartitionInfo partition) {
+    return partition.leader() != null && !partition.leader().isEmpty();
+  }
+
   /** What tells a topic from a later one of the same name. Empty if the brokers give no ids. */
   public static String idOf(TopicDescription topic) {
     return topic.topicId().equals(Uuid.ZERO_UUID) ? "" : topic.topicId().toString();
@@ -247,21 +253,20 @@ public final class Cluster implements AutoCloseable {
     return offsets(partitions, which, IsolationLevel.READ_UNCOMMITTED);
   }
 
-  private Map<TopicPartition, Long> offsets(
+  public Map<TopicPartition, Long> offsets(
       Collection<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
-    Map<TopicPartition, Long> offsets = new HashMap<>();
-    despiteLag(
-            () ->
-                await(
-                    admin
-                        .listOffsets(
-                            partitions.stream()
-                                .collect(
-                                    Collectors.toMap(partition -> partition, partition -> which)),
-                            new ListOffsetsOptions(isolation))
-                        .all()))
-        .forEach((partition, found) -> offsets.put(partition, found.offset()));
-    return offsets;
+    Map<TopicPartition, OffsetSpec> asked =
+        partitions.stream().collect(toMap(partition -> partition, partition -> which));
+    return despiteLag(
+        () -> {
+          ListOffsetsResult answers = admin.listOffsets(asked, new ListOffsetsOptions(isolation));
+          Map<TopicPartition, Long> offsets = new HashMap<>();
+          for (TopicPartition partition : partitions) {
+            Right right = Right.onTopic(AclOperation.DESCRIBE, partition.topic());
+            offsets.put(partition, await(right, answers.partitionResult(partition)).offset());
+          }
+          return offsets;
+        });
   }
 
   /** Waits for the result of a request that needs a right. */

@@ -11,6 +11,12 @@ import org.apache.kafka.common.errors.AuthorizationException;
 public final class ClusterError extends RuntimeException {
   private static final long serialVersionUID = 1;
 
+  private static final String NO_NATIVE_CODE =
+      "a library cannot be loaded. Those for zstd and snappy unpack themselves into "
+          + System.getProperty("java.io.tmpdir")
+          + ", which must be writable and allow programs; SLUICE_OPTS=-Djava.io.tmpdir=FOLDER names"
+          + " another";
+
   public ClusterError(String message) {
     super(message);
   }
@@ -41,6 +47,7 @@ public final class ClusterError extends RuntimeException {
             .orElseThrow();
     return find(error, ClusterError.class)
         .map(Throwable::getMessage)
+        .or(() -> find(error, LinkageError.class).map(unused -> NO_NATIVE_CODE))
         .or(
             () ->
                 find(error, AuthenticationException.class)

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -33,7 +34,8 @@ public final class TopicReader implements AutoCloseable {
     settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
     // A fetch left waiting at the end of one range holds up the first fetch of the next.
     settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 20);
-    settings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 5000);
+    // A poll holds its records unpacked, and each may be a thousand times its size on the wire.
+    settings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 16);
     consumer =
         new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
   }
@@ -44,8 +46,31 @@ public final class TopicReader implements AutoCloseable {
       long start,
       long end,
       Consumer<ConsumerRecord<byte[], byte[]>> action) {
+    readWhile(
+        partition,
+        start,
+        end,
+        PATIENCE,
+        record -> {
+          action.accept(record);
+          return true;
+        });
+  }
+
+  /** Whether the range has more than markers and aborted records. It does not wait long. */
+  public boolean hasRecords(TopicPartition partition, long start, long end) {
+    return !readWhile(partition, start, end, Duration.ofSeconds(3), record -> false);
+  }
+
+  /** Tells whether it came to the end. */
+  private boolean readWhile(
+      TopicPartition partition,
+      long start,
+      long end,
+      Duration patience,
+      Predicate<ConsumerRecord<byte[], byte[]>> action) {
     if (start >= end) {
-      return;
+      return true;
     }
     Right right = Right.onTopic(AclOperation.READ, partition.topic());
     consumer.assign(List.of(partition));
@@ -55,15 +80,15 @@ public final class TopicReader implements AutoCloseable {
     while (position < end) {
       for (ConsumerRecord<byte[], byte[]> record :
           cluster.using(right, () -> consumer.poll(Duration.ofMillis(50)))) {
-        if (record.offset() >= start && record.offset() < end) {
-          action.accept(record);
+        if (record.offset() >= start && record.offset() < end && !action.test(record)) {
+          return false;
         }
       }
       long reached = consumer.position(partition);
       if (reached > position) {
         position = reached;
         progressAt = System.nanoTime();
-      } else if (System.nanoTime() - progressAt > PATIENCE.toNanos()) {
+      } else if (System.nanoTime() - progressAt > patience.toNanos()) {
         throw new ClusterError(
             "cannot read "
                 + partition
@@ -72,6 +97,7 @@ public final class TopicReader implements AutoCloseable {
                 + ": its broker is down, or a transaction there is still open");
       }
     }
+    return true;
   }
 
   @Override

@@ -1,16 +1,19 @@
 package io.sluice.lease;
 
+import io.sluice.cluster.Stored;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What a process that writes to views says of itself, once a second.
  *
  * @param state running, waiting, backfilling or stopped
- * @param reason why it waits, or empty
+ * @param reason why it or any of its tables waits or is slow, or empty
  * @param version it starts no row under a version before this one
  * @param settled every row that it judged under a version before this one is committed or aborted
  * @param hashKeyId tells whether two writers hash alike; empty with no key
  * @param transactionalIds its producers, for fencing them if it falls silent
+ * @param waiting by table, why that one waits for a reason of its own
  */
 public record Heartbeat(
     String instance,
@@ -20,7 +23,10 @@ public record Heartbeat(
     long settled,
     long leaseMillis,
     String hashKeyId,
-    List<String> transactionalIds) {
+    List<String> transactionalIds,
+    @Stored.Added Map<String, String> waiting) {
+  public static final String RUNNING = "running";
+  public static final String WAITING = "waiting";
   public static final String STOPPED = "stopped";
 
   public static final String KEY_PREFIX = "instance/";

@@ -53,7 +53,11 @@ public final class Lease implements AutoCloseable {
    *     Long#MAX_VALUE}
    */
   public record Activity(
-      String state, String reason, long oldestOpen, List<String> transactionalIds) {}
+      String state,
+      String reason,
+      Map<String, String> waiting,
+      long oldestOpen,
+      List<String> transactionalIds) {}
 
   private final Cluster cluster;
   private final Duration length;
@@ -67,7 +71,7 @@ public final class Lease implements AutoCloseable {
   private final KafkaProducer<byte[], byte[]> producer;
   private final Thread thread = new Thread(this::run, "sluice-lease");
   private volatile Supplier<Activity> activity =
-      () -> new Activity("waiting", "starting", Long.MAX_VALUE, List.of());
+      () -> new Activity(Heartbeat.WAITING, "starting", Map.of(), Long.MAX_VALUE, List.of());
 
   private volatile @Nullable Grant grant;
   private volatile String doubt = "the policy has not been confirmed yet";
@@ -138,7 +142,8 @@ public final class Lease implements AutoCloseable {
                 newestSeen,
                 length.toMillis(),
                 hashKeyId,
-                activity.get().transactionalIds()))
+                activity.get().transactionalIds(),
+                Map.of()))
             .get(2, TimeUnit.SECONDS);
       }
     } catch (InterruptedException e) {
@@ -220,7 +225,8 @@ public final class Lease implements AutoCloseable {
             Math.min(newestSeen, now.oldestOpen()),
             length.toMillis(),
             hashKeyId,
-            now.transactionalIds());
+            now.transactionalIds(),
+            now.waiting());
     long sentAt = System.nanoTime();
     if (!beat.equals(lastBeat) || sentAt - lastBeatAt > BEAT_NANOS) {
       cluster.await(

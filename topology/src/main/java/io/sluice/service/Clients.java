@@ -1,12 +1,17 @@
 package io.sluice.service;
 
-import java.time.Duration;
+import static java.util.stream.Collectors.toSet;
+
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.streams.KafkaClientSupplier;
 
@@ -14,10 +19,28 @@ import org.apache.kafka.streams.KafkaClientSupplier;
 final class Clients implements KafkaClientSupplier {
   private final Writers writers;
   private final SourceGuard guard;
+  private final Function<Map<String, Object>, SourceConsumer> newConsumer;
+  private final List<SourceConsumer> consumers = new CopyOnWriteArrayList<>();
 
-  Clients(Writers writers, SourceGuard guard) {
+  Clients(
+      Writers writers,
+      SourceGuard guard,
+      Function<Map<String, Object>, SourceConsumer> newConsumer) {
     this.writers = writers;
     this.guard = guard;
+    this.newConsumer = newConsumer;
+  }
+
+  Set<TopicPartition> assigned() {
+    return consumers.stream().flatMap(consumer -> consumer.assigned().stream()).collect(toSet());
+  }
+
+  boolean isThrottled() {
+    return writers.isThrottled() || consumers.stream().anyMatch(SourceConsumer::isThrottled);
+  }
+
+  void abandon() {
+    writers.abandon();
   }
 
   @Override
@@ -32,18 +55,9 @@ final class Clients implements KafkaClientSupplier {
 
   @Override
   public Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
-    return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
-      /**
-       * Streams would stay in the group to keep its state, and there is none; leaving frees the
-       * partitions at once.
-       */
-      @Override
-      public void close(CloseOptions options) {
-        super.close(
-            CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
-                .withTimeout(Duration.ofSeconds(3)));
-      }
-    };
+    SourceConsumer consumer = newConsumer.apply(config);
+    consumers.add(consumer);
+    return consumer;
   }
 
   @Override

@@ -1,67 +1,55 @@
 package io.sluice.service;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toMap;
-
-import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.engine.Resources;
 import io.sluice.lease.Lease;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.stream.ActivePolicy;
 import io.sluice.stream.Paused;
 import io.sluice.stream.SluiceTopology;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.List;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.config.ConfigException;
-import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps Streams running while there is a confirmed policy and all that it needs. Whenever something
- * is missing, it stops Streams, says why, and waits; exactly-once then resumes where it left off.
+ * Keeps Streams running while there is a confirmed policy, for the tables that have all they need.
+ * When something goes missing, it stops Streams, says why, and starts it again without what must
+ * wait. Exactly-once then resumes where it left off.
  */
 public final class Service {
   private static final Duration TICK = Duration.ofMillis(100);
   private static final Duration RETRY = Duration.ofSeconds(1);
-  private static final long TOPIC_CHECK_NANOS = TimeUnit.SECONDS.toNanos(2);
+  private static final Duration CLEAN_STOP = Duration.ofSeconds(8);
 
-  /** This many failures of no known passing kind, each soon after the last, end the service. */
-  private static final int MAX_FAILURES = 5;
-
-  private static final long FAILURES_FORGOTTEN_NANOS = TimeUnit.MINUTES.toNanos(2);
+  /** For a session that may hang on a table's fault, while the other tables wait for it. */
+  private static final Duration QUICK_STOP = Duration.ofSeconds(1);
 
   private final Cluster cluster;
   private final StreamsSettings settings;
   private final MeterRegistry meters;
-  private final Consumer<String> log;
   private final @Nullable WatchedRegistry registry;
   private final Resources resources;
   private final Lease lease;
-  private final OpenWork work = new OpenWork();
   private final Writers writers;
   private final LeasedGate gate;
-
+  private final Holds holds;
+  private final LagMeter lag;
+  private final Health health;
+  private final Failures failures;
   private volatile boolean stopping;
-  private volatile String waitingFor = "starting";
-  private volatile @Nullable Version enforced;
-
   private @Nullable Session session;
-  private @Nullable Version seen;
+
   private long loadDeadline;
-  private long topicsCheckedAt;
-  private int failures;
-  private long failedAt;
-  private String lastLogged = "";
 
   public Service(
       Cluster cluster,
@@ -73,43 +61,26 @@ public final class Service {
     this.cluster = cluster;
     this.settings = settings;
     this.meters = meters;
-    this.log = log;
     registry = given.registry() == null ? null : new WatchedRegistry(given.registry());
     resources = new Resources(given.hashKey(), registry);
-    writers = new Writers(cluster.admin(), work);
+    OpenWork work = new OpenWork();
     lease = new Lease(cluster, leaseLength, given.hashKeyId());
+    writers = new Writers(cluster.admin(), work);
     gate = new LeasedGate(lease, work, cluster.deployment(), resources);
-    Gauge.builder("sluice.ready", () -> notReady().isEmpty() ? 1 : 0).register(meters);
-    Gauge.builder(
-            "sluice.policy.version",
-            () -> Optional.ofNullable(enforced).map(Version::number).orElse(0L))
-        .register(meters);
-    Gauge.builder(
-            "sluice.policy.age",
-            () ->
-                Optional.ofNullable(enforced)
-                    .map(
-                        version ->
-                            Duration.between(Instant.parse(version.time()), Instant.now())
-                                .toSeconds())
-                    .orElse(0L))
-        .baseUnit("seconds")
-        .register(meters);
+    holds = new Holds(cluster);
+    lag = new LagMeter(cluster);
+    health = new Health(lease, lag, meters, log);
+    failures = new Failures(cluster);
   }
 
   /**
    * Runs until {@link #stop}, or throws {@link ClusterError} on a failure that waiting cannot mend.
    */
   public void run() {
-    lease.start(
-        () ->
-            new Lease.Activity(
-                notReady().isEmpty() ? "running" : "waiting",
-                notReady().orElse(""),
-                writers.oldestOpen(),
-                writers.transactionalIds()));
+    lease.start(() -> health.activity(writers));
     try {
       while (!stopping) {
+        lease.checkNotDenied();
         try {
           supervise();
           Cluster.pause(TICK);
@@ -118,8 +89,10 @@ public final class Service {
         }
       }
     } finally {
-      waitingFor = "stopping";
-      stopSession();
+      health.pass("stopping");
+      stopSession(CLEAN_STOP);
+      writers.awaitFence();
+      lag.close();
       lease.close();
     }
   }
@@ -128,15 +101,9 @@ public final class Service {
     stopping = true;
   }
 
-  /** Why rows are not flowing, if they are not. */
+  /** Why some rows are not flowing, if they are not. */
   public Optional<String> notReady() {
-    Lease.Grant grant = lease.grant();
-    String reason = waitingFor;
-    return reason.isEmpty()
-        ? (grant != null && grant.isLive()
-            ? Optional.empty()
-            : Optional.of("the policy is not confirmed"))
-        : Optional.of(reason);
+    return health.notReady();
   }
 
   private void supervise() {
@@ -144,128 +111,107 @@ public final class Service {
     if (failure.isPresent()) {
       throw new KafkaException(failure.get());
     }
-    lease.checkNotDenied();
-    Future<?> unused = writers.fence();
+    writers.fence();
     Lease.Grant grant = lease.grant();
     if (grant == null || !grant.isLive()) {
       // The gate already holds every row back, and gives up by itself if this lasts.
-      report(lease.doubt());
+      health.waitFor(lease.doubt());
       return;
     }
-    Version version = grant.version();
-    if (!version.equals(seen)) {
-      seen = version;
-      expectLoad();
-      Optional.ofNullable(registry).ifPresent(WatchedRegistry::forget);
+    ActivePolicy policy = load(grant.version());
+    if (policy != null) {
+      loadDeadline = 0;
+
+      health.enforce(policy);
+      enforce(policy);
     }
-    gate.loaded(version).ifPresent(this::checkTopics);
-    if (session != null && !session.shape.equals(shapeOf(version))) {
-      stopSession();
+  }
+
+  /** Null while the policy table may still be catching up. */
+  private @Nullable ActivePolicy load(Version version) {
+    // Before Streams starts, its tables must be known, and so the topic is read directly.
+    Session running = session;
+    ActivePolicy policy =
+        gate.loaded(version)
+            .orElseGet(
+                () ->
+                    gate.load(
+                        version,
+                        running != null
+                            ? running::readPolicyTable
+                            : PolicyRecords.readAll(cluster)::get));
+    if (policy == null && loadDeadline == 0) {
+      loadDeadline = System.nanoTime() + LeasedGate.PATIENCE.toNanos();
+    } else if (policy == null && System.nanoTime() - loadDeadline > 0) {
+      throw new Paused(LeasedGate.lagging(version));
     }
+    return policy;
+  }
+
+  private void enforce(ActivePolicy policy) {
+    Version version = policy.version();
+    boolean moreWait = holds.update(policy);
+    Map<String, String> held = holds.reasons();
+    Session.Shape shape =
+        new Session.Shape(holds.sources(version), StreamsSettings.batchBytes(version));
+    if (moreWait || (session != null && !session.shape.equals(shape))) {
+      failures.forget();
+      stopSession(moreWait ? QUICK_STOP : CLEAN_STOP);
+    }
+    if (session == null && held.size() < version.sources().size()) {
+      session = startSession(shape);
+    }
+    Map<String, Version.Source> readable = new HashMap<>(version.sources());
+    readable.keySet().retainAll(shape.sources().keySet());
+    Set<TopicPartition> reading =
+        new HashSet<>(session == null ? Set.of() : session.clients.assigned());
+    reading.removeIf(partition -> held.containsKey(partition.topic()));
+    lag.watch(readable, reading);
     if (version.sources().isEmpty()) {
-      report("the policy has no tables");
-    } else {
-      enforce(version, session != null ? session : startSession(version));
+      health.waitFor("the policy has no tables");
+    } else if (session == null || session.isRunning()) {
+      health.run(held, session != null && session.clients.isThrottled());
+    } else if (session.isStuck()) {
+      health.waitFor("its group has been rebalancing for " + Backlog.STALL.toSeconds() + " s");
+    } else if (!session.hasRun()) {
+      health.pass("starting");
     }
   }
 
-  private void enforce(Version version, Session running) {
-    if (gate.load(version, running::readPolicyTable) == null) {
-      if (System.nanoTime() - loadDeadline > 0) {
-        throw new Paused(LeasedGate.lagging(version));
-      }
-      return;
-    }
-    enforced = version;
-    if (running.isRunning()) {
-      report("");
-    }
-  }
-
-  private Session startSession(Version version) {
-    Optional.ofNullable(registry).ifPresent(WatchedRegistry::retry);
-    Session.Shape shape = shapeOf(version);
-    Session started =
-        new Session(
-            shape,
-            SluiceTopology.build(
-                cluster.deployment(), shape.sources().keySet(), gate, resources, meters),
-            settings.resolve(cluster, shape.batchBytes()),
+  private Session startSession(Session.Shape shape) {
+    Clients clients =
+        new Clients(
             writers,
-            new Clients(writers, new SourceGuard(cluster.admin(), shape.sources())));
-    session = started;
-    expectLoad();
-    return started;
-  }
-
-  private static Session.Shape shapeOf(Version version) {
-    return new Session.Shape(
-        version.sources().keySet().stream()
-            .collect(toMap(topic -> topic, topic -> new Session.Source("", List.of()))),
-        StreamsSettings.batchBytes(version));
-  }
-
-  private void expectLoad() {
-    loadDeadline = System.nanoTime() + LeasedGate.PATIENCE.toNanos();
-  }
-
-  private void checkTopics(ActivePolicy policy) {
-    if (session == null || System.nanoTime() - topicsCheckedAt > TOPIC_CHECK_NANOS) {
-      List<String> faults = TopicCheck.faults(cluster, policy.catalog());
-      topicsCheckedAt = System.nanoTime();
-      // One broker can lag behind an apply that has just created the topic.
-      if (!faults.isEmpty()) {
-        Cluster.pause(RETRY);
-        TopicCheck.faults(cluster, policy.catalog()).stream()
-            .findFirst()
-            .ifPresent(
-                fault -> {
-                  throw new Paused(fault);
-                });
-      }
-    }
+            new SourceGuard(cluster.admin(), shape.sources()),
+            config ->
+                new SourceConsumer(
+                    config, shape.sources(), () -> holds.reasons().keySet(), health::skipped));
+    return new Session(
+        shape,
+        SluiceTopology.build(
+            cluster.deployment(), shape.sources().keySet(), gate, resources, meters),
+        settings.resolve(cluster, shape.batchBytes()),
+        clients);
   }
 
   private void recover(RuntimeException error) {
-    Optional<Throwable> wait =
-        ClusterError.find(error, Paused.class)
-            .or(() -> ClusterError.find(error, SchemaRegistry.Unavailable.class));
-    String cause = wait.map(Throwable::getMessage).orElseGet(() -> ClusterError.describe(error));
-    if (wait.isEmpty() && ClusterError.find(error, RetriableException.class).isEmpty()) {
-      failures = System.nanoTime() - failedAt > FAILURES_FORGOTTEN_NANOS ? 1 : failures + 1;
-      failedAt = System.nanoTime();
-      boolean hopeless =
-          ClusterError.isDenial(error)
-              || ClusterError.find(error, ConfigException.class)
-                  .or(() -> ClusterError.find(error, VirtualMachineError.class))
-                  .isPresent();
-      if (hopeless || failures >= MAX_FAILURES) {
-        throw new ClusterError(cause, error);
-      }
-    }
-    report(cause);
-    stopSession();
+    health.waitFor(failures.explain(error));
+    stopSession(QUICK_STOP);
+    loadDeadline = 0;
+    holds.doubt();
+    ClusterError.find(error, Paused.class)
+        .map(Paused.class::cast)
+        .ifPresent(paused -> holds.blame(paused, registry));
+    writers.takeRefusal().ifPresent(holds::blame);
     Cluster.pause(RETRY);
   }
 
-  private void stopSession() {
+  private void stopSession(Duration patience) {
     if (session != null) {
-      waitingFor = waitingFor.isEmpty() ? "restarting" : waitingFor;
-      session.stop();
+      health.pass("restarting");
+      session.stop(patience);
       session = null;
-    }
-  }
-
-  /** Logs each change of state once. An empty reason means that rows flow. */
-  private void report(String reason) {
-    waitingFor = reason;
-    String line =
-        reason.isEmpty()
-            ? "running under policy version " + requireNonNull(enforced).number()
-            : "waiting: " + reason;
-    if (!line.equals(lastLogged)) {
-      lastLogged = line;
-      log.accept(line);
+      writers.fence();
     }
   }
 }

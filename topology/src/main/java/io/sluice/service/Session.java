@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of Kafka Streams, from its start to its first failure or its stop. */
 final class Session {
-  private static final Duration CLEAN_STOP = Duration.ofSeconds(8);
 
   /** What Streams fixes when it starts. A policy that needs another shape needs a new session. */
   record Shape(Map<String, Source> sources, int batchBytes) {}
@@ -27,18 +26,26 @@ final class Session {
   record Source(String topicId, List<Long> resumeAt) {}
 
   final Shape shape;
-  private final Writers writers;
+  final Clients clients;
   private final KafkaStreams streams;
   private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
 
-  Session(Shape shape, Topology topology, Properties settings, Writers writers, Clients clients) {
+  private volatile long changedAt = System.nanoTime();
+  private volatile boolean hasRun;
+
+  Session(Shape shape, Topology topology, Properties settings, Clients clients) {
     this.shape = shape;
-    this.writers = writers;
+    this.clients = clients;
     streams = new KafkaStreams(topology, settings, clients);
     streams.setUncaughtExceptionHandler(
         error -> {
           failure.compareAndSet(null, error);
           return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
+    streams.setStateListener(
+        (now, before) -> {
+          changedAt = System.nanoTime();
+          hasRun = before == KafkaStreams.State.RUNNING || now == KafkaStreams.State.RUNNING;
         });
     try {
       streams.start();
@@ -58,6 +65,15 @@ final class Session {
     return streams.state() == KafkaStreams.State.RUNNING;
   }
 
+  boolean hasRun() {
+    return hasRun;
+  }
+
+  /** Whether it has been joining its group for longer than that should take. */
+  boolean isStuck() {
+    return !isRunning() && System.nanoTime() - changedAt > Backlog.STALL.toNanos();
+  }
+
   byte @Nullable [] readPolicyTable(String key) {
     try {
       return streams
@@ -70,12 +86,12 @@ final class Session {
     }
   }
 
-  /** Commits if it can, and aborts if not. Either way, nothing is written after this returns. */
-  void stop() {
-    if (!streams.close(CLEAN_STOP)) {
-      writers.abandon();
+  /** Commits if it can do so in time. If not, it leaves its transactions to be fenced. */
+  void stop(Duration patience) {
+    if (!streams.close(patience)) {
+      clients.abandon();
       streams.close(Duration.ofSeconds(2));
     }
-    writers.abandon();
+    clients.abandon();
   }
 }

@@ -108,6 +108,8 @@ public final class StreamsSettings {
     // default.
     settings.put("main.consumer.session.timeout.ms", 6_000);
     settings.put("main.consumer.heartbeat.interval.ms", 1_000);
+    // A request to join has this for its timeout, and a frozen coordinator never answers.
+    settings.put("main.consumer.max.poll.interval.ms", 30_000);
     settings.put("producer.max.block.ms", 15_000);
     settings.put(StreamsConfig.STATE_DIR_CONFIG, System.getProperty("java.io.tmpdir"));
     cluster

@@ -1,52 +1,92 @@
 package io.sluice.service;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Right;
 import io.sluice.policy.Table;
+import io.sluice.stream.Paused;
 import io.sluice.view.Catalog;
-import java.util.ArrayList;
-import java.util.List;
+import io.sluice.view.View;
+import java.util.HashMap;
 import java.util.Map;
+import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
 /**
- * Finds a topic that the policy needs and the cluster lacks. Streams would hang on it, and say
- * nothing.
+ * Finds the topics that a table needs and this instance cannot use. Streams would hang on one and
+ * say nothing, or stop for all tables.
+ *
+ * @param faults by source topic, the first such fault of its table
+ * @param sourceIds the sources that can be read, with their ids
  */
-public final class TopicCheck {
-  private TopicCheck() {}
+record TopicCheck(Map<String, String> faults, Map<String, String> sourceIds) {
 
-  public static List<String> faults(Cluster cluster, Catalog catalog) {
-    Map<String, TopicDescription> found = cluster.describe(catalog.topics());
-    List<String> faults = new ArrayList<>();
+  static TopicCheck run(Cluster cluster, Catalog catalog) {
+    Map<String, KafkaFuture<TopicDescription>> answers =
+        cluster
+            .admin()
+            .describeTopics(
+                catalog.topics(), new DescribeTopicsOptions().includeAuthorizedOperations(true))
+            .topicNameValues();
+    TopicCheck check = new TopicCheck(new HashMap<>(), new HashMap<>());
     for (Table table : catalog.policy().tables().values()) {
-      int partitions = check(table.topic(), 1, found, faults);
-      check(table.quarantineTopic(), partitions, found, faults);
-      catalog
-          .views(table)
-          .forEach(
-              view ->
-                  check(
-                      view.topic(),
-                      table.viewTopics().partitions().orElse(partitions),
-                      found,
-                      faults));
+      try {
+        TopicDescription source = usable(cluster, answers, table.topic(), AclOperation.READ);
+        check.sourceIds.put(table.topic(), Cluster.idOf(source));
+        int partitions = source.partitions().size();
+        writable(usable(cluster, answers, table.quarantineTopic(), AclOperation.WRITE), partitions);
+        for (View view : catalog.views(table)) {
+          writable(
+              usable(cluster, answers, view.topic(), AclOperation.WRITE),
+              table.viewTopics().partitions().orElse(partitions));
+        }
+      } catch (Paused fault) {
+        check.faults.put(table.topic(), requireNonNull(fault.getMessage()));
+      }
     }
-    return faults;
+    return check;
   }
 
-  private static int check(
-      String topic, int needed, Map<String, TopicDescription> found, List<String> faults) {
-    TopicDescription description = found.get(topic);
-    int partitions = description == null ? 0 : description.partitions().size();
-    if (description == null || partitions < needed) {
-      faults.add(
-          "the topic "
-              + topic
-              + (description == null
-                  ? " is missing"
-                  : " has " + partitions + " of the " + needed + " partitions that it needs")
-              + "; run `sluice apply` to repair it");
+  private static TopicDescription usable(
+      Cluster cluster,
+      Map<String, KafkaFuture<TopicDescription>> answers,
+      String topic,
+      AclOperation operation) {
+    try {
+      TopicDescription found = Cluster.await(requireNonNull(answers.get(topic)));
+      if (found.authorizedOperations() == null
+          || found.authorizedOperations().contains(operation)) {
+        return found;
+      }
+    } catch (ClusterError e) {
+      if (e.getCause() instanceof UnknownTopicOrPartitionException) {
+        throw new Paused("the topic " + topic + " is missing; run `sluice apply` to repair it");
+      } else if (!(e.getCause() instanceof AuthorizationException)) {
+        throw e;
+      }
     }
-    return partitions;
+    throw new Paused(cluster.lacks(Right.onTopic(operation, topic)));
+  }
+
+  private static void writable(TopicDescription topic, int needed) {
+    int partitions = topic.partitions().size();
+    if (partitions < needed) {
+      throw new Paused(
+          "the topic "
+              + topic.name()
+              + " has "
+              + partitions
+              + " of the "
+              + needed
+              + " partitions that it needs; run `sluice apply` to repair it");
+    } else if (!topic.partitions().stream().allMatch(Cluster::hasLeader)) {
+      throw new Paused("a partition of the topic " + topic.name() + " has no leader");
+    }
   }
 }

@@ -3,8 +3,14 @@ package io.sluice.service;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.registry.SchemaRegistry;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -20,17 +26,23 @@ final class WatchedRegistry implements SchemaRegistry {
     this.registry = registry;
   }
 
-  /** Throws {@link Unavailable} if the call still fails. */
-  void retry() {
-    Runnable call = failed;
-    if (call != null) {
-      call.run();
-      forget();
-    }
-  }
-
-  void forget() {
-    failed = null;
+  /**
+   * A test of whether the call that last failed now works. It makes that call in the background.
+   */
+  BooleanSupplier recovery() {
+    Runnable call = Objects.requireNonNullElse(failed, () -> {});
+    Executor later = CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS);
+    AtomicReference<CompletableFuture<Void>> attempt =
+        new AtomicReference<>(CompletableFuture.runAsync(call, later));
+    return () -> {
+      CompletableFuture<Void> last = requireNonNull(attempt.get());
+      boolean ended = last.isDone();
+      if (ended && last.isCompletedExceptionally()) {
+        attempt.set(CompletableFuture.runAsync(call, later));
+        return false;
+      }
+      return ended;
+    };
   }
 
   @Override

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
@@ -46,7 +47,7 @@ final class Writers {
 
   private final Set<String> abandoned = ConcurrentHashMap.newKeySet();
   private final AtomicReference<@Nullable Refusal> refusal = new AtomicReference<>();
-  private CompletableFuture<?> fencing = CompletableFuture.completedFuture(null);
+  private CompletableFuture<@Nullable Void> fencing = CompletableFuture.completedFuture(null);
 
   Writers(Admin admin, OpenWork work) {
     this.admin = admin;
@@ -119,7 +120,7 @@ final class Writers {
    * Starts to abort what was abandoned. Until the broker did that by itself, it would hold back
    * every reader and the next session.
    */
-  CompletableFuture<?> fence() {
+  void fence() {
     List<String> ids = List.copyOf(abandoned);
     if (fencing.isDone() && !ids.isEmpty()) {
       fencing =
@@ -137,6 +138,10 @@ final class Writers {
               .exceptionally(triedAgainLater -> null)
               .toCompletableFuture();
     }
-    return fencing;
+  }
+
+  /** Gives that a moment to finish. If it does not, the next apply fences them. */
+  void awaitFence() {
+    fencing.copy().completeOnTimeout(null, 2, TimeUnit.SECONDS).join();
   }
 }

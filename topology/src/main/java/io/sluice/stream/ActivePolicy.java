@@ -7,14 +7,24 @@ import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
+import io.sluice.view.View;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A policy version, compiled. */
+/**
+ * A policy version, compiled.
+ *
+ * @param lacking by source topic, why this instance cannot serve a table; such a one has no views
+ *     here
+ */
 public record ActivePolicy(
-    Version version, Catalog catalog, Map<String, CompiledViews> viewsBySource) {
+    Version version,
+    Catalog catalog,
+    Map<String, CompiledViews> viewsBySource,
+    Map<String, String> lacking) {
 
   /** Compiles a version from the records of the policy table, or throws {@link Paused}. */
   public static ActivePolicy load(
@@ -28,20 +38,33 @@ public record ActivePolicy(
     } catch (PolicyRecords.Damaged e) {
       throw new Paused(e.getMessage() + "; run `sluice apply`");
     }
-    if (catalog.needsHashKey() && resources.hashKey() == null) {
+    if (catalog.needsHashKey()
+        && !version.hashKeyId().isEmpty()
+        && !version.accepts(resources.hashKeyId())) {
+      // With every table, so that it leaves its partitions to the instances that have the key.
       throw new Paused(
-          "the policy has a hash mask; restart with --hash-key-file or SLUICE_HASH_KEY");
-    } else if (resources.registry() == null
-        && catalog.policy().tables().values().stream().anyMatch(Table::usesRegistry)) {
-      throw new Paused(
-          "the policy has an Avro table with Confluent framing; restart with --schema-registry");
+          "the policy is pinned to hash key "
+              + version.hashKeyId()
+              + ", and this instance has "
+              + (resources.hashKey() == null ? "none" : "hash key " + resources.hashKeyId())
+              + "; restart it with the right --hash-key-file");
     }
-    Map<String, CompiledViews> views = new HashMap<>();
-    catalog
-        .policy()
-        .tables()
-        .values()
-        .forEach(each -> views.put(each.topic(), new CompiledViews(each, catalog.views(each))));
-    return new ActivePolicy(version, catalog, views);
+    Map<String, CompiledViews> compiled = new HashMap<>();
+    Map<String, String> lacking = new HashMap<>();
+    for (Table each : catalog.policy().tables().values()) {
+      List<View> views = catalog.views(each);
+      if (resources.hashKey() == null && views.stream().anyMatch(View::needsHashKey)) {
+        lacking.put(
+            each.topic(),
+            "the policy has a hash mask; restart with --hash-key-file or SLUICE_HASH_KEY");
+      } else if (resources.registry() == null && each.usesRegistry()) {
+        lacking.put(
+            each.topic(),
+            "the policy has a table with Confluent framing; restart with --schema-registry");
+      } else {
+        compiled.put(each.topic(), new CompiledViews(each, views));
+      }
+    }
+    return new ActivePolicy(version, catalog, compiled, lacking);
   }
 }

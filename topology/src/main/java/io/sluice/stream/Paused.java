@@ -1,5 +1,8 @@
 package io.sluice.stream;
 
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Rows cannot be judged for now. Thrown in a processor, it aborts the transaction, so none is
  * skipped.
@@ -7,7 +10,19 @@ package io.sluice.stream;
 public final class Paused extends RuntimeException {
   private static final long serialVersionUID = 1;
 
+  private final @Nullable String source;
+
   public Paused(String reason) {
+    this(null, reason);
+  }
+
+  Paused(@Nullable String source, String reason) {
     super(reason, null, false, false);
+    this.source = source;
+  }
+
+  /** The source topic whose rows the schema registry failed, if that is the cause. */
+  public Optional<String> source() {
+    return Optional.ofNullable(source);
   }
 }

@@ -1,9 +1,13 @@
 package io.sluice.stream;
 
+import static java.util.Objects.requireNonNull;
+
 import io.micrometer.core.instrument.MeterRegistry;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Resources;
+import io.sluice.registry.SchemaRegistry;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
@@ -14,7 +18,7 @@ import org.apache.kafka.streams.state.ReadOnlyKeyValueStore;
 import org.apache.kafka.streams.state.ValueAndTimestamp;
 import org.jspecify.annotations.Nullable;
 
-/** Judges each row under one whole policy version, and forwards its outputs. It catches nothing. */
+/** Judges each row under one whole policy version, and forwards its outputs. It skips none. */
 final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Output> {
   private final PolicyGate gate;
   private final Resources resources;
@@ -40,10 +44,20 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   @Override
   public void process(Record<byte[], byte[]> record) {
     RecordMetadata source = context().recordMetadata().orElseThrow();
-    Router router = routerFor(gate.admit(table), source.topic());
-    for (Output output :
-        router.route(
-            source.partition(), source.offset(), record.key(), record.value(), record.headers())) {
+    List<Output> outputs;
+    try {
+      outputs =
+          routerFor(gate.admit(table), source.topic())
+              .route(
+                  source.partition(),
+                  source.offset(),
+                  record.key(),
+                  record.value(),
+                  record.headers());
+    } catch (SchemaRegistry.Unavailable e) {
+      throw new Paused(source.topic(), requireNonNull(e.getMessage()));
+    }
+    for (Output output : outputs) {
       // A fresh record, or the source's key and headers would pass through.
       context().forward(new Record<>(output.key(), output, record.timestamp(), output.headers()));
     }

@@ -42,7 +42,8 @@ public final class SluiceTopology {
     return builder
         .build()
         .addSource(
-            (AutoOffsetReset) null,
+            // Named here, so that Streams makes the reset, and the consumer hears of it.
+            AutoOffsetReset.earliest(),
             "sources",
             timestamps,
             new ByteArrayDeserializer(),

@@ -1,0 +1,127 @@
+package io.sluice.service;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.ServiceOffsets;
+import io.sluice.cluster.TopicReader;
+import io.sluice.store.Version;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
+
+/** How far the service is behind its sources, sample after sample. One thread's. */
+public final class Backlog implements AutoCloseable {
+  /** Longer than it takes to move a dead instance's partitions and abort its transaction. */
+  public static final Duration STALL = Duration.ofSeconds(20);
+
+  /**
+   * One source partition.
+   *
+   * @param position the next offset that the service must commit
+   * @param end that of the partition, with its open transactions
+   * @param isDue whether the position should move: committed rows lie past it, or it has no leader
+   */
+  public record Partition(long position, long end, boolean isDue) {
+    public long lag() {
+      return Math.max(0, end - position);
+    }
+  }
+
+  private final Cluster cluster;
+  private final TopicReader reader;
+  private Map<TopicPartition, Partition> last = Map.of();
+
+  /** For each partition, offsets from its position on that are known to hold no row. */
+  private final Map<TopicPartition, Cluster.Range> rowless = new HashMap<>();
+
+  /** For each partition, an offset from which a row is known to follow. */
+  private final Map<TopicPartition, Long> rowFrom = new HashMap<>();
+
+  public Backlog(Cluster cluster) {
+    this.cluster = cluster;
+    reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED);
+  }
+
+  /** The partitions of those sources that exist. */
+  public Map<TopicPartition, Partition> sample(Map<String, Version.Source> sources) {
+    Map<TopicPartition, Partition> now = new HashMap<>();
+    Map<TopicPartition, Long> committed = ServiceOffsets.committed(cluster);
+    Map<TopicPartition, Long> positions = new HashMap<>();
+    cluster
+        .describe(sources.keySet())
+        .forEach(
+            (topic, found) -> {
+              List<Long> resumeAt =
+                  requireNonNull(sources.get(topic)).resumeAt(Cluster.idOf(found));
+              for (TopicPartitionInfo each : found.partitions()) {
+                TopicPartition partition = new TopicPartition(topic, each.partition());
+                long position = ServiceOffsets.position(partition, committed, resumeAt);
+                if (Cluster.hasLeader(each)) {
+                  positions.put(partition, position);
+                } else {
+                  now.put(
+                      partition,
+                      new Partition(
+                          position,
+                          last.containsKey(partition) ? last.get(partition).end() : 0,
+                          true));
+                }
+              }
+            });
+    Map<TopicPartition, Long> starts = cluster.offsets(positions.keySet(), OffsetSpec.earliest());
+    Map<TopicPartition, Long> readable =
+        cluster.offsets(positions.keySet(), OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
+    Map<TopicPartition, Long> ends = cluster.offsets(positions.keySet(), OffsetSpec.latest());
+    positions.forEach(
+        (partition, stored) -> {
+          long readableEnd = requireNonNull(readable.get(partition));
+          long position =
+              nextRow(
+                  partition, Math.max(stored, requireNonNull(starts.get(partition))), readableEnd);
+          now.put(
+              partition,
+              new Partition(position, requireNonNull(ends.get(partition)), position < readableEnd));
+        });
+    last = now;
+    return now;
+  }
+
+  @Override
+  public void close() {
+    reader.close();
+  }
+
+  /**
+   * Streams may never commit past markers and aborted records, so a position that stands still is
+   * looked into.
+   */
+  private long nextRow(TopicPartition partition, long position, long readableEnd) {
+    Cluster.Range known = rowless.get(partition);
+    long next = known != null && known.start() == position ? known.end() : position;
+    Partition before = last.get(partition);
+    if (before == null
+        || !before.isDue()
+        || before.position() != next
+        || rowFrom.getOrDefault(partition, -1L) == next) {
+      return next;
+    }
+    try {
+      if (reader.hasRecords(partition, next, readableEnd)) {
+        rowFrom.put(partition, next);
+      } else {
+        next = Math.max(next, readableEnd);
+        rowless.put(partition, new Cluster.Range(position, next));
+      }
+    } catch (ClusterError unanswered) {
+      // They count as rows until a broker says otherwise.
+    }
+    return next;
+  }
+}

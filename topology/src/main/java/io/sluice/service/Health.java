@@ -1,0 +1,210 @@
+package io.sluice.service;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.MultiGauge;
+import io.micrometer.core.instrument.Tags;
+import io.sluice.lease.Heartbeat;
+import io.sluice.lease.Lease;
+import io.sluice.policy.Table;
+import io.sluice.store.Version;
+import io.sluice.stream.ActivePolicy;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.ToDoubleFunction;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** What an instance says of itself: in its log, its heartbeat, its readiness and its metrics. */
+final class Health {
+  private static final String THROTTLED =
+      "a client quota is slowing this instance; raise the quota, or accept the lag";
+
+  /**
+   * How things stand.
+   *
+   * @param reason why nothing flows, whatever its table; or empty
+   * @param waiting by table, why that one does not flow
+   */
+  private record State(String reason, Map<String, String> waiting, boolean throttled) {}
+
+  private final Lease lease;
+  private final LagMeter lag;
+  private final MeterRegistry meters;
+  private final Consumer<String> log;
+  private final MultiGauge lagRows;
+  private final MultiGauge lagSeconds;
+  private final MultiGauge waits;
+  private volatile State state = new State("starting", Map.of(), false);
+  private volatile @Nullable Version enforced;
+  private volatile Map<String, String> tablesBySource = Map.of();
+  private List<String> logged = List.of();
+
+  Health(Lease lease, LagMeter lag, MeterRegistry meters, Consumer<String> log) {
+    this.lease = lease;
+    this.lag = lag;
+    this.meters = meters;
+    this.log = log;
+    Gauge.builder("sluice.ready", () -> notReady().isEmpty() ? 1 : 0).register(meters);
+    Gauge.builder("sluice.throttled", () -> state.throttled() ? 1 : 0).register(meters);
+    Gauge.builder(
+            "sluice.policy.version",
+            () -> Optional.ofNullable(enforced).map(Version::number).orElse(0L))
+        .register(meters);
+    Gauge.builder(
+            "sluice.policy.age",
+            () ->
+                Optional.ofNullable(enforced)
+                    .map(
+                        version ->
+                            Duration.between(Instant.parse(version.time()), Instant.now())
+                                .toSeconds())
+                    .orElse(0L))
+        .baseUnit("seconds")
+        .register(meters);
+    lagRows = MultiGauge.builder("sluice.table.lag.rows").register(meters);
+    lagSeconds = MultiGauge.builder("sluice.table.lag.seconds").register(meters);
+    waits = MultiGauge.builder("sluice.table.waiting").register(meters);
+  }
+
+  /** Why some rows are not flowing, if they are not. */
+  Optional<String> notReady() {
+    State now = state;
+    String reason = reasonOf(now);
+    return Optional.of(reason.isEmpty() ? String.join("; ", describe(now.waiting())) : reason)
+        .filter(text -> !text.isEmpty());
+  }
+
+  Lease.Activity activity(Writers writers) {
+    State now = state;
+    boolean runs = reasonOf(now).isEmpty() && now.waiting().size() < tablesBySource.size();
+    return new Lease.Activity(
+        runs ? Heartbeat.RUNNING : Heartbeat.WAITING,
+        notReady().orElse(now.throttled() ? THROTTLED : ""),
+        now.waiting(),
+        writers.oldestOpen(),
+        writers.transactionalIds());
+  }
+
+  void enforce(ActivePolicy policy) {
+    if (policy.version().equals(enforced)) {
+      return;
+    }
+    enforced = policy.version();
+    tablesBySource =
+        policy.catalog().policy().tables().values().stream()
+            .collect(toMap(Table::topic, Table::name));
+    register(
+        lagRows, source -> lag.of(source).map(found -> (double) found.rows()).orElse(Double.NaN));
+    register(lagSeconds, source -> lag.of(source).map(LagMeter.Lag::seconds).orElse(Double.NaN));
+    register(
+        waits,
+        source ->
+            reasonOf(state).isEmpty() && !state.waiting().containsKey(tablesBySource.get(source))
+                ? 0
+                : 1);
+    tablesBySource.values().forEach(this::lost);
+  }
+
+  /** Nothing flows. */
+  void waitFor(String reason) {
+    change(new State(reason, Map.of(), false));
+  }
+
+  /** The same, for a passing state that is not worth a line. */
+  void pass(String reason) {
+    state = new State(state.reason().isEmpty() ? reason : state.reason(), Map.of(), false);
+  }
+
+  /** Every table flows but those whose source is held, or has stalled. */
+  void run(Map<String, String> held, boolean throttled) {
+    Map<String, String> waiting = new TreeMap<>();
+    tablesBySource.forEach(
+        (source, table) -> {
+          if (held.containsKey(source)) {
+            waiting.put(table, held.get(source));
+          } else if (lag.of(source).filter(LagMeter.Lag::stalled).isPresent()) {
+            waiting.put(table, "its rows have not moved for " + Backlog.STALL.toSeconds() + " s");
+          }
+        });
+    change(new State("", waiting, throttled));
+  }
+
+  /** Any thread may report this. */
+  void skipped(TopicPartition partition, long from, long to) {
+    String place = partition.topic() + ", partition " + partition.partition();
+    if (to > from) {
+      lost(tablesBySource.getOrDefault(partition.topic(), partition.topic()))
+          .increment((double) (to - from));
+      log.accept(
+          "warning: offsets "
+              + from
+              + " to "
+              + (to - 1)
+              + " of "
+              + place
+              + ", were deleted before they were read");
+    } else {
+      log.accept(
+          "warning: "
+              + place
+              + ", no longer reaches offset "
+              + from
+              + ", so it is read again from "
+              + to);
+    }
+  }
+
+  private Counter lost(String table) {
+    return meters.counter("sluice.rows.lost", "table", table);
+  }
+
+  private void register(MultiGauge gauge, ToDoubleFunction<String> ofSource) {
+    List<MultiGauge.Row<?>> rows = new ArrayList<>();
+    tablesBySource.forEach(
+        (source, table) -> rows.add(MultiGauge.Row.of(Tags.of("table", table), source, ofSource)));
+    gauge.register(rows, true);
+  }
+
+  private String reasonOf(State now) {
+    Lease.Grant grant = lease.grant();
+    return now.reason().isEmpty() && (grant == null || !grant.isLive())
+        ? "the policy is not confirmed"
+        : now.reason();
+  }
+
+  /** Logs each change once. */
+  private void change(State next) {
+    state = next;
+    List<String> lines = new ArrayList<>();
+    if (!next.reason().isEmpty()) {
+      lines.add("waiting: " + next.reason());
+    } else if (next.waiting().size() < tablesBySource.size()) {
+      lines.add(
+          "running under policy version "
+              + requireNonNull(enforced).number()
+              + (next.throttled() ? "; " + THROTTLED : ""));
+    }
+    describe(next.waiting()).forEach(line -> lines.add("waiting: " + line));
+    if (!lines.equals(logged)) {
+      logged = lines;
+      lines.forEach(log);
+    }
+  }
+
+  private static List<String> describe(Map<String, String> waiting) {
+    return waiting.entrySet().stream()
+        .map(each -> each.getValue() + " (table " + each.getKey() + ")")
+        .toList();
+  }
+}

@@ -1,0 +1,130 @@
+package io.sluice.service;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.ServiceOffsets;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+
+/**
+ * The consumer of one stream thread. It fetches nothing for a table that waits, and keeps that
+ * table's partitions all the same, since Streams needs every instance to read the same topics.
+ */
+final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
+  /** Hears that the offset at which a partition was to go on no longer exists. */
+  interface Gaps {
+    void skipped(TopicPartition partition, long from, long to);
+  }
+
+  private final Map<String, Session.Source> sources;
+  private final Supplier<Set<String>> waiting;
+  private final Gaps gaps;
+  private final Throttle throttle;
+
+  /** Paused here, and not by Streams. */
+  private final Set<TopicPartition> heldBack = new HashSet<>();
+
+  private volatile Set<TopicPartition> assigned = Set.of();
+
+  SourceConsumer(
+      Map<String, Object> config,
+      Map<String, Session.Source> sources,
+      Supplier<Set<String>> waiting,
+      Gaps gaps) {
+    super(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    this.sources = sources;
+    this.waiting = waiting;
+    this.gaps = gaps;
+    throttle = new Throttle(super.metrics());
+  }
+
+  /** As of the last poll. Any thread may ask. */
+  Set<TopicPartition> assigned() {
+    return assigned;
+  }
+
+  boolean isThrottled() {
+    return throttle.isOn();
+  }
+
+  @Override
+  public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
+    assigned = assignment();
+    holdBack(waiting.get());
+    try {
+      return super.poll(timeout);
+    } catch (OffsetOutOfRangeException gone) {
+      super.seekToBeginning(gone.partitions());
+      gone.offsetOutOfRangePartitions()
+          .forEach((partition, offset) -> gaps.skipped(partition, offset, position(partition)));
+      return ConsumerRecords.empty();
+    }
+  }
+
+  @Override
+  public void pause(Collection<TopicPartition> partitions) {
+    partitions.forEach(heldBack::remove);
+    super.pause(partitions);
+  }
+
+  /** Streams calls this for the partitions in which the group has no offset. */
+  @Override
+  public void seekToBeginning(Collection<TopicPartition> partitions) {
+    for (TopicPartition partition : partitions) {
+      long stopped =
+          ServiceOffsets.position(
+              partition, Map.of(), requireNonNull(sources.get(partition.topic())).resumeAt());
+      if (stopped > 0) {
+        seek(partition, stopped);
+      } else {
+        super.seekToBeginning(List.of(partition));
+      }
+    }
+  }
+
+  /** With {@code max.task.idle.ms}, a task would wait for the rows that are held back. */
+  @Override
+  public OptionalLong currentLag(TopicPartition partition) {
+    return heldBack.contains(partition) ? OptionalLong.of(0) : super.currentLag(partition);
+  }
+
+  /**
+   * Streams would stay in the group to keep its state, and there is none; leaving frees the
+   * partitions at once.
+   */
+  @Override
+  public void close(CloseOptions options) {
+    assigned = Set.of();
+    super.close(
+        CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
+            .withTimeout(Duration.ofSeconds(3)));
+  }
+
+  private void holdBack(Set<String> topics) {
+    if (topics.isEmpty() && heldBack.isEmpty()) {
+      return;
+    }
+    heldBack.retainAll(assigned);
+    List<TopicPartition> released =
+        heldBack.stream().filter(partition -> !topics.contains(partition.topic())).toList();
+    released.forEach(heldBack::remove);
+    resume(released);
+    Set<TopicPartition> paused = paused();
+    assigned.stream()
+        .filter(partition -> topics.contains(partition.topic()) && !paused.contains(partition))
+        .forEach(heldBack::add);
+    super.pause(heldBack);
+  }
+}
