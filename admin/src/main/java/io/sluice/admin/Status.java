@@ -1,17 +1,17 @@
 package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
-import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.history.PolicyLog;
-import io.sluice.lease.Heartbeat;
-import io.sluice.lock.InstanceLog;
+import io.sluice.plan.Plan;
 import io.sluice.plan.Planner;
+import io.sluice.plan.Snapshot;
 import io.sluice.plan.Step;
 import io.sluice.plan.Wishes;
 import io.sluice.policy.Account;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
+import io.sluice.store.Version;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Catalog;
 import java.util.ArrayList;
@@ -20,12 +20,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.kafka.common.IsolationLevel;
-import org.apache.kafka.common.TopicPartition;
 
 /**
  * A deployment as it stands. The field names are those of {@code status --json}.
  *
  * @param faults topics that the policy needs and the cluster lacks
+ * @param aclFaults how the ACLs differ from the policy
+ * @param warnings what is amiss, and no check can fail on
  */
 public record Status(
     long version,
@@ -33,7 +34,10 @@ public record Status(
     List<Source> tables,
     List<ViewTopic> views,
     List<String> retiredTopics,
-    List<String> faults) {
+    List<String> faults,
+    List<String> aclFaults,
+    List<String> warnings) {
+
   /**
    * Only this many of a partition's newest quarantine records are counted, so that status stays
    * quick.
@@ -48,41 +52,31 @@ public record Status(
    *
    * @param lag the source offsets that the service has not committed yet
    * @param quarantined the retained quarantine records, by reason
+   * @param waiting why it is not flowing under the newest version, or empty
    */
-  public record Source(String table, String topic, long lag, Map<String, Long> quarantined) {}
+  public record Source(
+      String table, String topic, long lag, Map<String, Long> quarantined, String waiting) {}
 
   /** A view and its readers. */
   public record ViewTopic(String topic, String table, List<String> roles, List<String> accounts) {}
 
-  public static Status read(Cluster cluster) {
+  /** With {@code watch}, a table that has rows to deliver must also be seen to move. */
+  public static Status read(Cluster cluster, boolean watch) {
     PolicyLog log = new PolicyLog(cluster);
     Catalog catalog = log.current();
-    Map<TopicPartition, Long> committed = ServiceOffsets.committed(cluster);
+    Version head = log.requireHead();
+    Snapshot snapshot = Snapshots.take(cluster, log, catalog);
+    Plan plan = Planner.plan(catalog, snapshot, Wishes.everything(Optional.empty()));
+    Flow flow = new Flow(cluster, catalog, head, watch);
     List<Source> tables = new ArrayList<>();
-    try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
-      for (Table table : catalog.policy().tables().values()) {
-        long lag =
-            cluster.ranges(List.of(table.topic())).entrySet().stream()
-                .mapToLong(
-                    each ->
-                        each.getValue().end()
-                            - Math.max(
-                                each.getValue().start(), committed.getOrDefault(each.getKey(), 0L)))
-                .sum();
-        Map<String, Long> reasons = new TreeMap<>();
-        cluster
-            .committedRanges(table.quarantineTopic())
-            .forEach(
-                (partition, range) ->
-                    reader.read(
-                        partition,
-                        Math.max(range.start(), range.end() - MAX_COUNTED),
-                        range.end(),
-                        record ->
-                            reasons.merge(
-                                Stamps.text(record.headers(), Stamps.REASON), 1L, Long::sum)));
-        tables.add(new Source(table.name(), table.topic(), Math.max(lag, 0), reasons));
-      }
+    for (Table table : catalog.policy().tables().values()) {
+      tables.add(
+          new Source(
+              table.name(),
+              table.topic(),
+              flow.lag(table),
+              quarantined(cluster, table),
+              flow.waiting(table)));
     }
     List<ViewTopic> views =
         catalog.views().stream()
@@ -95,15 +89,14 @@ public record Status(
                         catalog.readers(view.topic()).stream().map(Account::name).toList()))
             .toList();
     return new Status(
-        log.requireHead().number(),
-        instances(cluster),
+        head.number(),
+        flow.instances().stream()
+            .map(beat -> new Instance(beat.instance(), beat.state(), beat.reason(), beat.version()))
+            .toList(),
         tables,
         views,
         List.copyOf(Purge.retiredTopics(cluster, log)),
-        Planner.plan(
-                catalog, Snapshots.take(cluster, log, catalog), Wishes.everything(Optional.empty()))
-            .steps(Step.OnTopic.class)
-            .stream()
+        plan.steps(Step.OnTopic.class).stream()
             .filter(step -> !(step instanceof Step.Configure))
             .map(
                 step ->
@@ -111,19 +104,37 @@ public record Status(
                         + step.topic()
                         + (step instanceof Step.Grow ? " has too few partitions" : " is missing")
                         + "; run `sluice apply` to repair it")
-            .toList());
+            .toList(),
+        aclFaults(plan, snapshot),
+        snapshot.acls().isPresent() ? List.of() : List.of(Planner.NO_AUTHORIZER));
   }
 
-  /** Unlike the lease itself, this trusts the local clock to be near the broker's. */
-  private static List<Instance> instances(Cluster cluster) {
-    try (InstanceLog log = new InstanceLog(cluster)) {
-      return log.catchUp().instances().stream()
-          .filter(
-              seen -> System.currentTimeMillis() - seen.timestamp() <= seen.value().leaseMillis())
-          .map(InstanceLog.Seen::value)
-          .filter(beat -> !beat.state().equals(Heartbeat.STOPPED))
-          .map(beat -> new Instance(beat.instance(), beat.state(), beat.reason(), beat.version()))
-          .toList();
+  private static List<String> aclFaults(Plan plan, Snapshot snapshot) {
+    List<String> faults = new ArrayList<>(plan.openings());
+    plan.steps(Step.OnAcl.class).stream()
+        .filter(step -> !(step instanceof Step.Grant && snapshot.allows(step.acl())))
+        .forEach(step -> faults.add("the ACLs are not as the policy says: " + step.text()));
+    if (!snapshot.log().lastApplied().equals(snapshot.log().head().map(Version::number))) {
+      faults.add("the last apply did not finish; run it again");
     }
+    return faults;
+  }
+
+  private static Map<String, Long> quarantined(Cluster cluster, Table table) {
+    Map<String, Long> reasons = new TreeMap<>();
+    try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
+      cluster
+          .committedRanges(table.quarantineTopic())
+          .forEach(
+              (partition, range) ->
+                  reader.read(
+                      partition,
+                      Math.max(range.start(), range.end() - MAX_COUNTED),
+                      range.end(),
+                      record ->
+                          reasons.merge(
+                              Stamps.text(record.headers(), Stamps.REASON), 1L, Long::sum)));
+    }
+    return reasons;
   }
 }

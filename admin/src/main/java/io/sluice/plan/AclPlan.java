@@ -52,10 +52,7 @@ final class AclPlan {
                             + account.name()
                             + ", which could then read the sources"));
     if (cluster.acls().isEmpty()) {
-      plan.warnings()
-          .add(
-              "the cluster has no authorizer, so anyone who can connect can read every topic, the"
-                  + " sources too");
+      plan.warnings().add(Planner.NO_AUTHORIZER);
       return;
     }
     Set<AclBinding> stale = stale(plan);
@@ -63,7 +60,7 @@ final class AclPlan {
         present.stream().filter(acl -> !wanted.contains(acl) && !stale.contains(acl)).toList();
     plan.openings().addAll(new Openings(catalog, wanted, foreign).find());
     if (wishes.externalAcls()) {
-      leaveToOthers(stale, foreign, plan);
+      leaveToOthers(stale, plan);
     } else {
       missing(ofService).map(Step.Equip::new).forEach(plan.steps()::add);
       sorted(stale.stream()).map(Step.Revoke::new).forEach(plan.steps()::add);
@@ -107,7 +104,7 @@ final class AclPlan {
     return stale;
   }
 
-  private void leaveToOthers(Set<AclBinding> stale, List<AclBinding> foreign, Plan plan) {
+  private void leaveToOthers(Set<AclBinding> stale, Plan plan) {
     List<String> excess = new ArrayList<>(plan.openings());
     plan.openings().clear();
     for (AclBinding acl : sorted(stale.stream().filter(present::contains)).toList()) {
@@ -128,9 +125,7 @@ final class AclPlan {
                   + "\n  hint: remove those first, then apply again");
     }
     Stream.concat(missing(ofService), missing(ofAccounts))
-        .filter(
-            acl ->
-                foreign.stream().noneMatch(other -> Acls.allows(other) && Acls.covers(other, acl)))
+        .filter(acl -> !cluster.allows(acl))
         .forEach(
             acl -> plan.warnings().add("whoever owns the ACLs should grant " + Acls.describe(acl)));
   }

@@ -4,6 +4,10 @@ import io.sluice.view.Catalog;
 
 /** The one function that `plan`, `apply`, its dry run and `status` share. */
 public final class Planner {
+  public static final String NO_AUTHORIZER =
+      "the cluster has no authorizer, so anyone who can connect can read every topic, the sources"
+          + " too";
+
   private Planner() {}
 
   public static Plan plan(Catalog catalog, Snapshot cluster, Wishes wishes) {

@@ -58,6 +58,13 @@ public record Snapshot(
     return new Snapshot(brokers, topics, acls, before36, log, ranges, committed, found);
   }
 
+  /** Whether the cluster has this ACL, or a wider one. */
+  public boolean allows(AclBinding acl) {
+    Set<AclBinding> all = acls.orElse(Set.of());
+    return all.contains(acl)
+        || all.stream().anyMatch(other -> Acls.allows(other) && Acls.covers(other, acl));
+  }
+
   Optional<Topic> topic(String name) {
     return Optional.ofNullable(topics.get(name));
   }

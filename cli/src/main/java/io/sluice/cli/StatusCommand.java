@@ -5,6 +5,8 @@ import io.sluice.cluster.Cluster;
 import io.sluice.print.Grid;
 import io.sluice.print.Json;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -16,15 +18,34 @@ final class StatusCommand implements Subcommand {
   @Option(names = "--json", description = "Print it as JSON.")
   boolean json;
 
+  @Option(
+      names = "--check",
+      description =
+          "Exit with 1 unless every table is flowing under the newest version, and the ACLs are as"
+              + " the policy says.")
+  boolean check;
+
   @Mixin ClusterOptions options;
 
   @Override
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.connect(terminal)) {
-      Status status = Status.read(cluster);
+      Status status = Status.read(cluster, check);
       terminal.print(json ? Json.of(status) : text(status));
+      List<String> unhealthy = new ArrayList<>(status.aclFaults());
+      status.tables().stream()
+          .filter(table -> check && !table.waiting().isEmpty())
+          .forEach(
+              table ->
+                  unhealthy.add("table " + table.table() + " is not flowing: " + table.waiting()));
+      status.warnings().stream()
+          .filter(unused -> check)
+          .forEach(warning -> terminal.say("warning: " + warning));
+      unhealthy.forEach(fault -> terminal.say((check ? "error: " : "warning: ") + fault));
       status.faults().forEach(fault -> terminal.say("error: " + fault));
-      return status.faults().isEmpty() ? Sluice.OK : Sluice.FINDING;
+      return status.faults().isEmpty() && (!check || unhealthy.isEmpty())
+          ? Sluice.OK
+          : Sluice.FINDING;
     }
   }
 
@@ -38,7 +59,7 @@ final class StatusCommand implements Subcommand {
                     each.id(),
                     each.version(),
                     each.state() + (each.reason().isEmpty() ? "" : ": " + each.reason())));
-    Grid tables = new Grid("TABLE", "LAG", "QUARANTINED");
+    Grid tables = new Grid("TABLE", "LAG", "QUARANTINED", "WAITS BECAUSE");
     status
         .tables()
         .forEach(
@@ -49,7 +70,8 @@ final class StatusCommand implements Subcommand {
                     Grid.list(
                         each.quarantined().entrySet().stream()
                             .map(count -> count.getValue() + " " + count.getKey())
-                            .toList())));
+                            .toList()),
+                    each.waiting()));
     Grid views = new Grid("VIEW TOPIC", "ACCOUNTS");
     status.views().forEach(each -> views.add(each.topic(), Grid.list(each.accounts())));
     status.retiredTopics().forEach(topic -> views.add(topic, "(retired)"));

@@ -1,0 +1,121 @@
+package io.sluice.admin;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.lease.Heartbeat;
+import io.sluice.lock.InstanceLog;
+import io.sluice.policy.Table;
+import io.sluice.service.Backlog;
+import io.sluice.store.Version;
+import io.sluice.view.Catalog;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** Whether each table flows, by what the instances say and by what their offsets do. */
+final class Flow {
+  private static final Duration LOOK = Duration.ofMillis(250);
+
+  /** The instances learn of a new version or a mended fault in their own time. */
+  private static final Duration SETTLING = Duration.ofSeconds(5);
+
+  private final Version head;
+  private final Set<TopicPartition> unmoved = new HashSet<>();
+  private List<Heartbeat> instances;
+  private Map<TopicPartition, Backlog.Partition> partitions;
+
+  /** With {@code watch}, it waits until all tables flow, or it is clear that one does not. */
+  Flow(Cluster cluster, Catalog catalog, Version head, boolean watch) {
+    this.head = head;
+    long start = System.nanoTime();
+    try (InstanceLog log = new InstanceLog(cluster);
+        Backlog backlog = new Backlog(cluster)) {
+      instances = alive(log);
+      Map<TopicPartition, Backlog.Partition> first = backlog.sample(head.sources());
+      partitions = first;
+      first.keySet().stream()
+          .filter(partition -> watch && requireNonNull(first.get(partition)).isDue())
+          .forEach(unmoved::add);
+      while (watch && System.nanoTime() - start < patience(catalog).toNanos()) {
+        Cluster.pause(LOOK);
+        instances = alive(log);
+        partitions = backlog.sample(head.sources());
+        unmoved.removeIf(
+            partition -> !isStill(requireNonNull(first.get(partition)), partitions.get(partition)));
+      }
+    }
+  }
+
+  List<Heartbeat> instances() {
+    return instances;
+  }
+
+  long lag(Table table) {
+    return partitions.entrySet().stream()
+        .filter(each -> each.getKey().topic().equals(table.topic()))
+        .mapToLong(each -> each.getValue().lag())
+        .sum();
+  }
+
+  /** Why the table is not flowing under the newest version, or empty text. */
+  String waiting(Table table) {
+    return reported(table)
+        .orElse(isUnmoved(table) ? "it has rows to deliver, and they do not move" : "");
+  }
+
+  private Duration patience(Catalog catalog) {
+    Collection<Table> tables = catalog.policy().tables().values();
+    if (tables.stream().anyMatch(table -> reported(table).isEmpty() && isUnmoved(table))) {
+      return Backlog.STALL;
+    }
+    return !instances.isEmpty() && tables.stream().anyMatch(table -> reported(table).isPresent())
+        ? SETTLING
+        : Duration.ZERO;
+  }
+
+  private boolean isUnmoved(Table table) {
+    return unmoved.stream().anyMatch(partition -> partition.topic().equals(table.topic()));
+  }
+
+  /** An instance that waits with all of its tables has left its partitions to those that run. */
+  private Optional<String> reported(Table table) {
+    List<Heartbeat> running =
+        instances.stream().filter(beat -> beat.state().equals(Heartbeat.RUNNING)).toList();
+    if (running.isEmpty()) {
+      return instances.stream()
+          .filter(beat -> beat.state().equals(Heartbeat.WAITING))
+          .map(beat -> beat.waiting().getOrDefault(table.name(), beat.reason()))
+          .findFirst()
+          .or(() -> Optional.of("no instance is running"));
+    }
+    return running.stream()
+        .map(
+            beat ->
+                beat.version() < head.number()
+                    ? "instance " + beat.instance() + " is still on version " + beat.version()
+                    : beat.waiting().get(table.name()))
+        .filter(Objects::nonNull)
+        .findFirst();
+  }
+
+  private static boolean isStill(Backlog.Partition first, Backlog.@Nullable Partition now) {
+    return now != null && now.isDue() && now.position() == first.position();
+  }
+
+  /** Unlike the lease itself, this trusts the local clock to be near the broker's. */
+  private static List<Heartbeat> alive(InstanceLog log) {
+    return log.catchUp().instances().stream()
+        .filter(seen -> System.currentTimeMillis() - seen.timestamp() <= seen.value().leaseMillis())
+        .map(InstanceLog.Seen::value)
+        .filter(beat -> !beat.state().equals(Heartbeat.STOPPED))
+        .toList();
+  }
+}
