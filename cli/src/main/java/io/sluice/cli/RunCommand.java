@@ -3,6 +3,7 @@ package io.sluice.cli;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
 import io.sluice.engine.Resources;
 import io.sluice.service.HealthServer;
 import io.sluice.service.Service;
@@ -14,6 +15,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -46,6 +50,9 @@ final class RunCommand implements Subcommand {
       description = "Stop forwarding if the policy cannot be confirmed for this long. Default: 10.")
   int leaseSeconds = 10;
 
+  @Option(names = "--wait", description = "If no broker answers at the start, keep trying.")
+  boolean waitForCluster;
+
   @Option(
       names = {"-X", "--streams"},
       paramLabel = "NAME=VALUE",
@@ -54,6 +61,9 @@ final class RunCommand implements Subcommand {
 
   @Mixin ClusterOptions options;
   @Mixin HashKeyOption hashKey;
+
+  private final AtomicBoolean stopping = new AtomicBoolean();
+  private volatile @Nullable Service service;
 
   @Override
   public int run(Terminal terminal) throws IOException {
@@ -64,32 +74,57 @@ final class RunCommand implements Subcommand {
     Resources resources =
         new Resources(hashKey.read(terminal), options.registry(terminal).orElse(null));
     PrometheusMeterRegistry meters = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    try (Cluster cluster = options.connect(terminal)) {
-      Service service =
-          new Service(
-              cluster,
-              settings,
-              resources,
-              Duration.ofSeconds(leaseSeconds),
-              meters,
-              line -> terminal.say(Instant.now().truncatedTo(ChronoUnit.SECONDS) + " " + line));
-      try (HealthServer unusedServer =
-              httpPort == null ? null : serve(httpPort, service, meters, terminal);
-          Shutdown unused = new Shutdown(service::stop)) {
-        service.run();
+    Consumer<String> log =
+        line -> terminal.say(Instant.now().truncatedTo(ChronoUnit.SECONDS) + " " + line);
+    try (HealthServer unusedServer = httpPort == null ? null : serve(httpPort, meters, terminal);
+        Shutdown unused = new Shutdown(this::stop);
+        Cluster cluster = connect(terminal, log)) {
+      if (cluster != null) {
+        Service started =
+            new Service(
+                cluster, settings, resources, Duration.ofSeconds(leaseSeconds), meters, log);
+        service = started;
+        if (stopping.get()) {
+          started.stop();
+        }
+        started.run();
       }
     }
     terminal.say("stopped");
     return Sluice.OK;
   }
 
-  private HealthServer serve(
-      int port, Service service, PrometheusMeterRegistry meters, Terminal terminal) {
+  /** Null if it is stopped first. */
+  private @Nullable Cluster connect(Terminal terminal, Consumer<String> log) throws IOException {
+    for (int attempt = 0; !stopping.get(); attempt++) {
+      try {
+        return options.connect(terminal);
+      } catch (ClusterError e) {
+        if (!waitForCluster || !e.isOfAbsentCluster()) {
+          throw e;
+        } else if (attempt == 0) {
+          log.accept("waiting: " + e.getMessage());
+        }
+        Cluster.pause(Duration.ofSeconds(1));
+      }
+    }
+    return null;
+  }
+
+  private void stop() {
+    stopping.set(true);
+    Optional.ofNullable(service).ifPresent(Service::stop);
+  }
+
+  private HealthServer serve(int port, PrometheusMeterRegistry meters, Terminal terminal) {
     try {
       HealthServer server =
           new HealthServer(
               new InetSocketAddress(InetAddress.getByName(httpHost), port),
-              service,
+              () ->
+                  Optional.ofNullable(service)
+                      .map(Service::notReady)
+                      .orElse(Optional.of("no broker has answered yet")),
               meters::scrape);
       terminal.say("serving health and metrics on http://" + httpHost + ":" + server.port());
       return server;

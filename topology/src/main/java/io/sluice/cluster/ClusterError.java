@@ -4,8 +4,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.TimeoutException;
 
 /** The cluster is out of reach, or will not do what was asked. */
 public final class ClusterError extends RuntimeException {
@@ -23,6 +25,14 @@ public final class ClusterError extends RuntimeException {
 
   public ClusterError(String message, Throwable cause) {
     super(message, cause);
+  }
+
+  /** Whether a connection failed for want of a broker, or of its name. Either may come later. */
+  public boolean isOfAbsentCluster() {
+    return find(this, TimeoutException.class).isPresent()
+        || find(this, ConfigException.class)
+            .filter(e -> String.valueOf(e.getMessage()).contains("No resolvable"))
+            .isPresent();
   }
 
   /** The first exception of a kind in the chain of causes. */

@@ -16,14 +16,15 @@ public final class HealthServer implements AutoCloseable {
   private final HttpServer server;
   private final ExecutorService workers = Executors.newFixedThreadPool(4);
 
-  public HealthServer(InetSocketAddress address, Service service, Supplier<String> metrics)
+  public HealthServer(
+      InetSocketAddress address, Supplier<Optional<String>> whyNotReady, Supplier<String> metrics)
       throws IOException {
     server = HttpServer.create(address, 0);
     server.setExecutor(workers);
     server.createContext(
         "/",
         exchange -> {
-          Optional<String> notReady = service.notReady();
+          Optional<String> notReady = whyNotReady.get();
           switch (exchange.getRequestURI().getPath()) {
             case "/health/live" -> answer(exchange, 200, "alive\n");
             case "/health/ready" ->
