@@ -1,5 +1,7 @@
 package io.sluice.cli;
 
+import static java.util.stream.Collectors.toMap;
+
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.engine.Resources;
@@ -49,20 +51,14 @@ final class ClusterOptions {
           "The registry, for Avro tables with Confluent framing. Default: SLUICE_SCHEMA_REGISTRY.")
   @Nullable String registry;
 
+  private @Nullable Map<String, String> fromFile;
+
   /** The file's properties, then SLUICE_KAFKA_* variables, then the options. */
   Map<String, String> settings(Terminal terminal) throws IOException {
     Map<String, String> settings = new HashMap<>();
     Optional<String> file = terminal.setting(config, "SLUICE_COMMAND_CONFIG");
     if (file.isPresent()) {
-      Properties properties = new Properties();
-      try {
-        properties.load(new StringReader(Document.read(Path.of(file.get())).text()));
-      } catch (IllegalArgumentException e) {
-        throw new WrongCall(file.get() + " is not a properties file: " + e.getMessage());
-      }
-      properties
-          .stringPropertyNames()
-          .forEach(key -> settings.put(key, properties.getProperty(key)));
+      settings.putAll(read(file.get()));
     }
     terminal
         .environment()
@@ -84,6 +80,22 @@ final class ClusterOptions {
         .setting(registry, "SLUICE_SCHEMA_REGISTRY")
         .ifPresent(url -> settings.put(HttpRegistry.URL, url));
     return settings;
+  }
+
+  /** Reads the file once, as it may be a pipe. */
+  private Map<String, String> read(String file) throws IOException {
+    if (fromFile == null) {
+      Properties properties = new Properties();
+      try {
+        properties.load(new StringReader(Document.read(Path.of(file)).text()));
+      } catch (IllegalArgumentException e) {
+        throw new WrongCall(file + " is not a properties file: " + e.getMessage());
+      }
+      fromFile =
+          properties.stringPropertyNames().stream()
+              .collect(toMap(key -> key, properties::getProperty));
+    }
+    return fromFile;
   }
 
   Cluster connect(Terminal terminal) throws IOException {

@@ -2,15 +2,13 @@ package io.sluice.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.file.Decoding;
 import java.io.BufferedOutputStream;
-import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
-import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -56,13 +54,7 @@ final class Terminal {
 
   /** Opens a file, where {@code -} is stdin. */
   InputStream open(Path file) throws IOException {
-    if (file.toString().equals("-")) {
-      return in;
-    } else if (Files.isDirectory(file)) {
-      throw new FileSystemException(file.toString(), null, "it is a folder");
-    }
-    // The stream of Files.newInputStream cannot read a named pipe on Java 17.
-    return Files.isReadable(file) ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
+    return file.toString().equals("-") ? in : Decoding.open(file);
   }
 
   void print(Object text) {

@@ -24,7 +24,8 @@ public final class PolicySource {
 
   /** A policy on disk, whose schema files are read from beside it when it is loaded. */
   public static PolicySource read(Path file) throws IOException {
-    return new PolicySource(Document.read(file), file.toAbsolutePath().getParent(), Map.of());
+    Path folder = Decoding.isStream(file) ? Path.of("") : file.toAbsolutePath().getParent();
+    return new PolicySource(Document.read(file), folder, Map.of());
   }
 
   /** A policy that reads nothing from disk. */

@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.file.Decoding;
 import java.io.IOException;
-import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -29,9 +27,7 @@ public final class Document {
 
   /** Reads a file in any Unicode encoding. One that is not text is an {@link InvalidFile}. */
   public static Document read(Path file) throws IOException {
-    if (Files.isDirectory(file)) {
-      throw new FileSystemException(file.toString(), null, "it is a folder");
-    }
+
     try {
       return new Document(file.toString(), Decoding.readText(file, MAX_BYTES));
     } catch (Decoding.BadText bad) {

@@ -4,13 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.column.Utf8;
 import java.io.BufferedInputStream;
+import java.io.FileInputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
 /** Undoes gzip, and turns any Unicode encoding into UTF-8 with no byte-order mark. */
@@ -18,6 +21,20 @@ public final class Decoding {
   private static final int BUFFER = 1 << 16;
 
   private Decoding() {}
+
+  /** Opens a file, which may be a pipe. */
+  public static InputStream open(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new FileSystemException(file.toString(), null, "it is a folder");
+    }
+    // The stream of Files.newInputStream cannot read a pipe on Java 17, but its errors say more.
+    return Files.isReadable(file) ? new FileInputStream(file.toFile()) : Files.newInputStream(file);
+  }
+
+  /** Whether this names a stream, which has no folder. Paths in it start in the working folder. */
+  public static boolean isStream(Path file) {
+    return Stream.of("/dev/stdin", "/dev/fd", "/proc").anyMatch(file.toAbsolutePath()::startsWith);
+  }
 
   /** The file's content, gunzipped if need be, in a stream that {@link #peek} works on. */
   public static InputStream unzip(InputStream file) throws IOException {
@@ -72,7 +89,7 @@ public final class Decoding {
    */
   public static String readText(Path file, int maxBytes) throws IOException {
     byte[] bytes;
-    try (InputStream in = Files.newInputStream(file)) {
+    try (InputStream in = open(file)) {
       bytes = toUtf8(unzip(in)).readNBytes(maxBytes + 1);
     }
     if (bytes.length > maxBytes) {

@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toSet;
 import io.sluice.builtin.Formats;
 import io.sluice.engine.Probe;
 import io.sluice.explain.Reasons;
+import io.sluice.file.Decoding;
 import io.sluice.format.Records;
 import io.sluice.path.Treatment;
 import io.sluice.row.BadRecord;
@@ -122,7 +123,7 @@ final class Judge {
       failures.add("there is no golden file " + golden + "; `sluice test --update` writes it");
     } else {
       List<String> expected = new ArrayList<>();
-      try (InputStream in = Files.newInputStream(golden)) {
+      try (InputStream in = Decoding.open(golden)) {
         Records records = Formats.open(in).records();
         for (byte[] row = records.next(); row != null; row = records.next()) {
           expected.add(new String(row, UTF_8));

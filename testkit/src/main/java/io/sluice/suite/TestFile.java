@@ -3,6 +3,7 @@ package io.sluice.suite;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.sluice.file.Decoding;
 import io.sluice.format.Format;
 import io.sluice.format.Log;
 import io.sluice.policy.Account;
@@ -173,7 +174,7 @@ public final class TestFile {
     List<TestCase.Input> input = new ArrayList<>();
     Optional<Path> path = existing(step, "input");
     if (path.isPresent()) {
-      try (InputStream in = Files.newInputStream(path.get())) {
+      try (InputStream in = Decoding.open(path.get())) {
         Log log = table.open(in);
         while (addNext(log, table.format(), input)) {}
       } catch (IOException e) {
@@ -241,7 +242,11 @@ public final class TestFile {
 
   static Optional<Path> resolve(Path testFile, Node.Scalar name, Problems problems) {
     try {
-      return Optional.of(testFile.resolveSibling(name.text()).normalize());
+      return Optional.of(
+          (Decoding.isStream(testFile)
+                  ? Path.of(name.text())
+                  : testFile.resolveSibling(name.text()))
+              .normalize());
     } catch (InvalidPathException e) {
       problems.error(name.span(), "this is not a path");
       return Optional.empty();
