@@ -1,8 +1,11 @@
 package io.sluice.history;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.store.Version;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,10 +19,19 @@ import org.apache.kafka.common.TopicPartition;
  */
 public final class Origin {
 
+  /** Where the rows that a version wrote came from. */
+  public enum Kind {
+    THIS,
+    ANOTHER,
+    /** The topic was made again, perhaps while that version was in force. */
+    EITHER
+  }
+
   private final Cluster cluster;
   private final PolicyLog log;
   private final String topic;
   private final String topicId;
+  private final Map<Long, Kind> kinds = new HashMap<>();
 
   private Origin(Cluster cluster, PolicyLog log, String topic, String topicId) {
     this.cluster = cluster;
@@ -32,6 +44,32 @@ public final class Origin {
   public static Optional<Origin> of(Cluster cluster, PolicyLog log, String topic) {
     return Optional.ofNullable(cluster.describe(List.of(topic)).get(topic))
         .map(found -> new Origin(cluster, log, topic, Cluster.idOf(found)));
+  }
+
+  /** For a command that cannot do without the topic. */
+  public static Origin require(Cluster cluster, PolicyLog log, String topic) {
+    return of(cluster, log, topic)
+        .orElseThrow(() -> new ClusterError("there is no topic " + topic));
+  }
+
+  /** A version that stored no id, or that is unknown, is taken to have read this topic. */
+  public Kind of(long version) {
+    return kinds.computeIfAbsent(
+        version,
+        unused -> {
+          Optional<String> then = idIn(version);
+          if (then.isEmpty()) {
+            return log.version(version).isPresent() ? Kind.ANOTHER : Kind.THIS;
+          } else if (then.get().isEmpty() || then.get().equals(topicId)) {
+            return Kind.THIS;
+          }
+          return idIn(version + 1).equals(then) ? Kind.ANOTHER : Kind.EITHER;
+        });
+  }
+
+  /** Whether a stored version is known to have read an earlier topic of this name. */
+  public boolean wasMadeAgain() {
+    return log.numbers().stream().anyMatch(version -> of(version) == Kind.EITHER);
   }
 
   public String topicId() {
@@ -54,5 +92,11 @@ public final class Origin {
             partition ->
                 passed.put(partition, ServiceOffsets.position(partition, settled, stopped)));
     return passed;
+  }
+
+  private Optional<String> idIn(long version) {
+    return log.version(version)
+        .map(found -> found.sources().get(topic))
+        .map(Version.Source::topicId);
   }
 }

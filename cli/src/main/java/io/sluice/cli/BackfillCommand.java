@@ -1,11 +1,13 @@
 package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.engine.Resources;
 import io.sluice.history.PolicyLog;
 import io.sluice.print.Grid;
 import io.sluice.refill.Backfill;
 import io.sluice.view.View;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -35,15 +37,25 @@ final class BackfillCommand implements Subcommand {
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.connect(terminal)) {
       PolicyLog log = new PolicyLog(cluster);
-      for (View view : PolicyOption.subscriptions(log.current(), account, table)) {
-        long written =
+      List<View> views = PolicyOption.subscriptions(log.current(), account, table);
+      Resources resources = options.resourcesFor(views, hashKey, terminal);
+      for (View view : views) {
+        Backfill.Result result =
             Backfill.run(
                 cluster,
                 log,
                 view,
-                options.resourcesFor(view, hashKey, terminal),
+                resources,
                 (done, total) -> terminal.progress(done, total, "offsets"));
-        terminal.say("wrote " + Grid.count(written, "row") + " to " + view.topic());
+        terminal.say("wrote " + Grid.count(result.written(), "row") + " to " + view.topic());
+        if (result.quarantined() > 0) {
+          terminal.say(
+              "warning: sent "
+                  + Grid.count(result.quarantined(), "more record")
+                  + " to "
+                  + view.table().quarantineTopic()
+                  + "; `sluice status` says why");
+        }
       }
     }
     return Sluice.OK;

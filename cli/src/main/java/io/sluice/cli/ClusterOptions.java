@@ -117,10 +117,14 @@ final class ClusterOptions {
         : Optional.empty();
   }
 
-  /** What is needed to run rows through a view. */
-  Resources resourcesFor(View view, HashKeyOption hashKey, Terminal terminal) throws IOException {
+  /** What is needed to run rows through views. */
+  Resources resourcesFor(List<View> views, HashKeyOption hashKey, Terminal terminal)
+      throws IOException {
+    Optional<Table> framed =
+        views.stream().map(View::table).filter(Table::usesRegistry).findFirst();
     return new Resources(
-        hashKey.readFor(List.of(view), terminal), registryFor(view.table(), terminal));
+        hashKey.readFor(views, terminal),
+        framed.isEmpty() ? null : registryFor(framed.get(), terminal));
   }
 
   @Nullable HttpRegistry registryFor(Table table, Terminal terminal) throws IOException {

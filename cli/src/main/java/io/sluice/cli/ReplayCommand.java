@@ -12,6 +12,7 @@ import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -94,7 +95,7 @@ final class ReplayCommand implements Subcommand {
           target.account == null
               ? View.whole(source)
               : PolicyOption.view(catalog, target.account, source);
-      Resources resources = options.resourcesFor(view, hashKey, terminal);
+      Resources resources = options.resourcesFor(List.of(view), hashKey, terminal);
       return verify
           ? audit(cluster, window, view, resources, terminal)
           : print(cluster, window, view, resources, terminal);

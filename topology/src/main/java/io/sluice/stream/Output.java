@@ -43,4 +43,9 @@ public final class Output {
   public Headers headers() {
     return headers;
   }
+
+  /** About the bytes that it holds. */
+  public long size() {
+    return Router.size(key, headers) + (value == null ? 0 : value.length);
+  }
 }

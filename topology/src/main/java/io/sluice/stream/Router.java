@@ -62,7 +62,7 @@ public final class Router {
    * The outputs for views, or one for the quarantine topic, or none. They are all known before the
    * first is sent, so a failure cannot leave half of a row's fan-out. The list is reused.
    */
-  List<Output> route(
+  public List<Output> route(
       int partition, long offset, byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
     outputs.clear();
     counters.rowsIn.increment();
@@ -121,12 +121,16 @@ public final class Router {
       byte[] value,
       Headers source) {
     List<Header> stamps =
-        List.of(
-            Stamps.header(Stamps.FORMAT, Stored.FORMAT),
-            policyHeader,
-            Stamps.header(Stamps.SOURCE, position),
-            Stamps.header(Stamps.REASON, bad.reason()),
-            Stamps.header(Stamps.DETAIL, requireNonNull(bad.getMessage())));
+        new ArrayList<>(
+            List.of(
+                Stamps.header(Stamps.FORMAT, Stored.FORMAT),
+                policyHeader,
+                Stamps.header(Stamps.SOURCE, position),
+                Stamps.header(Stamps.REASON, bad.reason()),
+                Stamps.header(Stamps.DETAIL, requireNonNull(bad.getMessage()))));
+    if (!table.quarantineTopic().equals(Table.defaultQuarantineOf(table.topic()))) {
+      stamps.add(Stamps.header(Stamps.TOPIC, table.topic()));
+    }
     Headers headers = copy(source, name -> !name.startsWith("sluice."));
     stamps.forEach(headers::add);
     if (size(key, headers) + value.length <= maxRecordBytes) {
@@ -151,7 +155,7 @@ public final class Router {
   }
 
   /** At least the bytes that all but the value take. */
-  private static long size(byte @Nullable [] key, Headers headers) {
+  static long size(byte @Nullable [] key, Headers headers) {
     long size = key == null ? 0 : key.length;
     for (Header header : headers) {
       size +=

@@ -13,9 +13,13 @@ public final class Stamps {
   public static final String SOURCE = "sluice.source";
   public static final String BACKFILL = "sluice.backfill";
   public static final String REASON = "sluice.reason";
+  public static final String OMITTED = "sluice.omitted";
+
+  /** The source of a quarantined record, where the quarantine's name does not tell it. */
+  public static final String TOPIC = "sluice.topic";
+
   static final String DETAIL = "sluice.detail";
   static final String FORMAT = "sluice.format";
-  static final String OMITTED = "sluice.omitted";
 
   /** A source record's place, as {@link #SOURCE} gives it. */
   public record Position(int partition, long offset) {

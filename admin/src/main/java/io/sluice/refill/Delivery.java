@@ -1,0 +1,180 @@
+package io.sluice.refill;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Pace;
+import io.sluice.cluster.Refused;
+import io.sluice.cluster.Right;
+import io.sluice.engine.Resources;
+import io.sluice.lease.Heartbeat;
+import io.sluice.lease.Lease;
+import io.sluice.lock.Enforcement;
+import io.sluice.policy.Table;
+import io.sluice.service.StreamsSettings;
+import io.sluice.store.Version;
+import io.sluice.stream.Output;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+
+/**
+ * Writes rows beside the service, under the version in force. It counts as an instance, so that an
+ * apply waits for it as for any other writer. A transaction is open only while it writes.
+ */
+final class Delivery implements AutoCloseable {
+  private static final Duration LEASE = Duration.ofSeconds(10);
+  private static final int MAX_PENDING = 20_000;
+  private static final long MAX_PENDING_BYTES = 8 << 20;
+
+  private final Cluster cluster;
+  private final Version version;
+  private final String transactionalId;
+  private final Lease lease;
+  private final KafkaProducer<byte[], byte[]> producer;
+  private final Pace pace = new Pace();
+  private final List<ProducerRecord<byte[], byte[]>> pending = new ArrayList<>();
+  private long pendingBytes;
+  private volatile boolean writing;
+  private volatile boolean open;
+
+  /** Of two with one id, the later fences the earlier. */
+  Delivery(Cluster cluster, Version version, String transactionalId, Resources resources) {
+    this.cluster = cluster;
+    this.version = version;
+    this.transactionalId = transactionalId;
+    lease = new Lease(cluster, LEASE, resources.hashKeyId());
+    producer =
+        cluster.newProducer(
+            Map.of(
+                ProducerConfig.TRANSACTIONAL_ID_CONFIG,
+                transactionalId,
+                ProducerConfig.TRANSACTION_TIMEOUT_CONFIG,
+                15_000,
+                ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
+                StreamsSettings.MAX_REQUEST_BYTES,
+                ProducerConfig.COMPRESSION_TYPE_CONFIG,
+                "lz4",
+                ProducerConfig.BATCH_SIZE_CONFIG,
+                256 << 10,
+                ProducerConfig.LINGER_MS_CONFIG,
+                50));
+  }
+
+  static String backfillId(Deployment names, View view) {
+    return names.transactionPrefix() + "backfill-" + view.topic();
+  }
+
+  static String redeliveryId(Deployment names, Table table) {
+    return names.transactionPrefix() + "redeliver-" + table.topic();
+  }
+
+  /**
+   * Call this before looking at what the topics hold.
+   *
+   * @param rivals the ids of commands that might write the same rows, which this ends
+   */
+  void start(List<View> views, Resources resources, List<String> rivals) {
+    lease.start(
+        () ->
+            new Lease.Activity(
+                "backfilling",
+                "",
+                Map.of(),
+                writing ? version.number() : Long.MAX_VALUE,
+                open ? List.of(transactionalId) : List.of()));
+    lease.awaitGrant();
+    List<Heartbeat> writers = Enforcement.await(cluster, version.number(), unused -> {});
+    if (views.stream().anyMatch(View::needsHashKey)
+        && (version.hashKeyId().isEmpty()
+            ? Heartbeat.hashDifferently(writers)
+            : !version.accepts(resources.hashKeyId()))) {
+      throw new Refused(
+          "this hash key is not the running service's, so the view's hashes would not match each"
+              + " other");
+    }
+    open = true;
+    Right right = Right.toTransact(cluster.deployment());
+    cluster.using(
+        right,
+        () -> {
+          producer.initTransactions();
+          return true;
+        });
+    if (!rivals.isEmpty()) {
+      cluster.await(right, cluster.admin().fenceProducers(rivals).all());
+    }
+  }
+
+  void add(Output output, long timestamp) {
+    Headers headers = new RecordHeaders(output.headers()).add(Stamps.header(Stamps.BACKFILL, true));
+    pending.add(
+        new ProducerRecord<>(
+            output.topic(), output.partition(), timestamp, output.key(), output.value(), headers));
+    pendingBytes += output.size();
+    if (pace.isReachedBy(output.value())
+        || pending.size() >= MAX_PENDING
+        || pendingBytes >= MAX_PENDING_BYTES) {
+      commit();
+    }
+  }
+
+  /** Writes what has been added. */
+  void commit() {
+    // Before the grant is read: either this sees a new version, or the heartbeat shows the work.
+    writing = true;
+    Lease.Grant grant = lease.grant();
+    if (grant == null || !grant.isLive() || !grant.version().equals(version)) {
+      writing = false;
+      throw new Refused(
+          "the policy has changed or cannot be confirmed, so this stopped part of the way\n"
+              + "  hint: run it again to go on");
+    }
+    if (!pending.isEmpty()) {
+      write();
+    }
+    writing = false;
+    pace.confirmed();
+    pending.clear();
+    pendingBytes = 0;
+  }
+
+  @Override
+  public void close() {
+    producer.close(Duration.ofSeconds(writing ? 3 : 0));
+    open = writing;
+    lease.close();
+  }
+
+  private void write() {
+    try {
+      producer.beginTransaction();
+      for (ProducerRecord<byte[], byte[]> record : pending) {
+        // A failed send fails the commit.
+        Future<RecordMetadata> unused = producer.send(record);
+      }
+      producer.commitTransaction();
+    } catch (KafkaException e) {
+      throw ClusterError.find(e, TopicAuthorizationException.class)
+          .flatMap(
+              denial ->
+                  ((TopicAuthorizationException) denial).unauthorizedTopics().stream().findFirst())
+          .<RuntimeException>map(
+              topic -> new ClusterError(cluster.lacks(Right.onTopic(AclOperation.WRITE, topic)), e))
+          .orElse(e);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package io.sluice.refill;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Refused;
+import io.sluice.cluster.TopicReader;
+import io.sluice.history.Origin;
+import io.sluice.stream.Stamps;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.record.TimestampType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells which source rows a view or quarantine topic holds, in memory that hardly grows with it.
+ * One pass notes where each stretch of the source lies in the topic, and a question reads just
+ * that.
+ *
+ * <p>A row is known by its position and its timestamp, since positions recur in a source that is
+ * made again.
+ */
+final class Holdings {
+  private static final int STRETCH = 1 << 14;
+
+  /** Records of one stretch that lie further apart than this are read separately. */
+  private static final long GAP = 16L * STRETCH;
+
+  private static final long ANY_TIME = -1;
+
+  private record Row(long offset, long timestamp) {}
+
+  private final TopicReader reader;
+  private final Origin origin;
+  private final Map<Stamps.Position, List<Span>> spans = new HashMap<>();
+  private final BitSet offsets = new BitSet();
+  private Set<Row> rows = new HashSet<>();
+  private Stamps.@Nullable Position loaded;
+
+  /** Offsets of the topic itself. */
+  private static final class Span {
+    final TopicPartition partition;
+    final long start;
+    long end;
+
+    Span(TopicPartition partition, long start) {
+      this.partition = partition;
+      this.start = start;
+    }
+  }
+
+  Holdings(Cluster cluster, TopicReader reader, Origin origin, String topic) {
+    this.reader = reader;
+    this.origin = origin;
+    Map<TopicPartition, Cluster.Range> ranges = cluster.ranges(List.of(topic));
+    if (ranges.isEmpty()) {
+      throw new Refused("the topic " + topic + " is missing; run `sluice apply` to repair it");
+    }
+    ranges.forEach(
+        (partition, range) ->
+            reader.read(
+                partition,
+                range.start(),
+                range.end(),
+                record ->
+                    sourceOf(record)
+                        .ifPresent(source -> note(source, partition, record.offset()))));
+  }
+
+  /** Quick if the last question was about a row nearby. A negative timestamp is none. */
+  boolean has(Stamps.Position source, long timestamp) {
+    Stamps.Position stretch = stretchOf(source);
+    if (!stretch.equals(loaded)) {
+      load(stretch);
+    }
+    return offsets.get((int) (source.offset() % STRETCH))
+        && (timestamp < 0
+            || rows.contains(new Row(source.offset(), timestamp))
+            || rows.contains(new Row(source.offset(), ANY_TIME)));
+  }
+
+  /** Frees the stretch that was last read. */
+  void rest() {
+    loaded = null;
+    rows = new HashSet<>();
+    offsets.clear();
+  }
+
+  private void note(Stamps.Position source, TopicPartition partition, long offset) {
+    List<Span> known = spans.computeIfAbsent(stretchOf(source), unused -> new ArrayList<>(1));
+    Span last = known.isEmpty() ? null : known.get(known.size() - 1);
+    if (last == null || !last.partition.equals(partition) || offset - last.end > GAP) {
+      last = new Span(partition, offset);
+      known.add(last);
+    }
+    last.end = offset + 1;
+  }
+
+  private void load(Stamps.Position stretch) {
+    rest();
+    for (Span span : spans.getOrDefault(stretch, List.of())) {
+      reader.read(
+          span.partition,
+          span.start,
+          span.end,
+          record ->
+              sourceOf(record)
+                  .filter(source -> stretchOf(source).equals(stretch))
+                  .ifPresent(
+                      source -> {
+                        boolean isTheSources = record.timestampType() == TimestampType.CREATE_TIME;
+                        offsets.set((int) (source.offset() % STRETCH));
+                        rows.add(
+                            new Row(source.offset(), isTheSources ? record.timestamp() : ANY_TIME));
+                      }));
+    }
+    loaded = stretch;
+  }
+
+  private Optional<Stamps.Position> sourceOf(ConsumerRecord<byte[], byte[]> record) {
+    return origin.of(Stamps.version(record.headers())) == Origin.Kind.ANOTHER
+        ? Optional.empty()
+        : Stamps.source(record.headers());
+  }
+
+  private static Stamps.Position stretchOf(Stamps.Position position) {
+    return new Stamps.Position(position.partition(), position.offset() / STRETCH);
+  }
+}
