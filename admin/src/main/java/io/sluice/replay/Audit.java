@@ -1,9 +1,11 @@
 package io.sluice.replay;
 
+import static java.util.stream.Collectors.toCollection;
+
 import io.sluice.cluster.Cluster;
-import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.engine.Resources;
+import io.sluice.history.Origin;
 import io.sluice.history.PolicyLog;
 import io.sluice.stream.Output;
 import io.sluice.stream.Router;
@@ -18,6 +20,7 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
@@ -32,10 +35,18 @@ import org.jspecify.annotations.Nullable;
 public final class Audit {
   /**
    * What was found. The rows that are {@code undecided} lie at a change of policy, and are no
-   * fault.
+   * fault. Nor are the records that cannot be computed again: those of a table's {@code
+   * earlierSource}, and those hashed with an {@code earlierKey}.
    */
   public record Summary(
-      long verified, long wrong, long extra, long missing, long undecided, long sourceExpired) {
+      long verified,
+      long wrong,
+      long extra,
+      long missing,
+      long undecided,
+      long sourceExpired,
+      long earlierSource,
+      long earlierKey) {
     public boolean isClean() {
       return wrong + extra + missing == 0;
     }
@@ -57,6 +68,8 @@ public final class Audit {
   }
 
   private final View view;
+  private final Origin origin;
+  private final boolean madeAgain;
   private final NavigableSet<Long> versions;
   private final Expectations expectations;
   private final Consumer<String> onFault;
@@ -67,11 +80,19 @@ public final class Audit {
   private long missing;
   private long undecided;
   private long sourceExpired;
+  private long earlierSource;
+  private long earlierKey;
 
-  private Audit(PolicyLog log, View view, Resources resources, Consumer<String> onFault) {
+  private Audit(
+      PolicyLog log, Origin origin, View view, Resources resources, Consumer<String> onFault) {
     this.view = view;
+    this.origin = origin;
+    madeAgain = origin.wasMadeAgain();
     this.onFault = onFault;
-    versions = log.numbers();
+    versions =
+        log.numbers().stream()
+            .filter(number -> origin.of(number) != Origin.Kind.ANOTHER)
+            .collect(toCollection(TreeSet::new));
     expectations = new Expectations(log, view, resources);
   }
 
@@ -79,10 +100,14 @@ public final class Audit {
   public static Summary run(
       Cluster cluster, Window window, View view, Resources resources, Consumer<String> onFault) {
     // In this order, so that the topic holds every committed row and the log every version used.
-    Map<TopicPartition, Long> committed = ServiceOffsets.settled(cluster, view.table().topic());
+    Map<TopicPartition, Long> committed =
+        Origin.require(cluster, new PolicyLog(cluster), view.table().topic()).passed();
     Map<TopicPartition, Cluster.Range> written = cluster.ranges(List.of(view.topic()));
     Map<TopicPartition, Cluster.Range> sources = window.of(cluster, view.table().topic());
-    Audit audit = new Audit(new PolicyLog(cluster), view, resources, onFault);
+    PolicyLog log = new PolicyLog(cluster);
+    Audit audit =
+        new Audit(
+            log, Origin.require(cluster, log, view.table().topic()), view, resources, onFault);
     try (TopicReader reader = new TopicReader(cluster, IsolationLevel.READ_COMMITTED)) {
       written.forEach(
           (partition, range) ->
@@ -112,7 +137,9 @@ public final class Audit {
         audit.extra,
         audit.missing,
         audit.undecided,
-        audit.sourceExpired);
+        audit.sourceExpired,
+        audit.earlierSource,
+        audit.earlierKey);
   }
 
   private void note(
@@ -130,6 +157,9 @@ public final class Audit {
     Stamps.Position source = Stamps.source(headers).orElse(null);
     if (source == null) {
       extra(entry, "it names no source record");
+      return;
+    } else if (origin.of(entry.version()) == Origin.Kind.ANOTHER) {
+      earlierSource++;
       return;
     }
     Cluster.Range range =
@@ -159,7 +189,9 @@ public final class Audit {
     pending.forEach(
         (offset, entries) ->
             entries.stream()
-                .filter(entry -> entry.live() && versions.contains(entry.version()))
+                .filter(
+                    entry ->
+                        entry.live() && versions.contains(entry.version()) && !mayBeEarlier(entry))
                 .findFirst()
                 .ifPresent(entry -> liveVersions.put(offset, entry.version())));
     reader.read(
@@ -168,8 +200,17 @@ public final class Audit {
         range.end(),
         source -> {
           List<Written> entries = pending.remove(source.offset());
-          Map.Entry<Long, Long> before = liveVersions.lowerEntry(source.offset());
           if (entries != null) {
+            int all = entries.size();
+            entries.removeIf(
+                entry ->
+                    mayBeEarlier(entry)
+                        && source.timestamp() >= 0
+                        && entry.timestamp() != source.timestamp());
+            earlierSource += all - entries.size();
+          }
+          Map.Entry<Long, Long> before = liveVersions.lowerEntry(source.offset());
+          if (entries != null && !entries.isEmpty()) {
             compare(source, entries);
           } else if (source.offset() < committed && (before != null || !trimmed)) {
             Map.Entry<Long, Long> after = liveVersions.higherEntry(source.offset());
@@ -181,13 +222,21 @@ public final class Audit {
         });
   }
 
+  /** A redelivered row can be of any topic that had the source's name, whatever its version. */
+  private boolean mayBeEarlier(Written entry) {
+    return origin.of(entry.version()) == Origin.Kind.EITHER || (madeAgain && !entry.live());
+  }
+
   private void compare(ConsumerRecord<byte[], byte[]> source, List<Written> entries) {
-    String origin = "source record " + new Stamps.Position(source.partition(), source.offset());
+    String row = "source record " + new Stamps.Position(source.partition(), source.offset());
     boolean found = false;
     for (Written entry : entries) {
       Optional<Output> expected = expectations.under(entry.version(), source);
       if (expected.isEmpty()) {
-        extra(entry, "policy version " + entry.version() + " does not give this view " + origin);
+        extra(entry, "policy version " + entry.version() + " does not give this view " + row);
+      } else if (!found && expectations.hadAnotherKey(entry.version())) {
+        found = true;
+        earlierKey++;
       } else if (expected.get().partition() != entry.partition()
           || !expectations.matches(expected.get(), source, entry)) {
         wrong++;
@@ -197,9 +246,9 @@ public final class Audit {
                 + " is not what policy version "
                 + entry.version()
                 + " makes of "
-                + origin);
+                + row);
       } else if (found) {
-        extra(entry, "it repeats " + origin);
+        extra(entry, "it repeats " + row);
       } else {
         found = true;
         verified++;
@@ -228,8 +277,13 @@ public final class Audit {
   }
 
   private void hasNoSource(List<Written> entries) {
-    entries.forEach(
-        entry -> extra(entry, "the source has no record at the position that it names"));
+    for (Written entry : entries) {
+      if (mayBeEarlier(entry)) {
+        earlierSource++;
+      } else {
+        extra(entry, "the source has no record at the position that it names");
+      }
+    }
   }
 
   private void extra(Written entry, String cause) {

@@ -17,10 +17,12 @@ import io.sluice.view.View;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
@@ -35,10 +37,20 @@ final class Expectations {
   private final Resources resources;
   private final Map<Long, Optional<Router>> routers = new HashMap<>();
 
+  private final Set<Long> otherKeys = new HashSet<>();
+
   Expectations(PolicyLog log, View view, Resources resources) {
     this.log = log;
     this.view = view;
     this.resources = ReadOnlyRegistry.around(resources);
+    if (view.needsHashKey() && !log.requireHead().accepts(resources.hashKeyId())) {
+      throw new Refused("this hash key is not the one that the policy is pinned to");
+    }
+  }
+
+  /** Whether the version's hashes in this view were made with a key that has been replaced. */
+  boolean hadAnotherKey(long version) {
+    return otherKeys.contains(version);
   }
 
   /** Empty if the version had no such view, or its view does not admit the record. */
@@ -113,6 +125,12 @@ final class Expectations {
                                     + " of this view has a hash mask\n"
                                     + "  hint: pass the service's key with --hash-key-file or"
                                     + " SLUICE_HASH_KEY");
+                          }
+                          if (then.needsHashKey()
+                              && !log.version(version)
+                                  .orElseThrow()
+                                  .accepts(resources.hashKeyId())) {
+                            otherKeys.add(version);
                           }
                           Resources keyed =
                               new Resources(

@@ -151,6 +151,14 @@ final class ReplayCommand implements Subcommand {
               + Grid.count(found.sourceExpired(), "record")
               + " whose source has expired");
     }
+    if (found.earlierSource() + found.earlierKey() > 0) {
+      terminal.say(
+          "not checked: "
+              + Grid.count(found.earlierSource(), "record")
+              + " of an earlier source topic; "
+              + Grid.count(found.earlierKey(), "record")
+              + " hashed with an earlier key");
+    }
     if (found.undecided() > 0) {
       terminal.say(
           "  hint: `sluice backfill` adds the absent rows that the current version admits");
