@@ -63,7 +63,7 @@ public final class PolicyLog {
   }
 
   public Optional<Version> version(long number) {
-    return Stored.read(records.get(PolicyRecords.versionKey(number)), Version.class);
+    return read(PolicyRecords.versionKey(number), Version.class);
   }
 
   /** The versions whose record can be read, the newest first. */
@@ -82,12 +82,12 @@ public final class PolicyLog {
   }
 
   public Optional<Stop> stop(String source) {
-    return Stored.read(records.get(STOP_PREFIX + source), Stop.class);
+    return read(STOP_PREFIX + source, Stop.class);
   }
 
   /** The version in force; empty if there is none, or its records disagree. */
   public Optional<Version> head() {
-    return Stored.read(records.get(PolicyRecords.HEAD), Version.class)
+    return read(PolicyRecords.HEAD, Version.class)
         .filter(head -> version(head.number()).equals(Optional.of(head)));
   }
 
@@ -164,10 +164,14 @@ public final class PolicyLog {
   }
 
   public Optional<Long> lastApplied() {
-    return Stored.read(records.get(APPLIED), Applied.class).map(Applied::number);
+    return read(APPLIED, Applied.class).map(Applied::number);
   }
 
   public long nextNumber() {
     return numbers.isEmpty() ? 1 : numbers.last() + 1;
+  }
+
+  <T> Optional<T> read(String key, Class<T> type) {
+    return Stored.read(records.get(key), type);
   }
 }

@@ -81,7 +81,10 @@ public final class Backfill {
               resources,
               new SimpleMeterRegistry());
       return new Backfill(
-              view, router, delivery, topic -> new Holdings(cluster, targets, origin, topic))
+              view,
+              router,
+              delivery,
+              topic -> new Holdings(cluster, targets, origin, topic).catchUp())
           .fill(sources, past, progress);
     }
   }

@@ -36,6 +36,9 @@ final class Holdings {
 
   private record Row(long offset, long timestamp) {}
 
+  private final Cluster cluster;
+  private final String topic;
+  private final Map<TopicPartition, Long> ends = new HashMap<>();
   private final TopicReader reader;
   private final Origin origin;
   private final Map<Stamps.Position, List<Span>> spans = new HashMap<>();
@@ -58,19 +61,28 @@ final class Holdings {
   Holdings(Cluster cluster, TopicReader reader, Origin origin, String topic) {
     this.reader = reader;
     this.origin = origin;
+    this.cluster = cluster;
+    this.topic = topic;
+  }
+
+  /** Takes in what has been written to the topic since the last call. */
+  Holdings catchUp() {
     Map<TopicPartition, Cluster.Range> ranges = cluster.ranges(List.of(topic));
     if (ranges.isEmpty()) {
       throw new Refused("the topic " + topic + " is missing; run `sluice apply` to repair it");
     }
     ranges.forEach(
-        (partition, range) ->
-            reader.read(
-                partition,
-                range.start(),
-                range.end(),
-                record ->
-                    sourceOf(record)
-                        .ifPresent(source -> note(source, partition, record.offset()))));
+        (partition, range) -> {
+          reader.read(
+              partition,
+              Math.max(range.start(), ends.getOrDefault(partition, 0L)),
+              range.end(),
+              record ->
+                  sourceOf(record).ifPresent(source -> note(source, partition, record.offset())));
+          ends.put(partition, range.end());
+        });
+    rest();
+    return this;
   }
 
   /** Quick if the last question was about a row nearby. A negative timestamp is none. */

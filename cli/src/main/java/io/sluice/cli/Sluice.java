@@ -51,6 +51,7 @@ import picocli.CommandLine.Option;
       RollbackCommand.class,
       PurgeCommand.class,
       BackfillCommand.class,
+      RedeliverCommand.class,
       ReplayCommand.class
     },
     exitCodeListHeading = "%nExit status:%n",

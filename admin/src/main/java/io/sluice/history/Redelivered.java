@@ -1,0 +1,67 @@
+package io.sluice.history;
+
+import io.sluice.cluster.Stored;
+import java.util.Base64;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/**
+ * The quarantine records that have been redelivered, at a bit each on the policy topic. The views
+ * alone cannot tell, as they may keep rows for less long than the quarantine does.
+ */
+public final class Redelivered {
+  private static final int CHUNK = 1 << 16;
+
+  private record Bits(String base64) {}
+
+  private final PolicyLog log;
+  private final String topicId;
+  private final Map<String, BitSet> chunks = new HashMap<>();
+  private final Set<String> unsaved = new TreeSet<>();
+
+  /** For the quarantine topic with this id. */
+  public Redelivered(PolicyLog log, String topicId) {
+    this.log = log;
+    this.topicId = topicId;
+  }
+
+  public boolean has(int partition, long offset) {
+    return chunk(key(partition, offset)).get((int) (offset % CHUNK));
+  }
+
+  public void add(int partition, long offset) {
+    chunk(key(partition, offset)).set((int) (offset % CHUNK));
+    unsaved.add(key(partition, offset));
+  }
+
+  public void save(PolicyWriter writer) {
+    Map<String, byte[]> records = new TreeMap<>();
+    unsaved.forEach(
+        key ->
+            records.put(
+                key,
+                Stored.write(
+                    new Bits(Base64.getEncoder().encodeToString(chunk(key).toByteArray())))));
+    if (!records.isEmpty()) {
+      writer.write(records);
+    }
+    unsaved.clear();
+  }
+
+  private String key(int partition, long offset) {
+    return "redelivered/" + topicId + "/" + partition + "/" + offset / CHUNK;
+  }
+
+  private BitSet chunk(String key) {
+    return chunks.computeIfAbsent(
+        key,
+        unused ->
+            log.read(key, Bits.class)
+                .map(bits -> BitSet.valueOf(Base64.getDecoder().decode(bits.base64())))
+                .orElseGet(BitSet::new));
+  }
+}

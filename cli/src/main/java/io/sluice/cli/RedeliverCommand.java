@@ -1,0 +1,64 @@
+package io.sluice.cli;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.engine.Resources;
+import io.sluice.history.PolicyLog;
+import io.sluice.policy.Table;
+import io.sluice.print.Grid;
+import io.sluice.refill.Redelivery;
+import io.sluice.view.Catalog;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "redeliver",
+    description = {
+      "Judge a table's quarantined records again, under the current policy.",
+      "Those that now read go to their views, once, however often it is run."
+    })
+final class RedeliverCommand implements Subcommand {
+  @Option(names = "--table", paramLabel = "NAME", description = "The table. Default: the only one.")
+  @Nullable String table;
+
+  @Mixin ClusterOptions options;
+  @Mixin HashKeyOption hashKey;
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    try (Cluster cluster = options.connect(terminal)) {
+      PolicyLog log = new PolicyLog(cluster);
+      Catalog catalog = log.current();
+      Table chosen = PolicyOption.tableAmong(catalog, table, catalog.policy().tables().values());
+      Resources resources =
+          new Resources(
+              hashKey.readFor(catalog.views(chosen), terminal),
+              options.registryFor(chosen, terminal));
+      Redelivery.Result result =
+          Redelivery.run(
+              cluster,
+              log,
+              chosen,
+              resources,
+              (done, total) -> terminal.progress(done, total, "offsets"));
+      terminal.say(
+          Grid.count(result.read(), "record")
+              + " redelivered, as "
+              + Grid.count(result.written(), "row")
+              + " in views; "
+              + result.unreadable()
+              + " still unreadable");
+      if (result.lost() > 0) {
+        terminal.say(
+            "error: "
+                + chosen.topic()
+                + " no longer has "
+                + Grid.count(result.lost(), "record")
+                + " of which the quarantine kept only the place");
+      }
+      return result.lost() == 0 ? Sluice.OK : Sluice.FINDING;
+    }
+  }
+}
