@@ -11,6 +11,7 @@ import io.sluice.store.Version;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -69,6 +70,11 @@ public final class PolicyLog {
   /** The versions whose record can be read, the newest first. */
   public Stream<Version> versions() {
     return numbers.descendingSet().stream().flatMap(number -> version(number).stream());
+  }
+
+  /** The version that was in force at a time, by the clocks of those who applied them. */
+  public Optional<Version> at(Instant time) {
+    return versions().filter(version -> !Instant.parse(version.time()).isAfter(time)).findFirst();
   }
 
   /** Their policies, each loaded when the stream comes to it. */

@@ -20,6 +20,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiPredicate;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
@@ -43,15 +44,20 @@ public final class WideRows {
   private final Set<String> withoutWriters = new HashSet<>();
 
   public WideRows(Cluster cluster, PolicyLog log, Collection<View> views) {
+    this(cluster, log, views, new Comparer()::isWithin);
+  }
+
+  /** With another test of whether an older view, the first, showed no more than today's. */
+  public WideRows(
+      Cluster cluster, PolicyLog log, Collection<View> views, BiPredicate<View, View> isWithin) {
     this.cluster = cluster;
-    Comparer comparer = new Comparer();
     Set<String> topics = views.stream().map(View::topic).collect(toSet());
     for (long number : views.isEmpty() ? Set.<Long>of() : log.numbers()) {
       Optional<Map<String, View>> then = log.tryLoadAsEnforced(number, topics::contains);
       for (View view : views) {
         Optional<View> old = then.map(byTopic -> byTopic.get(view.topic()));
         old.ifPresent(unused -> named.add(view.topic()));
-        if (old.isPresent() && comparer.isWithin(old.get(), view)) {
+        if (old.isPresent() && isWithin.test(old.get(), view)) {
           harmlessVersions.computeIfAbsent(view.topic(), unused -> new HashSet<>()).add(number);
         } else if (old.isPresent() || then.isEmpty()) {
           suspect.add(view.topic());

@@ -2,19 +2,29 @@ package io.sluice.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
 import io.sluice.format.RecordSchema;
+import io.sluice.history.PolicyLog;
+import io.sluice.history.Traces;
 import io.sluice.infer.Sample;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
 import io.sluice.print.AccessPage;
 import io.sluice.print.AccessReport;
 import io.sluice.row.BadRecord;
+import io.sluice.store.Version;
 import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import io.sluice.yaml.Problem;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
@@ -25,7 +35,17 @@ import picocli.CommandLine.Option;
     name = "explain",
     description = "Show each account's effective access, and the role behind each part.")
 final class ExplainCommand implements Subcommand {
-  @Mixin PolicyOption policy;
+  @Option(
+      names = {"-p", "--policy"},
+      paramLabel = "FILE",
+      description = "The policy file. Without it, the version that is stored on the cluster.")
+  @Nullable Path policy;
+
+  @Option(
+      names = "--at",
+      paramLabel = "TIME",
+      description = "The stored version that was in force then, such as 2026-01-31T08:00:00Z.")
+  @Nullable String at;
 
   @Option(names = "--account", paramLabel = "NAME", description = "Only this account.")
   @Nullable String account;
@@ -34,7 +54,7 @@ final class ExplainCommand implements Subcommand {
   @Nullable String table;
 
   @ArgGroup Form form = new Form();
-  @Mixin NameOption name;
+  @Mixin ClusterOptions options;
 
   static final class Form {
     @Option(
@@ -65,7 +85,47 @@ final class ExplainCommand implements Subcommand {
 
   @Override
   public int run(Terminal terminal) throws IOException {
-    Catalog catalog = Catalog.read(policy.file, name.deployment(terminal));
+    if (policy != null && (at != null || options.bootstrap != null)) {
+      throw new WrongCall("-p explains a file, and -b and --at a stored version; choose one");
+    } else if (policy != null) {
+      return explain(
+          Catalog.read(policy, options.name.deployment(terminal)),
+          terminal,
+          (views, path) -> Set.of());
+    } else if (!options.settings(terminal).containsKey("bootstrap.servers")) {
+      throw new WrongCall("which policy? Pass -p FILE, or -b HOST:PORT for the one on a cluster");
+    }
+    Optional<Instant> time = WindowOptions.time(at);
+    try (Cluster cluster = options.connect(terminal)) {
+      PolicyLog log = new PolicyLog(cluster);
+      Version version =
+          time.isEmpty()
+              ? log.requireHead()
+              : log.at(time.get())
+                  .orElseThrow(
+                      () ->
+                          new Refused(
+                              "no policy was in force at "
+                                  + time.get()
+                                  + "\n  hint: `sluice history` lists the versions"));
+      terminal.say(
+          "Version "
+              + version.number()
+              + ", applied at "
+              + version.time()
+              + " by "
+              + Problem.printable(version.author()));
+      return explain(
+          log.load(version.number()),
+          terminal,
+          (views, path) -> Traces.topicsShowing(cluster, log, views, path));
+    }
+  }
+
+  /** {@code traces} gives the topics, of those views, in which other rows show a path. */
+  private int explain(
+      Catalog catalog, Terminal terminal, BiFunction<List<View>, String, Set<String>> traces)
+      throws IOException {
     List<Account> accounts =
         account == null
             ? List.copyOf(catalog.policy().accounts().values())
@@ -82,8 +142,10 @@ final class ExplainCommand implements Subcommand {
       byte[] row = form.row.getBytes(UTF_8);
       terminal.print(new AccessReport(catalog, accounts, bestFitting(tables, row)).row(row));
     } else if (form.column != null) {
+      AccessReport narrowed = new AccessReport(catalog, accounts, having(tables, form.column));
+      terminal.print(narrowed.column(form.column));
       terminal.print(
-          new AccessReport(catalog, accounts, having(tables, form.column)).column(form.column));
+          narrowed.traces(form.column, traces.apply(narrowed.topicViews(), form.column)));
     } else if (form.schema) {
       if (account == null || tables.size() != 1) {
         throw new WrongCall("--schema needs --account and --table");

@@ -40,7 +40,7 @@ final class WindowOptions {
         Long.MAX_VALUE);
   }
 
-  private static Optional<Instant> time(@Nullable String text) {
+  static Optional<Instant> time(@Nullable String text) {
     return Optional.ofNullable(text)
         .map(
             given -> {

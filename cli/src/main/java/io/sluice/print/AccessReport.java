@@ -17,6 +17,7 @@ import io.sluice.yaml.Problem;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -87,6 +88,32 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
       }
     }
     return grid.toString();
+  }
+
+  /** The views of these tables that any of these accounts reads from a topic. */
+  public List<View> topicViews() {
+    return tables.stream()
+        .flatMap(table -> catalog.views(table).stream())
+        .filter(view -> readers(view).findAny().isPresent())
+        .toList();
+  }
+
+  /** Names the readers of the topics in which rows of other versions show a path. */
+  public String traces(String path, Set<String> topics) {
+    Grid grid = new Grid("ACCOUNT", "TOPIC");
+    topicViews().stream()
+        .filter(view -> topics.contains(view.topic()))
+        .forEach(view -> readers(view).forEach(reader -> grid.add(reader.name(), view.topic())));
+    return topics.isEmpty()
+        ? ""
+        : "\nThese topics still hold rows of other versions that may show more of "
+            + Problem.printable(path)
+            + "; `sluice purge` deletes them:\n"
+            + grid;
+  }
+
+  private Stream<Account> readers(View view) {
+    return catalog.readers(view.topic()).stream().filter(accounts::contains);
   }
 
   /** Why each account does or does not get a JSON row. */

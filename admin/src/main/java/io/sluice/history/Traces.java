@@ -1,0 +1,48 @@
+package io.sluice.history;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.path.Treatment;
+import io.sluice.view.View;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
+
+/** Finds what older rows still show of a path that today's views hide. */
+public final class Traces {
+  private Traces() {}
+
+  /** The topics that hold rows with more of one path than their view shows. */
+  public static Set<String> topicsShowing(
+      Cluster cluster, PolicyLog log, Collection<View> views, String path) {
+    List<View> hiding = views.stream().filter(view -> hidesAny(view, path)).toList();
+    return new WideRows(cluster, log, hiding, (old, now) -> showsNoMore(old, now, path))
+        .find().keySet().stream().map(TopicPartition::topic).collect(toSet());
+  }
+
+  private static boolean hidesAny(View view, String path) {
+    return within(view, path)
+        .anyMatch(each -> !view.sight().treatment(each).equals(Treatment.CLEAR));
+  }
+
+  private static boolean showsNoMore(View old, View now, String path) {
+    return within(now, path)
+        .allMatch(
+            each -> {
+              Treatment then = old.sight().treatment(each);
+              Treatment today = now.sight().treatment(each);
+              return !then.shown() || then.equals(today) || today.equals(Treatment.CLEAR);
+            });
+  }
+
+  /** The path, and those that the view names beneath it. */
+  private static Stream<String> within(View view, String path) {
+    return Stream.concat(
+        Stream.of(path),
+        view.columns().keySet().stream()
+            .filter(other -> other.startsWith(path + ".") || other.startsWith(path + "[")));
+  }
+}
