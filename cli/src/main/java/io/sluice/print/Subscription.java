@@ -39,7 +39,7 @@ public record Subscription(
     Map<String, String> settings = new LinkedHashMap<>();
     settings.put("bootstrap.servers", cluster.getOrDefault("bootstrap.servers", "localhost:9092"));
     settings.put("group.id", groupPrefix() + "main");
-    settings.putAll(consumer("PASSWORD"));
+    settings.putAll(consumer("PASSWORD", Tls.portable(cluster, "PASSWORD")));
     if (views.stream().anyMatch(view -> view.table().usesRegistry())) {
       settings.put(HttpRegistry.URL, registry());
     }
@@ -59,8 +59,9 @@ public record Subscription(
     config.put("file", name + ".jsonl");
     config.put("key.converter", "org.apache.kafka.connect.converters.ByteArrayConverter");
     config.putAll(valueConverter());
+    String password = "${env:SLUICE_ACCOUNT_PASSWORD}";
     // Connect would otherwise read as the worker, which may see far more than this account.
-    consumer("${env:SLUICE_ACCOUNT_PASSWORD}")
+    consumer(password, Tls.byLocation(cluster, password, "${env:SLUICE_TRUSTSTORE_PASSWORD}"))
         .forEach((setting, value) -> config.put("consumer.override." + setting, value));
     ObjectNode connector = Json.MAPPER.createObjectNode().put("name", name);
     return Json.of(connector.putPOJO("config", config));
@@ -76,7 +77,7 @@ public record Subscription(
     return settings;
   }
 
-  private Map<String, String> consumer(String password) {
+  private Map<String, String> consumer(String password, Map<String, String> tls) {
     Map<String, String> settings = new LinkedHashMap<>();
     settings.put("isolation.level", "read_committed");
     settings.put("auto.offset.reset", "earliest");
@@ -95,9 +96,9 @@ public record Subscription(
       settings.put(
           "sasl.jaas.config",
           mechanism.matches("PLAIN|SCRAM.*") ? login : "THE_ACCOUNTS_OWN_LOGIN");
-    } else if (protocol.equals("SSL")) {
-      settings.put("ssl.keystore.location", "THE_ACCOUNTS_OWN_KEYSTORE");
-      settings.put("ssl.keystore.password", password);
+    }
+    if (protocol.endsWith("SSL")) {
+      settings.putAll(tls);
     }
     return settings;
   }
