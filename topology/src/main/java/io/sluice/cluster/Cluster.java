@@ -77,7 +77,10 @@ public final class Cluster implements AutoCloseable {
     TIMEOUTS.forEach(this.clientSettings::putIfAbsent);
     this.deployment = deployment;
     try {
-      admin = Admin.create(clientSettings());
+      Map<String, Object> settings = clientSettings();
+      // The admin client sleeps through a request's timeout unless something else wakes it.
+      settings.put(CommonClientConfigs.METADATA_MAX_AGE_CONFIG, 1_000);
+      admin = Admin.create(settings);
     } catch (KafkaException e) {
       throw new ClusterError(
           "cannot connect to " + bootstrap() + ": " + ClusterError.describe(e), e);
