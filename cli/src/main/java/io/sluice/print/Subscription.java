@@ -118,9 +118,11 @@ public record Subscription(
             next ->
                 next == '\\'
                     ? "\\\\"
-                    : next < ' ' || next > '~'
-                        ? "\\u%04x".formatted(next)
-                        : Character.toString(next))
+                    : next == '\n'
+                        ? "\\n"
+                        : next < ' ' || next > '~'
+                            ? "\\u%04x".formatted(next)
+                            : Character.toString(next))
         .collect(joining());
   }
 }

@@ -77,9 +77,9 @@ final class Tls {
     try {
       StringBuilder pem = new StringBuilder();
       for (Certificate certificate : read(Path.of(location), given)) {
-        pem.append("-----BEGIN CERTIFICATE----- ")
+        pem.append("-----BEGIN CERTIFICATE-----\n")
             .append(Base64.getEncoder().encodeToString(certificate.getEncoded()))
-            .append(" -----END CERTIFICATE----- ");
+            .append("\n-----END CERTIFICATE-----\n");
       }
       return Optional.of(pem.toString().strip()).filter(text -> !text.isEmpty());
     } catch (IOException | GeneralSecurityException | IllegalArgumentException elsewhere) {
