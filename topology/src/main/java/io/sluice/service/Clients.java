@@ -36,7 +36,11 @@ final class Clients implements KafkaClientSupplier {
   }
 
   boolean isThrottled() {
-    return writers.isThrottled() || consumers.stream().anyMatch(SourceConsumer::isThrottled);
+    return writers.isThrottled() || areFetchesThrottled();
+  }
+
+  boolean areFetchesThrottled() {
+    return consumers.stream().anyMatch(SourceConsumer::isThrottled);
   }
 
   void abandon() {

@@ -34,6 +34,9 @@ public final class Service {
   /** For a session that may hang on a table's fault, while the other tables wait for it. */
   private static final Duration QUICK_STOP = Duration.ofSeconds(1);
 
+  /** Long, since each change of the fetch size costs a restart. */
+  private static final Duration QUOTA_MEMORY = Duration.ofHours(1);
+
   private final Cluster cluster;
   private final StreamsSettings settings;
   private final MeterRegistry meters;
@@ -50,6 +53,7 @@ public final class Service {
   private @Nullable Session session;
 
   private long loadDeadline;
+  private long smallFetchesUntil = System.nanoTime();
 
   public Service(
       Cluster cluster,
@@ -153,7 +157,8 @@ public final class Service {
     boolean moreWait = holds.update(policy);
     Map<String, String> held = holds.reasons();
     Session.Shape shape =
-        new Session.Shape(holds.sources(version), StreamsSettings.batchBytes(version));
+        new Session.Shape(
+            holds.sources(version), StreamsSettings.batchBytes(version), needsSmallFetches());
     if (moreWait || (session != null && !session.shape.equals(shape))) {
       failures.forget();
       stopSession(moreWait ? QUICK_STOP : CLEAN_STOP);
@@ -178,6 +183,14 @@ public final class Service {
     }
   }
 
+  /** A broker refuses a fetch that would pass a quota, so large ones can starve. */
+  private boolean needsSmallFetches() {
+    if (session != null && session.clients.areFetchesThrottled()) {
+      smallFetchesUntil = System.nanoTime() + QUOTA_MEMORY.toNanos();
+    }
+    return System.nanoTime() - smallFetchesUntil < 0;
+  }
+
   private Session startSession(Session.Shape shape) {
     Clients clients =
         new Clients(
@@ -190,7 +203,7 @@ public final class Service {
         shape,
         SluiceTopology.build(
             cluster.deployment(), shape.sources().keySet(), gate, resources, meters),
-        settings.resolve(cluster, shape.batchBytes()),
+        settings.resolve(cluster, shape),
         clients);
   }
 

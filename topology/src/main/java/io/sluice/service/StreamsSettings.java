@@ -102,8 +102,11 @@ public final class StreamsSettings {
         "lz4");
   }
 
-  Properties resolve(Cluster cluster, int batchBytes) {
-    Map<String, Object> settings = new HashMap<>(tuning(batchBytes));
+  Properties resolve(Cluster cluster, Session.Shape shape) {
+    Map<String, Object> settings = new HashMap<>(tuning(shape.batchBytes()));
+    if (shape.smallFetches()) {
+      settings.put("main.consumer.fetch.max.bytes", 256 << 10);
+    }
     // A dead instance's partitions move after this long. It is the least that brokers allow by
     // default.
     settings.put("main.consumer.session.timeout.ms", 6_000);
