@@ -21,12 +21,9 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclOperation;
-import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourceType;
 import org.junit.jupiter.api.Test;
@@ -119,23 +116,10 @@ class ApplyIT extends OnSecuredBroker {
 
   @Test
   void viewTopicsFollowTheirSourceUnlessConfigured() {
-    Cluster.await(
-        lab.cluster
-            .admin()
-            .incrementalAlterConfigs(
-                Map.of(
-                    new ConfigResource(ConfigResource.Type.TOPIC, lab.source),
-                    List.of(
-                        new AlterConfigOp(
-                            new ConfigEntry("retention.ms", "7200000"), AlterConfigOp.OpType.SET))))
-            .all());
-    Supplier<String> retention =
-        () -> lab.cluster.configs(List.of(lab.source)).get(lab.source).get("retention.ms").value();
-    Program.await(retention, () -> retention.get().equals("7200000"));
+    lab.configure(lab.source, "retention.ms", "7200000");
     lab.apply(lab.policy(SPORTS)).exits(0);
     String inherited = lab.topicOf("auditor");
-    assertThat(lab.cluster.configs(List.of(inherited)).get(inherited).get("retention.ms").value())
-        .isEqualTo("7200000");
+    assertThat(lab.setting(inherited, "retention.ms")).isEqualTo("7200000");
     assertThat(lab.cluster.ranges(List.of(inherited))).hasSize(2);
 
     lab.apply(
@@ -145,8 +129,7 @@ class ApplyIT extends OnSecuredBroker {
                     "    view_topics: {partitions: 1, retention.ms: 3600000}\n    columns:"))
         .exits(0);
     String configured = lab.topicOf("sports");
-    assertThat(lab.cluster.configs(List.of(configured)).get(configured).get("retention.ms").value())
-        .isEqualTo("3600000");
+    assertThat(lab.setting(configured, "retention.ms")).isEqualTo("3600000");
     lab.serve();
     lab.sendAndDrain(30);
     assertThat(lab.read("sports", configured, IsolationLevel.READ_COMMITTED))
@@ -198,9 +181,18 @@ class ApplyIT extends OnSecuredBroker {
             Call.with(lab.environment("service"), "", "apply", "-p", lab.write(lab.policy(WIDE)))
                 .exits(2)
                 .err())
-        .contains("lacks a right");
+        .contains("User:service lacks a right: DESCRIBE_CONFIGS on topic " + lab.name + ".");
     assertThat(Call.with(lab.environment("sports"), "", "run").exits(2).err())
-        .contains("lacks a right");
+        .contains("User:sports lacks a right: READ on topic " + lab.name + ".policy");
+    lab.revoke(
+        lab.allow(
+            "service",
+            ResourceType.GROUP,
+            lab.name + ".service",
+            PatternType.LITERAL,
+            AclOperation.READ));
+    assertThat(Call.with(lab.environment("service"), "", "run").exits(2).err())
+        .contains("User:service lacks a right: READ on group " + lab.name + ".service");
   }
 
   @Test
@@ -216,6 +208,8 @@ class ApplyIT extends OnSecuredBroker {
             "subscribe --account a",
             "purge",
             "backfill --account a",
+            "redeliver",
+            "explain",
             "replay --raw")
         .map(
             command ->

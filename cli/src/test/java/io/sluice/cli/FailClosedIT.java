@@ -33,14 +33,7 @@ class FailClosedIT extends OnSecuredBroker {
 
   @Test
   void withNoKeyForAHashMaskItWaits() {
-    assertThat(
-            lab.apply(
-                    lab.policy(SPORTS, "sports")
-                        .replace(
-                            "blocked_columns: [client_ip]", "masked_columns: {client_ip: hash}"))
-                .exits(0)
-                .err())
-        .contains("hash mask");
+    assertThat(lab.apply(lab.hashing()).exits(0).err()).contains("hash mask");
     List<String> log = lab.serve();
     lab.send(30);
     assertStopsWith(log, "--hash-key-file");
@@ -110,7 +103,7 @@ class FailClosedIT extends OnSecuredBroker {
     String topic = lab.topicOf("sports");
     try (Load unused = new Load(lab)) {
       lab.sendAndDrain(30);
-      Cluster.await(lab.cluster.admin().deleteTopics(List.of(topic)).all());
+      lab.delete(topic);
       Lab.awaitLine(log, topic + " is missing; run `sluice apply`");
       assertThat(lab.sluice("status").exits(1).err()).contains(topic + " is missing");
       lab.apply(lab.policy(SPORTS, "sports")).exits(0);

@@ -4,35 +4,26 @@ import static io.sluice.cli.Lab.SPORTS;
 import static io.sluice.cli.Lab.WIDE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.stream.IntStream;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.acl.AclOperation;
 import org.junit.jupiter.api.Test;
 
-/**
- * No reader inherits history that it was never allowed, and the past can be filled in and audited.
- */
+/** No reader inherits history that it was never allowed, and the past can be audited. */
 class HistoryIT extends OnSecuredBroker {
   @Test
   void aNewcomerToANarrowedViewIsRefusedUntilTheWiderRowsArePurged() {
@@ -115,74 +106,113 @@ class HistoryIT extends OnSecuredBroker {
   }
 
   @Test
-  void backfillFillsExactlyTheGapWhileRowsKeepComing() {
-    lab.apply(lab.policy(SPORTS)).exits(0);
-    lab.serve();
-    lab.sendAndDrain(30_000);
+  void aPurgeEndsOnABatchsEdgeEvenAfterOneThatDidNot() {
+    lab.apply(lab.policy(WIDE, "sports")).exits(0);
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    String topic = lab.topicOf("sports");
+    // As the first release wrote them: rows of two versions in one batch.
+    try (KafkaProducer<byte[], byte[]> batching =
+        lab.cluster.newProducer(Map.of("linger.ms", 10_000))) {
+      for (List<Integer> versions : List.of(List.of(1, 1, 2), List.of(2))) {
+        for (int version : versions) {
+          for (int partition : List.of(0, 1)) {
+            Future<?> unused =
+                batching.send(
+                    new ProducerRecord<>(
+                        topic,
+                        partition,
+                        null,
+                        null,
+                        ("v" + version).getBytes(UTF_8),
+                        List.of(Stamps.header(Stamps.POLICY, version))));
+          }
+        }
+        batching.flush();
+      }
+    }
+    lab.deleteRecords(topic, 1, 2);
+    assertThat(RawFetch.values(lab, "sports", topic)).filteredOn("v1"::equals).hasSize(4);
+
+    lab.apply(lab.policy(SPORTS, "sports", "newcomer"), "--purge").exits(0);
+
+    assertThat(RawFetch.values(lab, "newcomer", topic)).containsExactly("v2", "v2");
+  }
+
+  @Test
+  void aPurgeUnderLoadLeavesNoWiderByteAndTakesNoNarrowerRow() throws IOException {
+    lab.apply(lab.policy(WIDE, "sports")).exits(0);
+    // Long enough that every change of policy falls within a batch.
+    lab.run("-X", "commit.interval.ms=1000", "-X", "producer.linger.ms=1000")
+        .awaitOutput("running");
+    String topic = lab.topicOf("sports");
     try (Load unused = new Load(lab)) {
-      assertThat(lab.sluice("backfill", "--account", "sports").exits(0).err())
-          .contains("wrote 10000 rows");
-      assertThat(lab.sluice("backfill", "--account", "sports").exits(0).err())
-          .contains("wrote 0 rows");
+      for (int round = 0; round < 2; round++) {
+        lab.apply(lab.policy(WIDE, "sports")).exits(0);
+        lab.sendAndDrain(30);
+        lab.apply(lab.policy(SPORTS, "sports", "newcomer"), "--purge").exits(0);
+
+        assertThat(RawFetch.values(lab, "newcomer", topic)).noneMatch(row -> row.contains("News"));
+      }
     }
-    lab.drain(lab.source);
-    assertThat(
-            lab.read("sports", lab.topicOf("sports"), IsolationLevel.READ_COMMITTED).stream()
+    lab.sendAndDrain(30);
+
+    assertThat(lab.ids("newcomer", topic))
+        .isNotEmpty()
+        .containsAll(
+            lab.read("auditor", lab.topicOf("auditor"), IsolationLevel.READ_COMMITTED).stream()
+                .filter(record -> Stamps.version(record.headers()) == 4 && Lab.id(record) % 3 == 0)
                 .map(Lab::id)
-                .sorted()
-                .toList())
-        .isEqualTo(IntStream.range(0, lab.rowsSent()).filter(id -> id % 3 == 0).boxed().toList());
-    lab.sluice("replay", "--account", "sports", "--verify").exits(0);
+                .toList());
   }
 
   @Test
-  void backfillWaitsForACommitThatIsUnderWay() throws Exception {
+  void anAclThatWasMadeByHandSparesANewcomerNoCheck() {
+    lab.apply(lab.policy(WIDE, "sports")).exits(0);
+    lab.serve();
+    lab.sendAndDrain(30);
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
-    lab.send(30);
-    Map<TopicPartition, OffsetAndMetadata> ends = new HashMap<>();
-    lab.cluster
-        .ranges(List.of(lab.source))
-        .forEach((partition, range) -> ends.put(partition, new OffsetAndMetadata(range.end())));
-    Map<String, Object> inGroup = lab.cluster.clientSettings();
-    inGroup.put("group.id", lab.cluster.deployment().serviceId());
-    try (KafkaProducer<byte[], byte[]> service =
-            lab.cluster.newProducer(Map.of("transactional.id", lab.name));
-        KafkaConsumer<byte[], byte[]> member =
-            new KafkaConsumer<>(
-                inGroup, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
-      service.initTransactions();
-      service.beginTransaction();
-      service.sendOffsetsToTransaction(ends, member.groupMetadata());
-      Future<Call> backfill =
-          CompletableFuture.supplyAsync(
-              () -> lab.sluice("backfill", "--account", "sports"),
-              task -> new Thread(task).start());
-      assertThatThrownBy(() -> backfill.get(4, TimeUnit.SECONDS))
-          .isInstanceOf(TimeoutException.class);
-      service.commitTransaction();
-      assertThat(backfill.get().exits(0).err()).contains("wrote 10 rows");
-    }
+    String topic = lab.topicOf("sports");
+    lab.allow("newcomer", AclOperation.READ, topic);
+
+    assertThat(lab.apply(lab.policy(SPORTS, "sports", "newcomer")).exits(1).err())
+        .contains(topic + ", for newcomer");
+
+    lab.apply(lab.policy(SPORTS, "sports", "newcomer"), "--purge").exits(0);
+    assertThat(RawFetch.values(lab, "newcomer", topic)).isEmpty();
   }
 
   @Test
-  void backfillRefusesAHashKeyThatIsNotTheServices() throws IOException {
-    Path key = Files.writeString(lab.folder.resolve("key"), "the key of the service\n");
-    lab.apply(
-            lab.policy(SPORTS, "sports")
-                .replace("blocked_columns: [client_ip]", "masked_columns: {client_ip: hash}"))
-        .exits(0);
-    lab.run("--hash-key-file", key).awaitOutput("running");
+  void explainTellsOfAnyTimeAndOfWhatOlderRowsStillShow() {
+    String hiding = lab.policy(SPORTS, "sports");
+    lab.apply(hiding.replace("[client_ip]", "[pad]")).exits(0);
+    lab.serve();
+    lab.sendAndDrain(30);
+    Instant then = Instant.now();
+    lab.apply(hiding).exits(0);
+
     assertThat(
-            lab.sluice(
-                    "backfill",
-                    "--account",
-                    "sports",
-                    "--hash-key-file",
-                    Files.writeString(lab.folder.resolve("other"), "another key altogether"))
-                .exits(1)
-                .err())
-        .contains("not the running service's");
+            lab.sluice("explain", "--account", "sports", "--json")
+                .exits(0)
+                .json()
+                .at("/0/blocked_columns"))
+        .hasToString("[\"client_ip\"]");
+    assertThat(
+            lab.sluice("explain", "--account", "sports", "--json", "--at", then)
+                .exits(0)
+                .json()
+                .at("/0/blocked_columns"))
+        .hasToString("[\"pad\"]");
+    assertThat(lab.sluice("explain", "--at", "2020-01-01").exits(1).err())
+        .contains("no policy was in force");
+    assertThat(lab.sluice("explain", "--column", "client_ip").exits(0).out())
+        .contains(lab.topicOf("sports"))
+        .doesNotContain(lab.topicOf("auditor"));
+    assertThat(lab.sluice("explain", "--column", "section").exits(0).out())
+        .doesNotContain("still hold");
+
+    lab.sluice("purge").exits(0);
+    assertThat(lab.sluice("explain", "--column", "client_ip").exits(0).out())
+        .doesNotContain("still hold");
   }
 
   @Test

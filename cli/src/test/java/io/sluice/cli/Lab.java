@@ -28,6 +28,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -38,7 +39,10 @@ import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -50,6 +54,7 @@ import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclBindingFilter;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
 import org.apache.kafka.common.resource.ResourceType;
@@ -81,12 +86,18 @@ final class Lab implements AutoCloseable {
   final Cluster cluster;
   final KafkaProducer<byte[], byte[]> producer;
 
-  private final String bootstrap;
+  private final Map<String, String> connection;
   private final List<AutoCloseable> started = new ArrayList<>();
   private final AtomicInteger rows = new AtomicInteger();
 
   Lab(String bootstrap, Path folder) {
-    this.bootstrap = bootstrap;
+    this(Map.of("bootstrap.servers", bootstrap, "security.protocol", "SASL_PLAINTEXT"), folder);
+    setUp();
+  }
+
+  /** With no source yet, and no rights for the service. */
+  Lab(Map<String, String> connection, Path folder) {
+    this.connection = connection;
     this.folder = folder;
     cluster = new Cluster(login("admin"), new Deployment(name));
     producer =
@@ -100,15 +111,13 @@ final class Lab implements AutoCloseable {
                 5,
                 "max.request.size",
                 8 << 20));
+  }
+
+  void setUp() {
     createTopic(source);
     // Exactly the rights that docs/security.md lists for the service.
-    allow("service", ResourceType.TOPIC, name + ".policy", PatternType.LITERAL, AclOperation.READ);
-    allow(
-        "service",
-        ResourceType.TOPIC,
-        name + ".instances",
-        PatternType.LITERAL,
-        AclOperation.WRITE);
+    allow("service", AclOperation.READ, name + ".policy");
+    allow("service", AclOperation.WRITE, name + ".instances");
     allow("service", ResourceType.TOPIC, name + ".view.", PatternType.PREFIXED, AclOperation.WRITE);
     allow("service", ResourceType.GROUP, name + ".service", PatternType.LITERAL, AclOperation.READ);
     allow(
@@ -135,14 +144,54 @@ final class Lab implements AutoCloseable {
 
   /** Makes a source topic of two partitions that the service may use. */
   void createTopic(String topic) {
-    Cluster.await(cluster.admin().createTopics(List.of(new NewTopic(topic, 2, (short) 1))).all());
-    allow("service", ResourceType.TOPIC, topic, PatternType.LITERAL, AclOperation.READ);
-    allow(
-        "service",
-        ResourceType.TOPIC,
-        topic + ".quarantine",
-        PatternType.LITERAL,
-        AclOperation.WRITE);
+    create(new NewTopic(topic, Optional.of(2), Optional.empty()));
+    allow("service", AclOperation.READ, topic);
+    allow("service", AclOperation.WRITE, topic + ".quarantine");
+  }
+
+  void create(NewTopic topic) {
+    Cluster.await(cluster.admin().createTopics(List.of(topic)).all());
+    Program.await(topic::name, () -> !cluster.ranges(List.of(topic.name())).isEmpty());
+  }
+
+  void delete(String topic) {
+    Cluster.await(cluster.admin().deleteTopics(List.of(topic)).all());
+    Program.await(() -> topic, () -> cluster.describe(List.of(topic)).isEmpty());
+  }
+
+  String setting(String topic, String key) {
+    return cluster.configs(List.of(topic)).get(topic).get(key).value();
+  }
+
+  void configure(String topic, String key, String value) {
+    Cluster.await(
+        cluster
+            .admin()
+            .incrementalAlterConfigs(
+                Map.of(
+                    new ConfigResource(ConfigResource.Type.TOPIC, topic),
+                    List.of(
+                        new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET))))
+            .all());
+    Program.await(() -> key, () -> setting(topic, key).equals(value));
+  }
+
+  void deleteRecords(String topic, int partition, long before) {
+    Cluster.await(
+        cluster
+            .admin()
+            .deleteRecords(
+                Map.of(new TopicPartition(topic, partition), RecordsToDelete.beforeOffset(before)))
+            .all());
+  }
+
+  void revoke(AclBinding acl) {
+    Cluster.await(cluster.admin().deleteAcls(List.of(acl.toFilter())).all());
+    Program.await(acl::toString, () -> !acls().contains(acl));
+  }
+
+  AclBinding allow(String user, AclOperation operation, String topic) {
+    return allow(user, ResourceType.TOPIC, topic, PatternType.LITERAL, operation);
   }
 
   AclBinding allow(
@@ -165,24 +214,21 @@ final class Lab implements AutoCloseable {
   }
 
   Map<String, String> login(String user) {
-    return Map.of(
-        "bootstrap.servers",
-        bootstrap,
-        "security.protocol",
-        "SASL_PLAINTEXT",
-        "sasl.mechanism",
-        "PLAIN",
-        "sasl.jaas.config",
-        Jaas.login("PLAIN", user, password(user)));
+    Map<String, String> settings = new HashMap<>(connection);
+    settings.put("sasl.mechanism", "PLAIN");
+    settings.put("sasl.jaas.config", Jaas.login("PLAIN", user, password(user)));
+    return settings;
   }
 
   Map<String, String> environment(String user) {
+    return environment(login(user));
+  }
+
+  Map<String, String> environment(Map<String, String> settings) {
     Map<String, String> variables = new HashMap<>(Map.of("SLUICE_NAME", name));
-    login(user)
-        .forEach(
-            (key, value) ->
-                variables.put(
-                    "SLUICE_KAFKA_" + key.toUpperCase(Locale.ROOT).replace('.', '_'), value));
+    settings.forEach(
+        (key, value) ->
+            variables.put("SLUICE_KAFKA_" + key.toUpperCase(Locale.ROOT).replace('.', '_'), value));
     return variables;
   }
 
@@ -257,6 +303,10 @@ final class Lab implements AutoCloseable {
    * partitions.
    */
   void send(int count) {
+    send(source, count);
+  }
+
+  void send(String topic, int count) {
     List<Future<RecordMetadata>> sent = new ArrayList<>();
     // Ids must reach the producer in order, whichever thread sends.
     synchronized (rows) {
@@ -265,7 +315,7 @@ final class Lab implements AutoCloseable {
         sent.add(
             producer.send(
                 new ProducerRecord<>(
-                    source,
+                    topic,
                     id % 2,
                     null,
                     "{\"id\":%s,\"section\":\"%s\",\"client_ip\":\"192.0.2.1\"}"
@@ -307,7 +357,11 @@ final class Lab implements AutoCloseable {
   }
 
   String topicOf(String account) {
-    return sluice("subscribe", "--account", account, "--table", source, "--topics")
+    return topicOf(account, source);
+  }
+
+  String topicOf(String account, String table) {
+    return sluice("subscribe", "--account", account, "--table", table, "--topics")
         .exits(0)
         .out()
         .strip();
@@ -330,6 +384,21 @@ final class Lab implements AutoCloseable {
     return read(user, topic, IsolationLevel.READ_COMMITTED).stream()
         .map(record -> new String(record.value(), UTF_8))
         .toList();
+  }
+
+  List<Integer> ids(String user, String topic) {
+    return read(user, topic, IsolationLevel.READ_COMMITTED).stream().map(Lab::id).sorted().toList();
+  }
+
+  /** The policy that hashes the addresses, where the usual one blocks them. */
+  String hashing() {
+    return policy(SPORTS, "sports")
+        .replace("blocked_columns: [client_ip]", "masked_columns: {client_ip: hash}");
+  }
+
+  /** The ids, from the start up to but not including the end, of the rows in Sports. */
+  static List<Integer> sports(int start, int end) {
+    return IntStream.range(start, end).filter(id -> id % 3 == 0).boxed().toList();
   }
 
   static int id(ConsumerRecord<byte[], byte[]> record) {

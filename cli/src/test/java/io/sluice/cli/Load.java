@@ -7,11 +7,11 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Sends a steady stream of rows, about a thousand a second, until it is closed or five minutes
- * pass.
+ * Sends a steady stream of rows, about a thousand a second, until it is closed or has sent a
+ * million.
  */
 final class Load implements AutoCloseable {
-  private static final int MAX_BURSTS = 15_000;
+  private static final int MAX_BURSTS = 33_000;
 
   private final AtomicBoolean stopped = new AtomicBoolean();
   private final Future<?> sending;

@@ -77,6 +77,10 @@ final class Program implements AutoCloseable {
     return this;
   }
 
+  boolean isAlive() {
+    return process.isAlive();
+  }
+
   String output() {
     return read(out) + read(err);
   }
