@@ -2,6 +2,7 @@ package io.sluice.cli;
 
 import static io.sluice.cli.Lab.SPORTS;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -9,16 +10,17 @@ import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
 import java.io.IOException;
 import java.io.StringReader;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -32,16 +34,17 @@ class ServiceIT extends OnSecuredBroker {
         lab.run("--http-port", port, "-X", "num.stream.threads=2").awaitOutput("no policy yet");
     assertThat(
             List.of(
-                get(port, "/health/live").statusCode(), get(port, "/health/ready").statusCode()))
+                Http.get(port, "/health/live").statusCode(),
+                Http.get(port, "/health/ready").statusCode()))
         .containsExactly(200, 503);
 
     lab.apply(lab.policy("id >= 0", "sports")).exits(0);
     lab.send(lab.source, null, "{\"id\":\"secret\"}".getBytes(UTF_8));
     lab.send(lab.source, null, "secret".getBytes(UTF_8));
     lab.sendAndDrain(30);
-    Program.await(service::output, () -> get(port, "/health/ready").statusCode() == 200);
+    Program.await(service::output, () -> Http.get(port, "/health/ready").statusCode() == 200);
     String table = "table=\"" + lab.source + "\"";
-    assertThat(get(port, "/metrics").body())
+    assertThat(Http.get(port, "/metrics").body())
         .doesNotContain("secret")
         .contains(
             "sluice_rows_in_total{" + table + "} 32",
@@ -92,6 +95,121 @@ class ServiceIT extends OnSecuredBroker {
   }
 
   @Test
+  void aTableThatComesBackResumesWhereItStoppedAndSaysWhatItMissed() throws Exception {
+    String policy = lab.policy(SPORTS, "sports");
+    lab.apply(policy).exits(0);
+    lab.serve();
+    lab.sendAndDrain(30);
+    lab.apply("tables: {}").exits(0);
+    lab.stopAll();
+    // As the broker does with the offsets of a topic that the group has not read for a week.
+    Cluster.await(lab.cluster.admin().deleteConsumerGroups(List.of(lab.name + ".service")).all());
+    lab.send(30);
+    // Ids 30, 32, 34 and 36.
+    lab.deleteRecords(lab.source, 0, 19);
+
+    assertThat(lab.apply(policy).exits(0).err())
+        .contains("resumes where it stopped, but 4 offsets");
+
+    int port = DevBroker.freePort(0);
+    Program service = lab.run("--http-port", port);
+    lab.drain(lab.source);
+    assertThat(lab.ids("sports", lab.topicOf("sports")))
+        .isEqualTo(Lab.sports(0, 60).stream().filter(id -> id != 30 && id != 36).toList());
+    assertThat(service.output())
+        .contains("offsets 15 to 18 of " + lab.source + ", partition 0, were deleted");
+    assertThat(Http.metric(port, "sluice_rows_lost_total", lab.source)).isEqualTo(4);
+  }
+
+  @Test
+  void anInstanceWithAnotherKeyThanThePinnedOneWaitsAndAKeyCanBeReplaced() throws IOException {
+    Path first = Files.writeString(lab.folder.resolve("first"), "the first key of the service\n");
+    Path second =
+        Files.writeString(lab.folder.resolve("second"), "the second key of the service\n");
+    lab.apply(lab.hashing(), "--hash-key-file", first.toString()).exits(0);
+    Program older = lab.run("--hash-key-file", first);
+    Program newer = lab.run("--hash-key-file", second).awaitOutput("pinned to hash key");
+    Supplier<Set<String>> hashes =
+        () ->
+            lab.rows("sports", lab.topicOf("sports")).stream()
+                .map(row -> Call.parse(row).get("client_ip").asText())
+                .collect(toSet());
+    lab.sendAndDrain(30);
+    assertThat(hashes.get()).hasSize(1);
+    assertThat(newer.output()).doesNotContain("running");
+    assertThat(lab.apply(lab.hashing()).exits(0).err()).contains("Nothing to change");
+
+    lab.apply(lab.hashing(), "--hash-key-file", second.toString()).exits(0);
+    older.awaitOutput("pinned to hash key");
+    lab.sendAndDrain(30);
+
+    assertThat(hashes.get()).hasSize(2);
+    assertThat(lab.ids("sports", lab.topicOf("sports"))).isEqualTo(Lab.sports(0, 60));
+    lab.sluice("backfill", "--account", "sports", "--hash-key-file", first).exits(1);
+    assertThat(
+            lab.sluice("replay", "--account", "sports", "--verify", "--hash-key-file", second)
+                .exits(0)
+                .err())
+        .contains("10 verified", "10 records hashed with an earlier key");
+    assertThat(lab.read("admin", lab.name + ".policy", IsolationLevel.READ_COMMITTED))
+        .noneMatch(record -> new String(record.value(), UTF_8).contains("key of the"));
+  }
+
+  @Test
+  void itWritesToNoFolderUnlessACodecMustAndThenNamesIt() throws IOException {
+    // No one can make a folder beneath a file, not even root.
+    Path nowhere = lab.write("").resolve("tmp");
+    Map<String, String> environment = lab.environment("service");
+    environment.put("SLUICE_OPTS", "-XX:TieredStopAtLevel=1 -Djava.io.tmpdir=" + nowhere);
+    lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    lab.send(30);
+    for (String codec : List.of("zstd", "snappy")) {
+      Program service =
+          lab.closeLater(Program.sluice(lab.folder, environment, "run")).awaitOutput("running");
+      lab.assertExactlyOnce(version -> false);
+
+      try (KafkaProducer<byte[], byte[]> packing =
+          lab.cluster.newProducer(Map.of("compression.type", codec))) {
+        long offset =
+            Cluster.await(
+                    packing.send(new ProducerRecord<>(lab.source, 0, null, "{}".getBytes(UTF_8))))
+                .offset();
+
+        assertThat(service.finish().exits(2).err()).contains(nowhere + ", which must be writable");
+        lab.deleteRecords(lab.source, 0, offset + 1);
+      }
+      lab.send(30);
+    }
+  }
+
+  @Test
+  void withWaitItOutlastsAClusterThatIsDown() throws IOException {
+    int port = DevBroker.freePort(0);
+    int http = DevBroker.freePort(0);
+    Program service =
+        lab.closeLater(
+                Program.sluice(
+                    lab.folder,
+                    Map.of(),
+                    "run",
+                    "--wait",
+                    "-b",
+                    "127.0.0.1:" + port,
+                    "--http-port",
+                    http))
+            .awaitOutput("waiting: no Kafka broker answers");
+    assertThat(
+            List.of(
+                Http.get(http, "/health/live").statusCode(),
+                Http.get(http, "/health/ready").statusCode()))
+        .containsExactly(200, 503);
+
+    try (DevBroker unused = new DevBroker(port, null, Map.of())) {
+      service.awaitOutput("no policy yet").stop().exits(0);
+    }
+  }
+
+  @Test
   void everyNewsAccountGetsItsRowsAndAConnectSinkWritesTheSportsOnes() throws IOException {
     List<String> rows = Files.readAllLines(Expected.NEWS.resolve("requests.jsonl"));
     Stream.of("news.requests", "news.another", "hydro.logs").forEach(lab::createTopic);
@@ -138,13 +256,5 @@ class ServiceIT extends OnSecuredBroker {
         rows.get(0),
         ConnectWorker.sink(
             lab.folder, lab.login("newcomer"), connector, Lab.password("sports"), 252));
-  }
-
-  private static HttpResponse<String> get(int port, String path)
-      throws IOException, InterruptedException {
-    return HttpClient.newHttpClient()
-        .send(
-            HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path)).build(),
-            HttpResponse.BodyHandlers.ofString());
   }
 }
