@@ -233,6 +233,7 @@
         <version>3.5.4</version>
         <configuration>
           <groups>${it.groups}</groups>
+          <forkCount>${it.forks}</forkCount>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
           </systemPropertyVariables>
@@ -251,11 +252,13 @@
 
   <properties>
     <it.groups>none()</it.groups>
+    <!-- These tests mostly wait. -->
+    <it.forks>3</it.forks>
   </properties>
 
   <profiles>
     <profile>
-      <!-- Adds the tests that need more than a JDK: kcat, python3-avro and a real schema registry. -->
+      <!-- Adds the tests that need more than a JDK: kcat, python3-avro, promtool and a real schema registry. -->
       <id>peers</id>
       <properties>
         <it.groups>none() | peers</it.groups>
@@ -293,6 +296,7 @@
       <id>faults</id>
       <properties>
         <it.groups>faults</it.groups>
+        <it.forks>1</it.forks>
       </properties>
     </profile>
   </profiles>

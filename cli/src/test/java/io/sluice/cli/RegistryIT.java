@@ -33,8 +33,8 @@ class RegistryIT extends OnSecuredBroker {
   @Test
   void everyAccountGetsItsRowsAcrossASchemaChangeAndAnOutage() throws Exception {
     int port = DevBroker.freePort(0);
-    String url = "http://127.0.0.1:" + port + "/apis/ccompat/v6";
-    Program server = startRegistry(port);
+    String url = Apicurio.url(port);
+    Program server = Apicurio.start(lab, port);
     HttpRegistry registry = new HttpRegistry(Map.of(HttpRegistry.URL, url));
     String declared = Files.readString(EXAMPLE.resolve("request.avsc"));
     Schema first = new Schema.Parser().parse(declared);
@@ -132,28 +132,6 @@ class RegistryIT extends OnSecuredBroker {
         SOURCE,
         null,
         ByteBuffer.allocate(5 + bare.length).put((byte) 0).putInt(id).put(bare).array());
-  }
-
-  private Program startRegistry(int port) throws IOException {
-    try (Stream<Path> files = Files.walk(Path.of("target/registry"))) {
-      Path jar =
-          files
-              .filter(file -> file.toString().endsWith("-runner.jar"))
-              .findFirst()
-              .orElseThrow()
-              .toAbsolutePath();
-      return lab.closeLater(
-              new Program(
-                  lab.folder,
-                  Map.of(),
-                  Program.JAVA,
-                  "-XX:TieredStopAtLevel=1",
-                  "-Dquarkus.http.host=127.0.0.1",
-                  "-Dquarkus.http.port=" + port,
-                  "-jar",
-                  jar))
-          .awaitOutput("Listening on");
-    }
   }
 
   private static HttpResponse<String> call(HttpRequest.Builder request)
