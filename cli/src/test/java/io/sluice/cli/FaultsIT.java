@@ -2,6 +2,7 @@ package io.sluice.cli;
 
 import static io.sluice.cli.Lab.SPORTS;
 import static io.sluice.cli.Lab.WIDE;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -17,14 +18,20 @@ import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.quota.ClientQuotaAlteration;
+import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Long runs under load. Each must leave every admitted row exactly once and in order, with no
@@ -182,6 +189,84 @@ class FaultsIT extends OnSecuredBroker {
                 .sorted()
                 .toList())
         .isEqualTo(IntStream.range(0, 200_000).map(n -> n * 3).boxed().toList());
+  }
+
+  @Test
+  void millionsOfRowsAreBackfilledAndFoundAgainInASmallHeap() throws IOException {
+    lab.apply(lab.policy("id < 0", "sports").replace("auditor: {roles: [read_only]}, ", ""))
+        .exits(0);
+    lab.run();
+    IntStream.range(0, 30).forEach(unused -> lab.send(100_000));
+    lab.drain(lab.source);
+    lab.apply(lab.policy("id >= 0", "sports").replace("auditor: {roles: [read_only]}, ", ""))
+        .exits(0);
+    Map<String, String> small = lab.environment("admin");
+    small.put("SLUICE_OPTS", "-Xmx96m");
+
+    for (int expected : List.of(3_000_000, 0)) {
+      assertThat(
+              Program.sluice(lab.folder, small, "backfill", "--account", "sports")
+                  .finish()
+                  .exits(0)
+                  .err())
+          .contains("wrote " + expected + " rows");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"producer_byte_rate, 100000", "consumer_byte_rate, 200000", "request_percentage, 1"})
+  void underAQuotaItSlowsDownAndSaysWhy(String quota, double limit) throws IOException {
+    lab.apply(lab.policy(SPORTS, "sports")).exits(0);
+    int rows = 5_000;
+    for (int id = 0; id < rows; id++) {
+      String noise = random.ints(1_000, '#', '[').mapToObj(Character::toString).collect(joining());
+      Future<?> unused =
+          lab.producer.send(
+              new ProducerRecord<>(
+                  lab.source, ("{\"id\":" + id + ",\"pad\":\"" + noise + "\"}").getBytes(UTF_8)));
+    }
+    lab.producer.flush();
+    limitTheService(quota, limit);
+    lab.closeLater(() -> limitTheService(quota, null));
+
+    Program service = lab.run().awaitOutput("a client quota is slowing this instance");
+    lab.drain(lab.source);
+
+    assertThat(service.output().lines().dropWhile(line -> !line.contains("running")))
+        .noneMatch(line -> line.contains("waiting"));
+    assertThat(lab.read("auditor", lab.topicOf("auditor"), IsolationLevel.READ_UNCOMMITTED))
+        .as("with aborted records")
+        .hasSize(rows);
+  }
+
+  private void limitTheService(String quota, Double limit) {
+    Cluster.await(
+        lab.cluster
+            .admin()
+            .alterClientQuotas(
+                List.of(
+                    new ClientQuotaAlteration(
+                        new ClientQuotaEntity(Map.of(ClientQuotaEntity.USER, "service")),
+                        List.of(new ClientQuotaAlteration.Op(quota, limit)))))
+            .all());
+  }
+
+  @Test
+  void theOldestSupportedBrokersTakeAPolicyAndDeliver(@TempDir Path folder) throws Exception {
+    try (ThreeBrokers kafka = new ThreeBrokers("3.3.2", folder);
+        Lab own = new Lab(kafka.connection(), folder)) {
+      own.setUp();
+      own.apply(own.policy(WIDE, "sports")).exits(0);
+      own.run();
+      own.sendAndDrain(30);
+      own.assertExactlyOnce(version -> true);
+
+      own.apply(own.policy(SPORTS, "sports", "newcomer"), "--purge").exits(0);
+      own.sluice("backfill", "--account", "newcomer").exits(0);
+
+      assertThat(own.ids("newcomer", own.topicOf("sports"))).isEqualTo(Lab.sports(0, 30));
+      own.sluice("status", "--check").exits(0);
+    }
   }
 
   @Test
