@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.cluster.Cluster;
-import io.sluice.cluster.HttpRegistry;
 import io.sluice.cluster.Refused;
 import io.sluice.diff.PolicyDiff;
 import io.sluice.history.Origin;
@@ -42,8 +41,7 @@ import org.apache.kafka.common.TopicPartition;
  */
 public final class Apply {
   /** How to apply. */
-  public record Options(
-      boolean dryRun, String author, Optional<HttpRegistry> registry, Wishes wishes) {}
+  public record Options(boolean dryRun, String author, Wishes wishes) {}
 
   /**
    * What is about to be done.
@@ -116,7 +114,7 @@ public final class Apply {
     List<String> warnings = new ArrayList<>(plan.openings());
     warnings.addAll(plan.warnings());
     warnings.addAll(corrections.warnings());
-    warnings.addAll(SchemaCheck.run(log, catalog, options.registry()));
+    warnings.addAll(SchemaCheck.run(log, catalog));
     List<Step> steps = Stream.concat(taken.stream(), plan.steps().stream()).distinct().toList();
     Optional<Catalog> before = log.head().flatMap(head -> log.tryLoad(head.number()));
     onPlan.accept(

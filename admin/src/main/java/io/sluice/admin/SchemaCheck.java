@@ -1,10 +1,7 @@
 package io.sluice.admin;
 
-import io.sluice.cluster.HttpRegistry;
-import io.sluice.cluster.Refused;
 import io.sluice.format.RecordSchema;
 import io.sluice.history.PolicyLog;
-import io.sluice.registry.SchemaRegistry;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;
@@ -17,11 +14,8 @@ import java.util.function.Predicate;
 final class SchemaCheck {
   private SchemaCheck() {}
 
-  /**
-   * Gives warnings, or throws {@link Refused} if the registry would turn a schema down and stall
-   * the service.
-   */
-  static List<String> run(PolicyLog log, Catalog after, Optional<HttpRegistry> registry) {
+  /** Gives a warning for each view whose readers would break. */
+  static List<String> run(PolicyLog log, Catalog after) {
     Predicate<String> hasSchema =
         topic ->
             after.viewOnTopic(topic).flatMap(view -> view.table().format().schema()).isPresent();
@@ -30,7 +24,7 @@ final class SchemaCheck {
             .flatMap(head -> log.tryLoadAsEnforced(head.number(), hasSchema))
             .orElse(Map.of());
     List<String> warnings = new ArrayList<>();
-    List<String> refused = new ArrayList<>();
+
     for (View view : after.views()) {
       RecordSchema schema = view.format().schema().orElse(null);
       Optional<RecordSchema> old =
@@ -41,25 +35,6 @@ final class SchemaCheck {
       old.flatMap(readers -> breakage(view, readers, schema))
           .ifPresent(
               cause -> warnings.add("this breaks readers of " + view.topic() + ": " + cause));
-      String subject = SchemaRegistry.subjectOf(view.topic());
-      if (view.table().usesRegistry() && registry.isEmpty() && old.isPresent()) {
-        warnings.add(
-            "the schema of "
-                + view.topic()
-                + " changes; pass --schema-registry to check that the registry will take it");
-      } else if (view.table().usesRegistry()
-          && registry.isPresent()
-          && !registry.get().wouldAccept(subject, schema.text())) {
-        refused.add(subject);
-      }
-    }
-    if (!refused.isEmpty()) {
-      throw new Refused(
-          "the schema registry would refuse the new schema of "
-              + String.join(", ", refused)
-              + " as incompatible, since it would break readers\n"
-              + "  hint: give a newly shown field a default in the table's schema, or set the"
-              + " subject's compatibility to NONE");
     }
     return warnings;
   }

@@ -9,6 +9,7 @@ import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Resources;
 import io.sluice.history.PolicyLog;
 import io.sluice.mask.HashKey;
+import io.sluice.registry.Subject;
 import io.sluice.stream.Output;
 import io.sluice.stream.Router;
 import io.sluice.stream.Stamps;
@@ -30,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What each stored policy version would write to one view topic for a source record. */
 final class Expectations {
-  private static final int SCHEMA_ID_END = 5;
 
   private final PolicyLog log;
   private final View view;
@@ -71,10 +71,7 @@ final class Expectations {
     boolean sameSchema =
         !view.table().usesRegistry()
             || ((ReadOnlyRegistry) requireNonNull(resources.registry()))
-                .isSameSchema(
-                    schemaId(value),
-                    actual.schemaId(),
-                    view.table().format().schema().orElseThrow());
+                .isSameSchema(schemaId(value), actual.schemaId(), view);
     return sameSchema
         && timestamp == actual.timestamp()
         && digest(expected.key(), value, expected.headers()) == actual.digest();
@@ -86,7 +83,7 @@ final class Expectations {
     append(content, key);
     append(
         content,
-        value != null && value.length >= SCHEMA_ID_END && view.table().usesRegistry()
+        value != null && value.length >= Subject.ID_LENGTH && view.table().usesRegistry()
             ? ByteBuffer.wrap(value.clone()).putInt(1, 0).array()
             : value);
     for (Header header : headers) {
@@ -100,7 +97,9 @@ final class Expectations {
   }
 
   static int schemaId(byte @Nullable [] value) {
-    return value == null || value.length < SCHEMA_ID_END ? -1 : ByteBuffer.wrap(value).getInt(1);
+    return value == null || value.length < Subject.ID_LENGTH
+        ? -1
+        : ByteBuffer.wrap(value).getInt(1);
   }
 
   private static void append(ByteArrayOutputStream content, byte @Nullable [] part) {

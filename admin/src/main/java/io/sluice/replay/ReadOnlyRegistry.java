@@ -4,6 +4,8 @@ import io.sluice.engine.Resources;
 import io.sluice.format.RecordSchema;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
+import io.sluice.view.View;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,19 +29,20 @@ final class ReadOnlyRegistry implements SchemaRegistry {
   }
 
   /** Whether an id that this has given out, and one of the real registry, name the same schema. */
-  boolean isSameSchema(int ownId, int realId, RecordSchema parser) {
+  boolean isSameSchema(int ownId, int realId, View view) {
+    RecordSchema parser = view.table().format().schema().orElseThrow();
     return sameByIds.computeIfAbsent(
         List.of(ownId, realId),
         unused ->
             outputs
-                .byId(ownId)
+                .byId("", ownId)
                 .flatMap(parser::parse)
-                .equals(real.byId(realId).flatMap(parser::parse)));
+                .equals(new Subject(real, view.topic()).byId(realId).flatMap(parser::parse)));
   }
 
   @Override
-  public Optional<Entry> byId(int id) {
-    return real.byId(id);
+  public Optional<Entry> byId(String subject, int id) {
+    return real.byId(subject, id);
   }
 
   @Override
@@ -48,7 +51,12 @@ final class ReadOnlyRegistry implements SchemaRegistry {
   }
 
   @Override
-  public int register(String subject, String schema) {
-    return outputs.register(subject, schema);
+  public List<Entry> versions(String subject) {
+    return real.versions(subject);
+  }
+
+  @Override
+  public int register(String subject, String format, String schema) {
+    return outputs.register(subject, format, schema);
   }
 }

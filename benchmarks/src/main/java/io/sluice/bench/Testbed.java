@@ -12,7 +12,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -87,11 +86,7 @@ final class Testbed implements AutoCloseable {
     Catalog catalog = workload.catalog(source, false, new Deployment("run" + ++names));
     try (Cluster own = connect(catalog.deployment())) {
       Apply.run(
-          own,
-          catalog,
-          new Apply.Options(false, "benchmark", Optional.empty(), Wishes.NONE),
-          plan -> {},
-          line -> {});
+          own, catalog, new Apply.Options(false, "benchmark", Wishes.NONE), plan -> {}, line -> {});
     }
     return catalog;
   }

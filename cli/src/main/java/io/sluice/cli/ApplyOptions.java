@@ -71,7 +71,7 @@ final class ApplyOptions {
             : Optional.of(HashKeyOption.read(hashKey, terminal).id());
     Wishes wishes =
         new Wishes(createSources, purge, externalTopics, externalAcls, service.principal(), keyId);
-    Apply.Options options = new Apply.Options(dryRun, author, cluster.registry(terminal), wishes);
+    Apply.Options options = new Apply.Options(dryRun, author, wishes);
     Optional<Apply.Result> result =
         Apply.run(connected, catalog, options, plan -> print(plan, terminal), terminal::say);
     result.ifPresentOrElse(

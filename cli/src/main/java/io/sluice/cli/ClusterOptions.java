@@ -48,7 +48,7 @@ final class ClusterOptions {
       paramLabel = "URL",
       order = 53,
       description =
-          "The registry, for Avro tables with Confluent framing. Default: SLUICE_SCHEMA_REGISTRY.")
+          "The registry, for tables with Confluent framing. Default: SLUICE_SCHEMA_REGISTRY.")
   @Nullable String registry;
 
   private @Nullable Map<String, String> fromFile;
@@ -104,9 +104,7 @@ final class ClusterOptions {
       throw new WrongCall("which cluster? Pass -b HOST:PORT, or set SLUICE_BOOTSTRAP_SERVER");
     }
     // Kafka logs the settings that it is given.
-    settings
-        .keySet()
-        .removeIf(key -> key.startsWith(HttpRegistry.PREFIX) || key.startsWith("basic.auth."));
+    settings.keySet().removeIf(HttpRegistry::owns);
     return new Cluster(settings, name.deployment(terminal));
   }
 

@@ -59,7 +59,7 @@ final class DemoCommand implements Subcommand {
       Apply.run(
           cluster,
           catalog,
-          new Apply.Options(false, "demo", Optional.empty(), Wishes.everything(Optional.empty())),
+          new Apply.Options(false, "demo", Wishes.everything(Optional.empty())),
           plan -> {},
           terminal::say);
       try (KafkaProducer<byte[], byte[]> producer = cluster.newProducer(Map.of())) {

@@ -7,7 +7,7 @@ import io.sluice.broker.DevBroker;
 import io.sluice.builtin.Formats;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.format.Format;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -47,8 +47,8 @@ class RegistryIT extends OnSecuredBroker {
                         "\"fields\": [",
                         "\"fields\": [{\"name\": \"email\", \"type\": \"string\", \"default\":"
                             + " \"a@example.com\"},"));
-    int firstId = registry.register("news.requests-value", first.toString());
-    int secondId = registry.register("news.requests-value", second.toString());
+    int firstId = registry.register("news.requests-value", "avro", first.toString());
+    int secondId = registry.register("news.requests-value", "avro", second.toString());
 
     Stream.of(SOURCE, "news.another", "hydro.logs").forEach(lab::createTopic);
     lab.sluice("apply", "-p", EXAMPLE.resolve("policy.yaml"), "--schema-registry", url).exits(0);
@@ -79,7 +79,10 @@ class RegistryIT extends OnSecuredBroker {
                                     .map(
                                         record ->
                                             new String(
-                                                    avro(first).toJson(record.value(), registry),
+                                                    avro(first)
+                                                        .toJson(
+                                                            record.value(),
+                                                            new Subject(registry, topic)),
                                                     UTF_8)
                                                 .replace("\"address\"", "\"client_ip\""))
                                     .toList())));
@@ -91,9 +94,7 @@ class RegistryIT extends OnSecuredBroker {
                 .err())
         .contains("252 verified");
 
-    String subject =
-        SchemaRegistry.subjectOf(
-            lab.sluice("subscribe", "--account", "sports", "--topics").out().strip());
+    String subject = lab.topicOf("sports", SOURCE) + "-value";
     assertThat(
             call(HttpRequest.newBuilder(
                     URI.create(url + "/subjects/" + subject + "/versions/latest")))
@@ -106,20 +107,16 @@ class RegistryIT extends OnSecuredBroker {
             .PUT(HttpRequest.BodyPublishers.ofString("{\"compatibility\":\"BACKWARD\"}")));
     Files.copy(EXAMPLE.resolve("request.avsc"), lab.folder.resolve("request.avsc"));
     String policy = Files.readString(EXAMPLE.resolve("policy.yaml"));
-    assertThat(
-            lab.apply(policy.replace("[client_ip]", "[cciso]"), "--schema-registry", url)
-                .exits(1)
-                .err())
-        .contains("would refuse the new schema of " + subject);
-    assertThat(
-            lab.apply(
-                    policy.replace("[client_ip]", "[client_ip, cciso]"),
-                    "--dry-run",
-                    "--schema-registry",
-                    url)
-                .exits(0)
-                .err())
+    assertThat(lab.apply(policy.replace("[client_ip]", "[cciso]")).exits(0).err())
         .contains("breaks readers", "cciso");
+    rows.subList(0, 100).forEach(row -> send(firstId, first, row));
+    lab.drain(SOURCE);
+    assertThat(
+            call(HttpRequest.newBuilder(
+                    URI.create(url + "/subjects/" + subject + "/versions/latest")))
+                .body())
+        .contains("client_ip")
+        .doesNotContain("cciso");
   }
 
   private static Format avro(Schema schema) {

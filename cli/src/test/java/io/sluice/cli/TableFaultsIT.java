@@ -88,7 +88,8 @@ class TableFaultsIT extends OnSecuredBroker {
     int registryPort = DevBroker.freePort(0);
     String url = Apicurio.url(registryPort);
     Program registry = Apicurio.start(lab, registryPort);
-    int id = new HttpRegistry(Map.of(HttpRegistry.URL, url)).register(other + "-value", SCHEMA);
+    int id =
+        new HttpRegistry(Map.of(HttpRegistry.URL, url)).register(other + "-value", "avro", SCHEMA);
     Runnable row =
         () ->
             lab.send(

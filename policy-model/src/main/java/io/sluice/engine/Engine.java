@@ -7,6 +7,7 @@ import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
+import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import java.util.function.Consumer;
@@ -35,7 +36,11 @@ public final class Engine {
     Layout layout = compiled.table.layout();
     row = compiled.program.newRow(layout);
     Masker masker = new Masker(resources.hashKey(), layout.nullValues());
-    newReader = fresh -> format.newReader(fresh, row, masker, resources.registry());
+    Subject source =
+        resources.registry() == null
+            ? null
+            : new Subject(resources.registry(), compiled.table.topic());
+    newReader = fresh -> format.newReader(fresh, row, masker, source);
     places = new Places(layout, compiled.projections);
     reader = newReader.apply(places);
     admitted = new int[compiled.views.size()];

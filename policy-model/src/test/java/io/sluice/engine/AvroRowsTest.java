@@ -21,6 +21,7 @@ import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -161,7 +162,7 @@ class AvroRowsTest {
     Engine after = confluent(NO_IP + filter("price > 1"));
     assertThat(before.process(record, null) + after.process(record, null)).isEqualTo(2);
     assertThat(after.output(0)).isEqualTo(before.output(0));
-    assertThat(registry.byId(ByteBuffer.wrap(after.output(0)).getInt(1)))
+    assertThat(registry.byId("", ByteBuffer.wrap(after.output(0)).getInt(1)))
         .map(SchemaRegistry.Entry::text)
         .contains(record(KEPT).toString());
   }
@@ -199,7 +200,7 @@ class AvroRowsTest {
         ByteBuffer.allocate(17)
             .put((byte) 1)
             .putLong(0)
-            .putLong(registry.register("in", DECLARED.toString()))
+            .putLong(registry.register("t.t-value", "avro", DECLARED.toString()))
             .array();
     Engine engine = confluent(NO_IP);
     assertThat(engine.process(encode(DECLARED, ROW), guid)).isOne();
@@ -232,11 +233,13 @@ class AvroRowsTest {
             parser
                 .parse(
                     new SchemaRegistry.Entry(
-                        referring, List.of("{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")))
+                        referring, Map.of("F", "{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")))
                 .orElseThrow()
                 .text())
         .contains("\"size\":3");
-    byte[] record = {0, 0, 0, 0, (byte) registry.register("in", "syntax = 'proto3';"), 0};
+    byte[] record = {
+      0, 0, 0, 0, (byte) registry.register("t.t-value", "avro", "syntax = 'proto3';"), 0
+    };
     assertThatThrownBy(() -> confluent("").process(record, null))
         .hasMessageContaining("no Avro schema with its id");
   }
@@ -361,7 +364,7 @@ class AvroRowsTest {
     byte[] bare = encode(schema, fields);
     return ByteBuffer.allocate(5 + bare.length)
         .put((byte) 0)
-        .putInt(registry.register("in", schema.toString()))
+        .putInt(registry.register("t.t-value", "avro", schema.toString()))
         .put(bare)
         .array();
   }

@@ -5,7 +5,7 @@ import io.sluice.format.Format;
 import io.sluice.format.Log;
 import io.sluice.format.LogFiles;
 import io.sluice.format.Records;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.Limits;
 import java.io.IOException;
 import java.io.InputStream;
@@ -82,13 +82,14 @@ record AvroFiles(AvroFormat format) implements LogFiles {
   }
 
   @Override
-  public byte[] frame(byte[] record, Format writer, SchemaRegistry registry) {
+  public byte[] frame(byte[] record, Format writer, Subject subject) {
     Schema schema = ((AvroFormat) writer).writer();
     byte[] prefix =
         format
             .framing()
             .prefix(
-                schema, format.usesRegistry() ? registry.register("source", schema.toString()) : 0);
+                schema,
+                format.usesRegistry() ? subject.register(format.name(), schema.toString()) : 0);
     return ByteBuffer.allocate(prefix.length + record.length).put(prefix).put(record).array();
   }
 }

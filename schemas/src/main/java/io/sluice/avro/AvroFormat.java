@@ -12,12 +12,11 @@ import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -76,9 +75,8 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
   }
 
   @Override
-  public RowReader newReader(
-      Places places, Row row, Masker masker, @Nullable SchemaRegistry registry) {
-    return new AvroReader(places, row, masker, this, registry);
+  public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
+    return new AvroReader(places, row, masker, this, subject);
   }
 
   @Override
@@ -91,13 +89,10 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
   }
 
   @Override
-  public byte[] toJson(byte[] record, @Nullable SchemaRegistry registry) {
+  public byte[] toJson(byte[] record, @Nullable Subject subject) {
     Schema schema =
         usesRegistry()
-            ? requireNonNull(registry)
-                .byId(ByteBuffer.wrap(record).getInt(1))
-                .flatMap(AvroSchema::read)
-                .orElseThrow()
+            ? requireNonNull(subject).named(record).flatMap(AvroSchema::read).orElseThrow()
             : writer;
     return new AvroJson().print(schema, record, framing.prefix(schema, 0).length).getBytes(UTF_8);
   }

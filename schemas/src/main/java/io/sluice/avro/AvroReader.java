@@ -8,7 +8,7 @@ import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
@@ -16,8 +16,6 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Optional;
-import java.util.UUID;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +33,7 @@ final class AvroReader implements RowReader {
   private final AvroFormat format;
 
   private final byte[] knownPrefix;
-  private final @Nullable SchemaRegistry registry;
+  private final @Nullable Subject subject;
   private final AvroInput in = new AvroInput();
   private final Walker walker;
   private final Map<ByteBuffer, Plan> plans = new HashMap<>();
@@ -56,15 +54,14 @@ final class AvroReader implements RowReader {
     }
   }
 
-  AvroReader(
-      Places places, Row row, Masker masker, AvroFormat format, @Nullable SchemaRegistry registry) {
+  AvroReader(Places places, Row row, Masker masker, AvroFormat format, @Nullable Subject subject) {
     this.places = places;
     this.row = row;
 
     this.masker = masker;
     this.format = format;
 
-    this.registry = registry;
+    this.subject = subject;
     knownPrefix = format.framing().prefix(format.writer(), 0);
     walker = new Walker(in, row);
   }
@@ -102,7 +99,7 @@ final class AvroReader implements RowReader {
   @Override
   public byte[] frame(byte[] projected, int projection, String topic) {
     return format.framing() == Framing.CONFLUENT
-        ? projector(projection).withSchemaId(projected, topic, requireNonNull(registry))
+        ? projector(projection).withSchemaId(projected, topic, requireNonNull(subject))
         : projected;
   }
 
@@ -171,16 +168,11 @@ final class AvroReader implements RowReader {
       }
       return format.writer();
     }
-    ByteBuffer parts = ByteBuffer.wrap(id);
-    Optional<SchemaRegistry.Entry> found;
-    if (id.length == 5 && id[0] == 0) {
-      found = requireNonNull(registry).byId(parts.getInt(1));
-    } else if (id.length == 17 && id[0] == 1) {
-      found = requireNonNull(registry).byGuid(new UUID(parts.getLong(1), parts.getLong(9)));
-    } else {
+    if (Subject.nameLength(id, true) != id.length || id.length == 0) {
       throw unframed();
     }
-    return found
+    return requireNonNull(subject)
+        .named(id)
         .flatMap(AvroSchema::read)
         .orElseThrow(() -> unknownSchema("the registry has no Avro schema with its id"));
   }

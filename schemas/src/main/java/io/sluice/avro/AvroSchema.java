@@ -18,7 +18,7 @@ record AvroSchema(Schema schema) implements RecordSchema {
   static Optional<Schema> read(SchemaRegistry.Entry entry) {
     try {
       Schema.Parser parser = new Schema.Parser().setValidateDefaults(false);
-      entry.references().forEach(parser::parse);
+      entry.references().values().forEach(parser::parse);
       return Optional.of(parser.parse(entry.text()));
     } catch (AvroRuntimeException notAvro) {
       return Optional.empty();

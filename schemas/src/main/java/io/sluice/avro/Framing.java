@@ -1,5 +1,6 @@
 package io.sluice.avro;
 
+import io.sluice.registry.Subject;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Locale;
@@ -23,7 +24,7 @@ enum Framing {
   /** The bytes before a record of this schema. Only Confluent framing uses the id. */
   byte[] prefix(Schema schema, int id) {
     return switch (this) {
-      case CONFLUENT -> ByteBuffer.allocate(5).put((byte) 0).putInt(id).array();
+      case CONFLUENT -> Subject.prefix(id);
       case SINGLE_OBJECT ->
           ByteBuffer.allocate(10)
               .order(ByteOrder.LITTLE_ENDIAN)

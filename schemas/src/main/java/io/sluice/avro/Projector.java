@@ -7,7 +7,7 @@ import io.sluice.format.Runs;
 import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -82,13 +82,13 @@ final class Projector {
   }
 
   /** Puts in the id that the schema has under the topic's subject. */
-  byte[] withSchemaId(byte[] projected, String topic, SchemaRegistry registry) {
+  byte[] withSchemaId(byte[] projected, String topic, Subject subject) {
     byte[] wanted = prefixByTopic.get(topic);
     if (wanted == null) {
       Schema schema = format.writer();
       wanted =
           Framing.CONFLUENT.prefix(
-              schema, registry.register(SchemaRegistry.subjectOf(topic), schema.toString()));
+              schema, subject.of(topic).register(format.name(), schema.toString()));
       prefixByTopic.put(topic, wanted);
     }
     if (Bytes.same(wanted, 0, projected, 0, wanted.length)) {

@@ -3,7 +3,7 @@ package io.sluice.format;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import java.util.Optional;
@@ -24,13 +24,13 @@ public interface Format {
   boolean usesRegistry();
 
   /** A reader that fills in the row, and writes the projections of the places. */
-  RowReader newReader(Places places, Row row, Masker masker, @Nullable SchemaRegistry registry);
+  RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject);
 
   /** The format of a view's records. */
   Format project(Layout layout, Projection projection);
 
   /** A valid record as one line of JSON, by an ordinary parser that knows nothing of policies. */
-  byte[] toJson(byte[] record, @Nullable SchemaRegistry registry);
+  byte[] toJson(byte[] record, @Nullable Subject subject);
 
   /** The class with which Kafka Connect reads these records. */
   String converter();

@@ -1,6 +1,6 @@
 package io.sluice.format;
 
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -24,7 +24,7 @@ public interface LogFiles {
   Format reading(Format writer);
 
   /** A writer's record as a producer would send it to the table's topic. */
-  byte[] frame(byte[] record, Format writer, SchemaRegistry registry);
+  byte[] frame(byte[] record, Format writer, Subject subject);
 
   /** A file being written. */
   interface Writer extends Closeable {

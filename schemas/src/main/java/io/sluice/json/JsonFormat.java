@@ -8,7 +8,7 @@ import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
-import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import java.io.IOException;
@@ -35,8 +35,7 @@ public record JsonFormat() implements Format, LogFiles {
   }
 
   @Override
-  public RowReader newReader(
-      Places places, Row row, Masker masker, @Nullable SchemaRegistry registry) {
+  public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
     return new JsonReader(places, row, masker);
   }
 
@@ -46,7 +45,7 @@ public record JsonFormat() implements Format, LogFiles {
   }
 
   @Override
-  public byte[] toJson(byte[] record, @Nullable SchemaRegistry registry) {
+  public byte[] toJson(byte[] record, @Nullable Subject subject) {
     return JsonRecords.asOneLine(record);
   }
 
@@ -97,7 +96,7 @@ public record JsonFormat() implements Format, LogFiles {
   }
 
   @Override
-  public byte[] frame(byte[] record, Format writer, SchemaRegistry registry) {
+  public byte[] frame(byte[] record, Format writer, Subject subject) {
     return record;
   }
 }

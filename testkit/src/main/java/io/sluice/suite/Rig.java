@@ -8,6 +8,7 @@ import io.sluice.format.Format;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
@@ -96,7 +97,9 @@ final class Rig implements AutoCloseable {
                   written.getOrDefault(view.topic(), List.of())) {
                 rows.add(
                     new Received(
-                        new String(format.toJson(record.value(), registry), UTF_8),
+                        new String(
+                            format.toJson(record.value(), new Subject(registry, view.topic())),
+                            UTF_8),
                         (int) (Stamps.source(record.headers()).orElseThrow().offset() - first)));
               }
             });

@@ -11,6 +11,7 @@ import io.sluice.policy.Role;
 import io.sluice.policy.Table;
 import io.sluice.registry.LocalRegistry;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
@@ -202,7 +203,7 @@ public final class TestFile {
 
   private TestCase.Input sent(byte[] record, Format format, Format writer) {
     return new TestCase.Input(
-        format.files().frame(record, writer, registry),
+        format.files().frame(record, writer, new Subject(registry, "source")),
         new String(format.files().reading(writer).toJson(record, null), UTF_8));
   }
 

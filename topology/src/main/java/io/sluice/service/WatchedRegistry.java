@@ -3,6 +3,7 @@ package io.sluice.service;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.registry.SchemaRegistry;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
@@ -46,8 +47,8 @@ final class WatchedRegistry implements SchemaRegistry {
   }
 
   @Override
-  public Optional<Entry> byId(int id) {
-    return watch(() -> registry.byId(id));
+  public Optional<Entry> byId(String subject, int id) {
+    return watch(() -> registry.byId(subject, id));
   }
 
   @Override
@@ -56,8 +57,13 @@ final class WatchedRegistry implements SchemaRegistry {
   }
 
   @Override
-  public int register(String subject, String schema) {
-    return watch(() -> registry.register(subject, schema));
+  public List<Entry> versions(String subject) {
+    return watch(() -> registry.versions(subject));
+  }
+
+  @Override
+  public int register(String subject, String format, String schema) {
+    return watch(() -> registry.register(subject, format, schema));
   }
 
   private <T> T watch(Supplier<T> call) {

@@ -14,6 +14,8 @@ import io.sluice.yaml.JsonText;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -62,17 +64,61 @@ class HttpRegistryTest {
         "200 {\"schema\":"
             + JsonText.quote("{\"type\":\"fixed\",\"name\":\"F\",\"size\":3}")
             + "}");
-    assertThat(registry("u:p").byGuid(GUID).orElseThrow().references())
+    assertThat(registry("u:p").byGuid(GUID).orElseThrow().references().values())
         .singleElement()
         .asString()
         .contains("fixed");
   }
 
   @Test
+  void anIdIsLookedUpInItsSubjectsContextAndSoAreItsDeletedReferences() {
+    answers.put("/schemas/ids/1?subject=one", "200 {\"schema\":\"first\"}");
+    answers.put(
+        "/schemas/ids/1?subject=two",
+        "200 {\"subject\":\":.team:two\",\"schema\":\"second\",\"references\":[{\"name\":\"n\",\"subject\":\"r\",\"version\":1}]}");
+    answers.put("/subjects/%3A.team%3Ar/versions/1?deleted=true", "200 {\"schema\":\"referred\"}");
+    HttpRegistry registry = registry("u:p");
+
+    assertThat(registry.byId("one", 1)).contains(new SchemaRegistry.Entry("first", Map.of()));
+    assertThat(registry.byId("two", 1))
+        .contains(new SchemaRegistry.Entry("second", Map.of("n", "referred")));
+  }
+
+  @Test
+  void theNextAddressIsTriedIfOneIsDownOrFailingAndATokenIsSent() throws IOException {
+    answers.put("/failing/schemas/ids/1", "503 {}");
+    answers.put("/contexts/.team/schemas/ids/1", "200 {\"schema\":\"found\"}");
+    String own = "http://127.0.0.1:" + server.getAddress().getPort();
+    int closed;
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      closed = socket.getLocalPort();
+    }
+
+    HttpRegistry registry =
+        new HttpRegistry(
+            Map.of(
+                HttpRegistry.URL,
+                "http://127.0.0.1:" + closed + ", " + own + "/failing," + own + "/contexts/.team/",
+                "bearer.auth.token",
+                "t"));
+
+    assertThat(registry.byId("s", 1)).map(SchemaRegistry.Entry::text).contains("found");
+  }
+
+  @Test
+  void aRuleThatCannotBeLiftedIsNamed() {
+    answers.put("/subjects/s/versions", "409 {}");
+    answers.put("/config/s", "403 {}");
+
+    assertThatThrownBy(() -> registry("u:p").register("s", "avro", "{}"))
+        .hasMessageContainingAll("subject s", "NONE");
+  }
+
+  @Test
   void onlyASureAnswerMakesASchemaUnknown() {
     answers.put("/schemas/ids/1", "404 {\"error_code\":40403}");
 
-    assertThat(registry("u:p").byId(1)).isEmpty();
+    assertThat(registry("u:p").byId("s", 1)).isEmpty();
   }
 
   @ParameterizedTest
@@ -88,13 +134,13 @@ class HttpRegistryTest {
       })
   void anyOtherAnswerMeansWaiting(String answer) {
     answers.put("/schemas/ids/1", answer);
-    assertThatThrownBy(() -> registry("u:p").byId(1))
+    assertThatThrownBy(() -> registry("u:p").byId("s", 1))
         .isInstanceOf(SchemaRegistry.Unavailable.class);
   }
 
   @Test
   void aWrongPasswordMeansWaitingAndIsNotPrinted() {
-    assertThatThrownBy(() -> registry("u:secret").byId(1))
+    assertThatThrownBy(() -> registry("u:secret").byId("s", 1))
         .hasMessageContaining("401")
         .hasMessageNotContaining("secret");
   }
@@ -132,7 +178,7 @@ class HttpRegistryTest {
     HttpsServer secure =
         HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     secure.setHttpsConfigurator(
-        new HttpsConfigurator(HttpRegistry.tls(settings)) {
+        new HttpsConfigurator(RegistryConnection.tls(settings)) {
           @Override
           public void configure(HttpsParameters parameters) {
             javax.net.ssl.SSLParameters mutual = getSSLContext().getDefaultSSLParameters();
@@ -150,20 +196,25 @@ class HttpRegistryTest {
               "https://127.0.0.1:" + secure.getAddress().getPort(),
               "basic.auth.user.info",
               "u:p");
-      assertThatThrownBy(() -> new HttpRegistry(address).byId(1))
+      assertThatThrownBy(() -> new HttpRegistry(address).byId("s", 1))
           .hasMessageContaining("SSLHandshakeException");
       settings.putAll(address);
-      assertThat(new HttpRegistry(settings).byId(1)).isEmpty();
+      assertThat(new HttpRegistry(settings).byId("s", 1)).isEmpty();
     } finally {
       secure.stop(0);
     }
   }
 
   private void answer(HttpExchange exchange) throws IOException {
-    boolean known = "Basic dTpw".equals(exchange.getRequestHeaders().getFirst("Authorization"));
+    boolean known =
+        Stream.of("Basic dTpw", "Bearer t")
+            .anyMatch(
+                login -> login.equals(exchange.getRequestHeaders().getFirst("Authorization")));
+    URI asked = exchange.getRequestURI();
     String answer =
         known
-            ? answers.getOrDefault(exchange.getRequestURI().getRawPath(), "404 <html>")
+            ? answers.getOrDefault(
+                asked.toString(), answers.getOrDefault(asked.getRawPath(), "404 <html>"))
             : "401 {}";
     exchange.sendResponseHeaders(Integer.parseInt(answer.substring(0, 3)), 0);
     exchange.getResponseBody().write(answer.substring(4).getBytes(UTF_8));

@@ -1,0 +1,55 @@
+package io.sluice.registry;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+
+/** The schemas of one topic's values, and how its records name them. */
+public record Subject(SchemaRegistry registry, String topic) {
+  /** A zero and the id, which is how a record starts. */
+  public static final int ID_LENGTH = 5;
+
+  /** A one and the GUID, which only the header may hold. */
+  private static final int GUID_LENGTH = 17;
+
+  /** How many bytes name the schema at the start of a record or header; 0 if they do not. */
+  public static int nameLength(byte[] start, boolean inHeader) {
+    return start.length >= ID_LENGTH && start[0] == 0
+        ? ID_LENGTH
+        : inHeader && start.length >= GUID_LENGTH && start[0] == 1 ? GUID_LENGTH : 0;
+  }
+
+  public static byte[] prefix(int id) {
+    return ByteBuffer.allocate(ID_LENGTH).put((byte) 0).putInt(id).array();
+  }
+
+  /** The schema that these bytes name, which must have a {@link #nameLength}. */
+  public Optional<SchemaRegistry.Entry> named(byte[] start) {
+    ByteBuffer parts = ByteBuffer.wrap(start);
+    return start[0] == 0
+        ? byId(parts.getInt(1))
+        : registry.byGuid(new UUID(parts.getLong(1), parts.getLong(9)));
+  }
+
+  public Optional<SchemaRegistry.Entry> byId(int id) {
+    return registry.byId(name(), id);
+  }
+
+  public List<SchemaRegistry.Entry> versions() {
+    return registry.versions(name());
+  }
+
+  public int register(String format, String schema) {
+    return registry.register(name(), format, schema);
+  }
+
+  /** That of another topic, in the same registry. */
+  public Subject of(String other) {
+    return new Subject(registry, other);
+  }
+
+  public String name() {
+    return topic + "-value";
+  }
+}

@@ -1,0 +1,184 @@
+package io.sluice.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.NullNode;
+import io.sluice.registry.SchemaRegistry;
+import java.io.File;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** Makes calls to a registry at any of its addresses, with its login. */
+final class RegistryConnection {
+  private static final Duration TIMEOUT = Duration.ofSeconds(4);
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  private final List<String> bases;
+  private final Map<String, String> headers = new HashMap<>();
+  private final HttpClient client;
+
+  /** The address that last answered, which is tried first. */
+  private volatile int current;
+
+  record Answer(int status, JsonNode body) {}
+
+  RegistryConnection(Map<String, String> settings) {
+    bases =
+        Stream.of(settings.getOrDefault(HttpRegistry.URL, "").split(",", -1))
+            .map(url -> url.strip().replaceFirst("/+$", ""))
+            .toList();
+    if (!bases.stream().allMatch(base -> base.matches("https?://[^\\s@/]+(/\\S*)?"))) {
+      throw new IllegalArgumentException(
+          "the schema registry's address must be http or https URLs, with commas between them and"
+              + " no password in them");
+    }
+    BiConsumer<String, Consumer<String>> ifSet =
+        (name, use) ->
+            Optional.ofNullable(
+                    settings.getOrDefault(HttpRegistry.PREFIX + name, settings.get(name)))
+                .ifPresent(use);
+    ifSet.accept(
+        "basic.auth.user.info",
+        user ->
+            headers.put(
+                "Authorization",
+                "Basic " + Base64.getEncoder().encodeToString(user.getBytes(UTF_8))));
+    ifSet.accept(
+        "bearer.auth.token", token -> headers.put("Authorization", "Bearer " + token.strip()));
+    ifSet.accept("bearer.auth.logical.cluster", id -> headers.put("target-sr-cluster", id));
+    ifSet.accept(
+        "bearer.auth.identity.pool.id", id -> headers.put("Confluent-Identity-Pool-Id", id));
+    if (!headers.values().stream().allMatch(value -> value.matches("[ -~]*"))) {
+      throw new IllegalArgumentException(
+          "the schema registry's bearer.auth settings may hold only printable ASCII");
+    }
+    client =
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(TIMEOUT)
+            .sslContext(tls(settings))
+            .build();
+  }
+
+  Answer get(String path) {
+    return call("GET", path, Map.of());
+  }
+
+  /** Goes on to the next address if one is silent, or says that it is failing. */
+  Answer call(String method, String path, Map<String, String> body) {
+    int first = current;
+    for (int tried = 1; ; tried++) {
+      int index = (first + tried - 1) % bases.size();
+      try {
+        Answer answer = send(method, bases.get(index) + path, body);
+        if (answer.status() < 500 || tried == bases.size()) {
+          current = index;
+          return answer;
+        }
+      } catch (IOException | CompletionException e) {
+        if (tried == bases.size()) {
+          throw unavailable(
+              "does not answer ("
+                  + Objects.requireNonNullElse(e.getCause(), e).getClass().getSimpleName()
+                  + ")",
+              e);
+        }
+      }
+    }
+  }
+
+  JsonNode expectOk(Answer answer) {
+    if (answer.status() != 200 || !answer.body().isContainerNode()) {
+      throw unavailable(
+          "answers with HTTP "
+              + answer.status()
+              + (answer.status() == 401 || answer.status() == 403
+                  ? "; check its basic.auth.user.info or bearer.auth.token"
+                  : ""),
+          null);
+    }
+    return answer.body();
+  }
+
+  SchemaRegistry.Unavailable unavailable(String what, @Nullable Throwable cause) {
+    return new SchemaRegistry.Unavailable(
+        "the schema registry at " + String.join(",", bases) + " " + what, cause);
+  }
+
+  private Answer send(String method, String url, Map<String, String> body) throws IOException {
+    HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url)).timeout(TIMEOUT);
+    headers.forEach(request::header);
+    if (!body.isEmpty()) {
+      request
+          .header("Content-Type", "application/vnd.schemaregistry.v1+json")
+          .method(method, HttpRequest.BodyPublishers.ofString(JSON.writeValueAsString(body)));
+    }
+    // The request's own timeout ends at the headers, and would let a stalled body hang.
+    HttpResponse<String> response =
+        client
+            .sendAsync(request.build(), HttpResponse.BodyHandlers.ofString())
+            .orTimeout(2 * TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+            .join();
+    return new Answer(
+        response.statusCode(),
+        response.body().matches("(?s)\\s*[{\\[].*")
+            ? JSON.readTree(response.body())
+            : NullNode.getInstance());
+  }
+
+  static SSLContext tls(Map<String, String> settings) {
+    try {
+      TrustManagerFactory trust =
+          TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+      trust.init(store(settings, "ssl.truststore"));
+      KeyManagerFactory keys =
+          KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+      keys.init(
+          store(settings, "ssl.keystore"),
+          settings
+              .getOrDefault(
+                  HttpRegistry.PREFIX + "ssl.key.password",
+                  settings.getOrDefault(HttpRegistry.PREFIX + "ssl.keystore.password", ""))
+              .toCharArray());
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+      return context;
+    } catch (IOException | GeneralSecurityException e) {
+      throw new IllegalArgumentException(
+          "the schema registry's TLS settings cannot be used: " + e.getMessage(), e);
+    }
+  }
+
+  private static @Nullable KeyStore store(Map<String, String> settings, String name)
+      throws IOException, GeneralSecurityException {
+    String location = settings.get(HttpRegistry.PREFIX + name + ".location");
+    String password = settings.get(HttpRegistry.PREFIX + name + ".password");
+    return location == null
+        ? null
+        : KeyStore.getInstance(
+            new File(location), password == null ? null : password.toCharArray());
+  }
+}
