@@ -33,7 +33,7 @@ final class Certificates {
               "-dname",
               "CN=" + name,
               "-ext",
-              "SAN=ip:127.0.0.1",
+              "SAN=ip:127.0.0.1,dns:localhost",
               "-keystore",
               keystore(name),
               "-storepass",

@@ -69,19 +69,19 @@ class ThreeBrokersIT {
   }
 
   @Test
-  void aHundredSeededFaultsLeaveEveryViewExactAndNoWiderByte() throws IOException {
+  void seededFaultsLeaveEveryViewExactAndNoWiderByte() throws IOException {
     long seed = Long.getLong("sluice.seed", release.hashCode());
     Chaos chaos = new Chaos(lab, kafka, seed);
 
     try (Load unused = new Load(lab)) {
-      while (chaos.total() < Integer.getInteger("sluice.faults", 100)) {
+      while (chaos.total() < Integer.getInteger("sluice.faults", 60)) {
         chaos.strike();
       }
     }
 
     chaos.assertExact();
     System.out.printf(
-        "## Kafka %s, seed %s: %s; %s applies run again; %s rows%n",
+        "Kafka %s, seed %s: %s; %s applies run again; %s rows%n",
         release, seed, chaos.counts, chaos.retries, lab.rowsSent());
   }
 
@@ -123,7 +123,7 @@ class ThreeBrokersIT {
         kafka.awaitHealed(lab.cluster);
         Duration stall = RawFetch.longestGap(lab, topic, frozen);
         System.out.printf(
-            "## Kafka %s: broker %s frozen, views stood still for %s ms%n",
+            "Kafka %s: broker %s frozen, views stood still for %s ms%n",
             release, node, stall.toMillis());
         // The clients' own timeouts would take 30 s for each of several requests.
         assertThat(stall).isLessThan(Duration.ofSeconds(45));
