@@ -1,0 +1,120 @@
+package io.sluice.avro;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apache.avro.NameValidator;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaParseException;
+import org.apache.avro.util.internal.Accessor;
+
+/** Parses schemas as registries do, which is more leniently than Avro's own parser. */
+final class SchemaText {
+  private SchemaText() {}
+
+  /**
+   * Takes any sign in a name, but a dot in a field's, which a path could not tell from nesting. A
+   * default that does not fit its type counts as none, so that no view hands it on.
+   *
+   * @param references the schemas that it refers to, each after its own
+   */
+  static Schema parse(String text, Collection<String> references) {
+    Schema.Parser parser = parser();
+    references.forEach(parser::parse);
+    Schema schema = parser.parse(text);
+    Map<String, Schema> named = namedTypes(schema);
+    List<Schema.Field> fields =
+        named.values().stream()
+            .filter(type -> type.getType() == Schema.Type.RECORD)
+            .flatMap(record -> record.getFields().stream())
+            .toList();
+    for (Schema.Field field : fields) {
+      if (field.name().isEmpty() || field.name().contains(".")) {
+        throw new SchemaParseException(
+            "the name of the field `" + field.name() + "` is empty or has a dot");
+      }
+    }
+    if (fields.stream().noneMatch(SchemaText::hasUnfitDefault)) {
+      return schema;
+    }
+    try {
+      JsonNode tree = new ObjectMapper().readTree(schema.toString());
+      removeUnfitDefaults(schema, tree);
+      return parser().parse(tree.toString());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Avro checks each name again when a schema is built from parts. */
+  @SuppressWarnings("deprecation") // Nothing else turns that off outside the parser.
+  static Schema withAnyNames(Supplier<Schema> build) {
+    NameValidator before = Schema.getNameValidator();
+    Schema.setNameValidator(NameValidator.NO_VALIDATION);
+    try {
+      return build.get();
+    } finally {
+      Schema.setNameValidator(before);
+    }
+  }
+
+  /** The records, enums and fixed types in a schema, by their full names. */
+  static Map<String, Schema> namedTypes(Schema schema) {
+    Map<String, Schema> named = new HashMap<>();
+    Deque<Schema> next = new ArrayDeque<>(List.of(schema));
+    while (!next.isEmpty()) {
+      Schema type = next.pop();
+      switch (type.getType()) {
+        case UNION -> next.addAll(type.getTypes());
+        case ARRAY -> next.add(type.getElementType());
+        case MAP -> next.add(type.getValueType());
+        case ENUM, FIXED -> named.put(type.getFullName(), type);
+        case RECORD -> {
+          if (named.put(type.getFullName(), type) == null) {
+            type.getFields().forEach(field -> next.add(field.schema()));
+          }
+        }
+        default -> {}
+      }
+    }
+    return named;
+  }
+
+  private static Schema.Parser parser() {
+    return new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
+  }
+
+  private static boolean hasUnfitDefault(Schema.Field field) {
+    return field.hasDefaultValue() && !field.schema().isValidDefault(Accessor.defaultValue(field));
+  }
+
+  /** Where a type is only named, the tree has text, and this ends. */
+  private static void removeUnfitDefaults(Schema type, JsonNode tree) {
+    if (tree.isArray()) {
+      IntStream.range(0, tree.size())
+          .forEach(i -> removeUnfitDefaults(type.getTypes().get(i), tree.get(i)));
+    } else if (tree.isObject() && type.getType() == Schema.Type.ARRAY) {
+      removeUnfitDefaults(type.getElementType(), tree.get("items"));
+    } else if (tree.isObject() && type.getType() == Schema.Type.MAP) {
+      removeUnfitDefaults(type.getValueType(), tree.get("values"));
+    } else if (tree.isObject() && type.getType() == Schema.Type.RECORD) {
+      for (Schema.Field field : type.getFields()) {
+        ObjectNode written = (ObjectNode) tree.get("fields").get(field.pos());
+        if (hasUnfitDefault(field)) {
+          written.remove("default");
+        }
+        removeUnfitDefaults(field.schema(), written.get("type"));
+      }
+    }
+  }
+}
