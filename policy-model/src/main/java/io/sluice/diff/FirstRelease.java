@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
+import io.sluice.filter.Value;
 import io.sluice.mask.Mask;
 import io.sluice.path.Pairing;
 import io.sluice.path.Place;
@@ -44,7 +46,7 @@ public final class FirstRelease {
   /** A view that shows at least all that it showed under this one. */
   public static View enforced(View view) {
     Projection projection =
-        showedUndeclaredBeneathAColumn(view)
+        showedUndeclaredBeneathAColumn(view) || lostTrackOfRenames(view)
             ? Restriction.EVERYTHING
             : view.projection().map(FirstRelease::enforced);
     Sight sight = view.sight().of(projection);
@@ -54,7 +56,7 @@ public final class FirstRelease {
         view.topic(),
         view.roles(),
         view.rowPolicies(),
-        readsDecimals(view) ? Condition.TRUE : view.condition(),
+        readsDecimals(view) || tookADefaultForNull(view) ? Condition.TRUE : view.condition(),
         projection
                 .allRules()
                 .anyMatch(rule -> showedPairsAbove(view.table().paths().node(rule.path()), view))
@@ -88,6 +90,35 @@ public final class FirstRelease {
 
   private static boolean readsDecimals(View view) {
     return view.condition().columns().anyMatch(column -> column.type() == ColumnType.DECIMAL);
+  }
+
+  /** It followed one alias, and took a field that had been renamed twice for an undeclared one. */
+  private static boolean lostTrackOfRenames(View view) {
+    return view.table().usesRegistry() && view.showsUndeclared();
+  }
+
+  /** A field that the writer lacked was NULL, which only these tests let pass. */
+  private static boolean tookADefaultForNull(View view) {
+    return view.table().usesRegistry()
+        && Filters.tests(view.condition())
+            .filter(
+                test ->
+                    !(test instanceof Condition.Unary unary
+                            && !(test instanceof Condition.IsNull)
+                            && isStrict(unary.value()))
+                        && !(test instanceof Condition.Binary binary
+                            && isStrict(binary.left())
+                            && isStrict(binary.right())))
+            .flatMap(Condition::columns)
+            .anyMatch(
+                column -> view.table().format().schema().orElseThrow().hasDefault(column.name()));
+  }
+
+  /** Whether the value is NULL if a column in it is. */
+  private static boolean isStrict(Value value) {
+    return value instanceof Value.Call call
+        ? isStrict(call.argument())
+        : !(value instanceof Value.Coalesce || value instanceof Value.Truth);
   }
 
   /**

@@ -191,7 +191,8 @@ class AvroRowsTest {
   void aRenamedBlockedFieldStaysBlocked(String name) {
     Schema writer = record("{" + name + ", \"type\": \"string\", \"default\": \"192.0.2.1\"}");
     assertThat(Policies.run(confluent(NO_IP + ", undeclared: keep"), framed(writer, "")))
-        .isEqualTo("{}");
+        .doesNotContain("192.0.2.1")
+        .contains("\"day\": 3");
   }
 
   @Test
@@ -352,7 +353,7 @@ class AvroRowsTest {
             Policies.run(
                 confluent(columns("blocked_columns: ['*_ip']") + ", undeclared: keep"),
                 framed(writer, "")))
-        .isEqualTo("{}");
+        .isEqualTo("{\"note\": \"\", \"day\": 3}");
   }
 
   private Engine confluent(String policies) {

@@ -12,7 +12,10 @@ import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import io.sluice.view.View;
+import io.sluice.yaml.Document;
 import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.YamlParser;
 import java.util.List;
 import java.util.Map;
 import org.apache.avro.Schema;
@@ -47,6 +50,11 @@ public final class Policies {
 
   public static String columns(String restrictions) {
     return ", column_policies: {c: {roles: [r], " + restrictions + "}}";
+  }
+
+  /** YAML is easier to write within Java's quotes. */
+  public static String json(String yaml) {
+    return JsonText.of(YamlParser.parse(new Document("row", yaml), new Problems()));
   }
 
   public static String avro(Schema schema, String framing) {

@@ -65,10 +65,7 @@ final class AvroContainer implements Records {
     sync = read(SYNC_LENGTH);
     codec = requireNonNull(metadata.get("avro.codec"));
     try {
-      schema =
-          new Schema.Parser()
-              .setValidateDefaults(false)
-              .parse(requireNonNull(metadata.get("avro.schema")));
+      schema = SchemaText.parse(requireNonNull(metadata.get("avro.schema")), List.of());
       root =
           new Binder(Layout.NOTHING, new Row(Layout.NOTHING, List.of(), 0))
               .bindRoot(schema, schema);

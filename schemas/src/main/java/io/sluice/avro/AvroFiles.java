@@ -71,7 +71,7 @@ record AvroFiles(AvroFormat format) implements LogFiles {
 
   @Override
   public byte[] fromJson(byte[] json) {
-    return AvroJson.encode(format.writer(), json);
+    return JsonEncoder.encodeRow(format.writer(), json);
   }
 
   @Override

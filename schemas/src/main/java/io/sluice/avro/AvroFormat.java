@@ -42,7 +42,7 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
 
   /** Throws, with the cause, if the text is not the schema of a record. */
   public static Format of(String schemaText, String framing) {
-    Schema schema = new Schema.Parser().parse(schemaText);
+    Schema schema = SchemaText.parse(schemaText, List.of());
     if (schema.getType() != Schema.Type.RECORD) {
       throw new IllegalArgumentException("it is not a record");
     }

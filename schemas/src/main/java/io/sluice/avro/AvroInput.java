@@ -7,6 +7,8 @@ import io.sluice.column.Utf8;
 import io.sluice.path.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
+import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
 import org.apache.avro.Schema;
 
 /** A position in Avro bytes. No claimed length or count is believed beyond the bytes there are. */
@@ -22,6 +24,18 @@ final class AvroInput {
     undeclaredFields = 0;
     values = 0;
     return this;
+  }
+
+  /** Reads other bytes for a while, and then goes on where it was. */
+  boolean aside(ByteBuffer other, BooleanSupplier read) {
+    byte[] record = bytes;
+    int position = at;
+    bytes = other.array();
+    at = 0;
+    boolean result = read.getAsBoolean();
+    bytes = record;
+    at = position;
+    return result;
   }
 
   static void writeLong(long value, Bytes out) {

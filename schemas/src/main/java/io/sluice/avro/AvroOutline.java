@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.apache.avro.JsonProperties;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -68,6 +69,19 @@ record AvroOutline(Set<Schema> types) implements Outline {
   @Override
   public boolean mayBePair() {
     return types.stream().anyMatch(AvroOutline::mayBePair);
+  }
+
+  /** Whether the path, or a record on the way, has a default that is not null. */
+  boolean hasDefault(String path) {
+    String[] steps = path.split("\\.", 2);
+    AvroOutline inner = member(steps[0]);
+    return fields()
+            .anyMatch(
+                field ->
+                    field.name().equals(steps[0])
+                        && field.hasDefaultValue()
+                        && !JsonProperties.NULL_VALUE.equals(field.defaultVal()))
+        || (steps.length > 1 && inner != null && inner.hasDefault(steps[1]));
   }
 
   Optional<RecordSchema.Gap> gapIn(String path) {

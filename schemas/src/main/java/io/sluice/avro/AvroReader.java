@@ -2,6 +2,7 @@ package io.sluice.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Bytes;
 import io.sluice.format.Format;
@@ -16,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -88,6 +90,7 @@ final class AvroReader implements RowReader {
     if (in.at != record.length) {
       throw in.invalid();
     }
+    walker.walkDefaults(writer.root);
     row.finish();
   }
 
@@ -153,10 +156,18 @@ final class AvroReader implements RowReader {
                   new Plan(
                       id,
                       new Binder(places.layout(), row)
-                          .bindRoot(writerSchema(id), format.declared()),
+                          .bindRoot(writerSchema(id), format.declared(), this::versions),
                       places.projectionCount()));
     }
     return plan;
+  }
+
+  private Set<Schema> versions() {
+    return subject == null || !format.usesRegistry()
+        ? Set.of()
+        : subject.versions().stream()
+            .flatMap(entry -> AvroSchema.read(entry).stream())
+            .collect(toSet());
   }
 
   private Schema writerSchema(byte[] id) {

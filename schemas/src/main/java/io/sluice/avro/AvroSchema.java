@@ -17,9 +17,7 @@ record AvroSchema(Schema schema) implements RecordSchema {
   /** Empty if the entry is no Avro schema. */
   static Optional<Schema> read(SchemaRegistry.Entry entry) {
     try {
-      Schema.Parser parser = new Schema.Parser().setValidateDefaults(false);
-      entry.references().values().forEach(parser::parse);
-      return Optional.of(parser.parse(entry.text()));
+      return Optional.of(SchemaText.parse(entry.text(), entry.references().values()));
     } catch (AvroRuntimeException notAvro) {
       return Optional.empty();
     }
@@ -53,6 +51,11 @@ record AvroSchema(Schema schema) implements RecordSchema {
   @Override
   public Outline outline() {
     return new AvroOutline(Set.of(schema));
+  }
+
+  @Override
+  public boolean hasDefault(String column) {
+    return new AvroOutline(Set.of(schema)).hasDefault(column);
   }
 
   @Override

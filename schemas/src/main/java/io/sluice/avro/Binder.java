@@ -6,13 +6,14 @@ import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -21,12 +22,13 @@ final class Binder {
   private final Layout layout;
   private final Row row;
   private final Map<Site, Bound> records = new HashMap<>();
+  private Map<String, Schema> writersTypes = Map.of();
+  private boolean differs;
 
   /**
    * @param single false within arrays, where a column has no one value
    */
-  private record Site(
-      String record, @Nullable PathNode node, List<String> declared, boolean single) {}
+  private record Site(Schema record, @Nullable PathNode node, Kin kin, boolean single) {}
 
   Binder(Layout layout, Row row) {
     this.layout = layout;
@@ -34,14 +36,21 @@ final class Binder {
   }
 
   Bound bindRoot(Schema writer, Schema declared) {
+    return bindRoot(writer, declared, Set::of);
+  }
+
+  /** It asks for the subject's versions only if the writer has other fields than the table. */
+  Bound bindRoot(Schema writer, Schema declared, Supplier<Set<Schema>> versions) {
     if (writer.getType() != Schema.Type.RECORD) {
       throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "its Avro schema is not a record");
     }
-    return bind(writer, layout.paths().root(), List.of(declared), true);
+    writersTypes = SchemaText.namedTypes(writer);
+    PathNode root = layout.paths().root();
+    Bound bound = bind(writer, root, new Kin(Set.of(declared), Set.of()), true);
+    return differs ? bind(writer, root, new Kin(Set.of(declared), versions.get()), true) : bound;
   }
 
-  private Bound bind(
-      Schema writer, @Nullable PathNode node, List<Schema> declared, boolean single) {
+  private Bound bind(Schema writer, @Nullable PathNode node, Kin kin, boolean single) {
     Bound bound = new Bound(writer, node);
     if (node != null && single && bound.type != Schema.Type.UNION) {
       bound.cell = row.cellOf(node);
@@ -52,95 +61,98 @@ final class Binder {
     }
     switch (bound.type) {
       case RECORD -> {
-        List<Schema> alike = ofType(Schema.Type.RECORD, declared);
-        Site site =
-            new Site(
-                writer.getFullName(),
-                node,
-                alike.stream().map(Schema::getFullName).toList(),
-                single);
-        Bound known = records.putIfAbsent(site, bound);
+        Kin alike = kin.ofType(Schema.Type.RECORD);
+        Bound known = records.putIfAbsent(new Site(writer, node, alike, single), bound);
         if (known != null) {
           return known;
         }
-        bindFields(
-            bound, alike.stream().flatMap(record -> record.getFields().stream()).toList(), single);
+        bindFields(bound, alike, single);
       }
       case UNION ->
           bound.children =
               writer.getTypes().stream()
-                  .map(branch -> bind(branch, node, declared, single))
+                  .map(branch -> bind(branch, node, kin, single))
                   .toArray(Bound[]::new);
-      case ARRAY ->
-          bound.children = new Bound[] {bind(writer.getElementType(), node, declared, false)};
-      case MAP ->
-          bindMap(
-              bound,
-              ofType(Schema.Type.MAP, declared).stream().map(Schema::getValueType).toList(),
-              single);
+      case ARRAY -> bound.children = new Bound[] {bind(writer.getElementType(), node, kin, false)};
+      case MAP -> bindMap(bound, kin.ofType(Schema.Type.MAP).values(), single);
       default -> {}
     }
     return bound;
   }
 
-  private void bindMap(Bound map, List<Schema> declaredValues, boolean single) {
+  private void bindMap(Bound map, Kin values, boolean single) {
     Schema value = map.schema.getValueType();
-    map.isDeclaredMap = !declaredValues.isEmpty();
-    map.children = new Bound[] {bind(value, null, declaredValues, false)};
+    map.isDeclaredMap = !values.declared().isEmpty();
+    map.children = new Bound[] {bind(value, null, values, false)};
     if (map.node != null && !map.node.children().isEmpty()) {
       Map<PathNode, Bound> named = new HashMap<>();
       map.valueAt =
-          path -> named.computeIfAbsent(path, unused -> bind(value, path, declaredValues, single));
+          path -> named.computeIfAbsent(path, unused -> bind(value, path, values, single));
     }
   }
 
-  private void bindFields(Bound record, List<Schema.Field> declared, boolean single) {
+  private void bindFields(Bound record, Kin kin, boolean single) {
+    List<Kin.Relatives> relatives = kin.relativesIn(record.schema);
+    Set<String> found = new HashSet<>();
+    relatives.forEach(each -> each.direct().forEach(declared -> found.add(declared.name())));
     List<Bound> children = new ArrayList<>();
     List<Bound.Member> members = new ArrayList<>();
     Set<PathNode> taken = new HashSet<>();
-    Map<String, List<Schema.Field>> declaredByName = new HashMap<>();
-    for (Schema.Field field : declared) {
-      AvroOutline.names(field)
-          .forEach(
-              name ->
-                  declaredByName
-                      .computeIfAbsent(PathNode.fold(name), unused -> new ArrayList<>())
-                      .add(field));
-    }
     for (Schema.Field field : record.schema.getFields()) {
-      List<Schema.Field> alike = counterparts(field, declaredByName);
-      List<String> names =
-          Stream.concat(AvroOutline.names(field), alike.stream().map(Schema.Field::name))
-              .map(name -> name.substring(name.lastIndexOf('.') + 1))
-              .distinct()
-              .toList();
-      PathNode node = firstNode(record.node, names);
-      if (node != null && node.column() != null && !taken.add(node)) {
-        throw BadRecord.duplicate(node);
-      }
+      Kin.Relatives its = relatives.get(field.pos());
+      // A field is bound by the rules on all of its former names, but is that column only if no
+      // other is.
+      boolean declared =
+          !its.direct().isEmpty()
+              || its.former().stream().anyMatch(former -> found.add(former.name()));
+      PathNode node = firstNode(record.node, its.names());
       boolean respelt =
           node != null && node.isDeclared() && node.name().equalsIgnoreCase(field.name());
-      String name = respelt ? requireNonNull(node).name() : field.name();
-      members.add(new Bound.Member(field, name, !alike.isEmpty(), names));
-      children.add(
-          bind(field.schema(), node, alike.stream().map(Schema.Field::schema).toList(), single));
-      record.undeclaredMembers += alike.isEmpty() ? 1 : 0;
+      boolean yields =
+          node != null
+              && !respelt
+              && (record.schema.getField(node.name()) != null
+                  || (!declared && !its.former().isEmpty()));
+      if (node != null && node.column() != null && !yields && !taken.add(node)) {
+        throw BadRecord.duplicate(node);
+      }
+      members.add(
+          new Bound.Member(
+              field, respelt ? requireNonNull(node).name() : field.name(), declared, its.names()));
+      children.add(bind(field.schema(), node, its.inner(), single && !yields));
+      record.undeclaredMembers += declared ? 0 : 1;
+      differs |= its.direct().isEmpty();
     }
     record.members = members;
     record.children = children.toArray(Bound[]::new);
+    List<Schema.Field> lacking =
+        kin.counterpartOf(record.schema).stream()
+            .flatMap(declared -> declared.getFields().stream())
+            .filter(field -> !found.contains(field.name()))
+            .toList();
+    differs |= !lacking.isEmpty();
+    record.defaults =
+        lacking.stream()
+            .filter(Schema.Field::hasDefaultValue)
+            .map(field -> bindDefault(record, field, single))
+            .toList();
   }
 
-  /** The declared fields that share a name or an alias with this one; exactly, if any do. */
-  private static List<Schema.Field> counterparts(
-      Schema.Field field, Map<String, List<Schema.Field>> declaredByName) {
-    List<Schema.Field> found = new ArrayList<>();
-    for (String name : AvroOutline.names(field).toList()) {
-      List<Schema.Field> loose = declaredByName.getOrDefault(PathNode.fold(name), List.of());
-      List<Schema.Field> exact =
-          loose.stream().filter(other -> AvroOutline.names(other).anyMatch(name::equals)).toList();
-      found.addAll(exact.isEmpty() ? loose : exact);
-    }
-    return found;
+  private Bound.Default bindDefault(Bound record, Schema.Field field, boolean single) {
+    List<String> names = List.of(field.name());
+    // One schema cannot hold two types of one name.
+    boolean fits =
+        SchemaText.namedTypes(field.schema()).values().stream()
+            .allMatch(type -> writersTypes.getOrDefault(type.getFullName(), type).equals(type));
+    return new Bound.Default(
+        new Bound.Member(field, field.name(), true, names),
+        bind(
+            field.schema(),
+            firstNode(record.node, names),
+            new Kin(Set.of(field.schema()), Set.of()),
+            single),
+        ByteBuffer.wrap(JsonEncoder.defaultOf(field)),
+        fits);
   }
 
   private static @Nullable PathNode firstNode(@Nullable PathNode parent, List<String> names) {
@@ -152,13 +164,5 @@ final class Binder {
             .map(PathNode.Match::node)
             .findFirst()
             .orElse(null);
-  }
-
-  private static List<Schema> ofType(Schema.Type type, List<Schema> schemas) {
-    return schemas.stream()
-        .flatMap(schema -> AvroColumns.contents(schema).stream())
-        .filter(schema -> schema.getType() == type)
-        .distinct()
-        .toList();
   }
 }

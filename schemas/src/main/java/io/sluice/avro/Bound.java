@@ -6,6 +6,7 @@ import io.sluice.path.Actions;
 import io.sluice.path.Place;
 import io.sluice.path.Treatment;
 import io.sluice.row.PathNode;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Function;
 import org.apache.avro.Schema;
@@ -37,6 +38,9 @@ final class Bound {
   List<Member> members = List.of();
   int undeclaredMembers;
 
+  /** For a record: the declared fields that the writer lacks, and that have a default. */
+  List<Default> defaults = List.of();
+
   /** For a map: whether the declared schema has a map here too. */
   boolean isDeclaredMap;
 
@@ -65,6 +69,13 @@ final class Bound {
       return hidden ? null : record.member(names);
     }
   }
+
+  /**
+   * A declared field that stands in with its default.
+   *
+   * @param isWritten whether views get it too, and not only filters
+   */
+  record Default(Member member, Bound value, ByteBuffer bytes, boolean isWritten) {}
 
   /** A union's branches, or else this type alone. */
   List<Bound> branches() {

@@ -46,18 +46,24 @@ final class Planner {
       shape = new RecordShape(record);
       records.put(new Use(record, places), shape);
       for (int i = 0; i < record.children.length; i++) {
-        Bound.Member member = record.members.get(i);
-        shape.set(
-            i,
-            member.declared() || keepUndeclared
-                ? plan(
-                    record.children[i],
-                    all(places, place -> Stream.ofNullable(member.placeIn(place, actions))),
-                    false)
-                : null);
+        shape.set(i, planField(record.members.get(i), record.children[i], places));
+      }
+      for (Bound.Default absent : record.defaults) {
+        ValueShape value =
+            absent.isWritten() ? planField(absent.member(), absent.value(), places) : null;
+        if (value != null) {
+          shape.add(absent, value);
+        }
       }
     }
     return shape;
+  }
+
+  private @Nullable ValueShape planField(Bound.Member member, Bound value, Set<Place> records) {
+    return member.declared() || keepUndeclared
+        ? plan(
+            value, all(records, place -> Stream.ofNullable(member.placeIn(place, actions))), false)
+        : null;
   }
 
   /** Null if nothing of the value is ever shown. A map of strings stays one under a mask. */

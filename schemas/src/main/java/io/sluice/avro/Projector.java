@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Projector {
   private final AvroFormat format;
   private final RecordShape root;
+  private final Place place;
   private final Runs runs = new Runs();
   private final @Nullable Place[] places;
   private final BitSet rewritten = new BitSet();
@@ -32,8 +33,10 @@ final class Projector {
 
   Projector(Place record, Actions actions, Bound writer, Masker masker, Framing framing) {
     root = new Planner(actions).planRecord(writer, Set.of(record));
+    place = record;
     places = root.placesIn(record, actions);
-    format = new AvroFormat(root.schema(new SchemaNames(root)), framing);
+    format =
+        new AvroFormat(SchemaText.withAnyNames(() -> root.schema(new SchemaNames(root))), framing);
     prefix = framing.prefix(format.writer(), 0);
     cursor = new Cursor(actions, masker);
     for (int i = 0; i < places.length; i++) {
@@ -44,7 +47,7 @@ final class Projector {
             i, field.isChanged() || !isCopied(field.source, requireNonNull(places[i]), actions));
       }
     }
-    onlyCopies = rewritten.isEmpty();
+    onlyCopies = rewritten.isEmpty() && !root.hasDefaults();
   }
 
   AvroFormat format() {
@@ -70,13 +73,14 @@ final class Projector {
       if (field != null && rewritten.get(i)) {
         cursor.in.reset(record, offsets[i]);
         if (!field.write(cursor, places[i])) {
-          throw new BadRecord(
-              BadRecord.Reason.INVALID_AVRO,
-              "what a view shows of it does not fit that view's schema");
+          throw unfit();
         }
       } else if (field != null) {
         out.add(record, offsets[i], offsets[i + 1]);
       }
+    }
+    if (!root.writeDefaults(cursor, place)) {
+      throw unfit();
     }
     return out.toArray();
   }
@@ -99,6 +103,11 @@ final class Projector {
     byte[] framed = projected.clone();
     System.arraycopy(wanted, 0, framed, 0, wanted.length);
     return framed;
+  }
+
+  private static BadRecord unfit() {
+    return new BadRecord(
+        BadRecord.Reason.INVALID_AVRO, "what a view shows of it does not fit that view's schema");
   }
 
   private static boolean isCopied(Bound value, Place place, Actions actions) {

@@ -19,7 +19,10 @@ final class RecordShape extends Shape {
 
   private final Map<Place, @Nullable Place[]> placesByParent = new HashMap<>();
 
+  private final List<Added> added = new ArrayList<>();
   private @Nullable Schema schema;
+
+  private record Added(Bound.Default source, ValueShape shape) {}
 
   RecordShape(Bound source) {
     super(source);
@@ -35,6 +38,27 @@ final class RecordShape extends Shape {
     }
   }
 
+  /** Appends a field that the writer lacks. */
+  void add(Bound.Default absent, ValueShape shape) {
+    added.add(new Added(absent, shape));
+    adopt(shape);
+    markChanged();
+  }
+
+  boolean hasDefaults() {
+    return !added.isEmpty();
+  }
+
+  /** As {@link #write}, for the fields that the writer lacks. */
+  boolean writeDefaults(Cursor cursor, Place place) {
+    boolean fits = true;
+    for (Added field : added) {
+      Place inner = field.source().member().placeIn(place, cursor.actions);
+      fits &= cursor.in.aside(field.source().bytes(), () -> field.shape().write(cursor, inner));
+    }
+    return fits;
+  }
+
   @Override
   boolean write(Cursor cursor, Place place) {
     @Nullable Place[] places = placesIn(place, cursor.actions);
@@ -47,7 +71,7 @@ final class RecordShape extends Shape {
         fits &= field.write(cursor, places[i]);
       }
     }
-    return fits;
+    return writeDefaults(cursor, place) && fits;
   }
 
   /** The place of each field, for a record at this one. */
@@ -77,6 +101,7 @@ final class RecordShape extends Shape {
           kept.add(newField(source.members.get(i), fields[i], names));
         }
       }
+      added.forEach(field -> kept.add(newField(field.source().member(), field.shape(), names)));
       record.setFields(kept);
     }
     return schema;

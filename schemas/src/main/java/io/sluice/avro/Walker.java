@@ -52,6 +52,19 @@ final class Walker {
     }
   }
 
+  /** Lets filters see the fields that a record lacks. */
+  void walkDefaults(Bound record) {
+    for (int i = 0; row != null && i < record.defaults.size(); i++) {
+      Bound.Default absent = record.defaults.get(i);
+      in.aside(
+          absent.bytes(),
+          () -> {
+            walk(absent.value(), 0);
+            return true;
+          });
+    }
+  }
+
   /** Reads which branch a union holds. Any other type is its own branch. */
   Bound branch(Bound value) {
     return value.type == Schema.Type.UNION
@@ -164,6 +177,7 @@ final class Walker {
       for (Bound field : value.children) {
         walk(field, depth);
       }
+      walkDefaults(value);
       return;
     }
     Set<PathNode> seen = value.valueAt == null ? Set.of() : new HashSet<>();

@@ -27,6 +27,9 @@ public interface RecordSchema {
 
   Outline outline();
 
+  /** Whether a column is something other than NULL where a writer's schema lacks it. */
+  boolean hasDefault(String column);
+
   /** What an exact path leaves in sight that its author may well have meant to hide. */
   Optional<Gap> gapIn(String path);
 

@@ -1,0 +1,163 @@
+package io.sluice.avro;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.NullNode;
+import io.sluice.column.Bytes;
+import io.sluice.row.BadRecord;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.avro.Schema;
+import org.apache.avro.util.internal.Accessor;
+
+/** Makes Avro bytes of JSON. */
+enum JsonEncoder {
+  /** A union is just its value. */
+  PLAIN,
+  /** Avro's own encoding, in which a union that is not null is an object that names its branch. */
+  TAGGED;
+
+  private static final ObjectMapper JSON =
+      new ObjectMapper()
+          .enable(
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
+              DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
+
+  /**
+   * Encodes a row in either form; one that fits both is taken for Avro's own. A missing field takes
+   * its default, or null.
+   *
+   * @throws BadRecord naming the field that does not fit
+   */
+  static byte[] encodeRow(Schema schema, byte[] json) {
+    JsonNode row;
+    try {
+      row = JSON.readTree(json);
+    } catch (IOException e) {
+      throw new BadRecord(
+          BadRecord.Reason.INVALID_JSON, "neither an Avro container nor valid JSON");
+    }
+    try {
+      return TAGGED.encode(schema, row);
+    } catch (BadRecord plain) {
+      return PLAIN.encode(schema, row);
+    }
+  }
+
+  /** The bytes of a field's default, which it must have. */
+  static byte[] defaultOf(Schema.Field field) {
+    return PLAIN.encode(field.schema(), Accessor.defaultValue(field));
+  }
+
+  private byte[] encode(Schema schema, JsonNode value) {
+    Bytes out = new Bytes();
+    encode(schema, value, "the row", out);
+    return out.toArray();
+  }
+
+  private void encode(Schema schema, JsonNode value, String place, Bytes out) {
+    if (!fits(schema, value)) {
+      throw new BadRecord(
+          BadRecord.Reason.INVALID_AVRO, place + " does not fit the Avro type " + schema.getName());
+    }
+    switch (schema.getType()) {
+      case NULL -> {}
+      case BOOLEAN -> out.add(value.booleanValue() ? 1 : 0);
+      case INT, LONG -> AvroInput.writeLong(value.longValue(), out);
+      case FLOAT ->
+          out.add(
+              ByteBuffer.allocate(4)
+                  .order(ByteOrder.LITTLE_ENDIAN)
+                  .putFloat((float) value.asDouble())
+                  .array());
+      case DOUBLE ->
+          out.add(
+              ByteBuffer.allocate(8)
+                  .order(ByteOrder.LITTLE_ENDIAN)
+                  .putDouble(value.asDouble())
+                  .array());
+      case STRING -> AvroInput.writeString(value.textValue(), out);
+      case ENUM -> AvroInput.writeLong(schema.getEnumOrdinal(value.textValue()), out);
+      case BYTES, FIXED -> {
+        if (schema.getType() == Schema.Type.BYTES) {
+          AvroInput.writeLong(value.textValue().length(), out);
+        }
+        out.add(value.textValue().getBytes(ISO_8859_1));
+      }
+      case UNION -> {
+        Schema branch = branchOf(schema, value).orElseThrow();
+        AvroInput.writeLong(schema.getTypes().indexOf(branch), out);
+        encode(
+            branch,
+            this == TAGGED && !value.isNull() ? value.iterator().next() : value,
+            place,
+            out);
+      }
+      case ARRAY, MAP -> encodeItems(schema, value, place, out);
+      case RECORD -> {
+        for (Schema.Field field : schema.getFields()) {
+          JsonNode given = value.get(field.name());
+          if (given == null && field.hasDefaultValue()) {
+            out.add(defaultOf(field));
+          } else {
+            encode(
+                field.schema(),
+                given == null ? NullNode.getInstance() : given,
+                "the field `" + field.name() + "`",
+                out);
+          }
+        }
+      }
+    }
+  }
+
+  private void encodeItems(Schema schema, JsonNode items, String place, Bytes out) {
+    if (!items.isEmpty()) {
+      AvroInput.writeLong(items.size(), out);
+    }
+    if (items.isArray()) {
+      items.forEach(item -> encode(schema.getElementType(), item, place, out));
+    }
+    for (Map.Entry<String, JsonNode> entry : items.properties()) {
+      AvroInput.writeString(entry.getKey(), out);
+      encode(schema.getValueType(), entry.getValue(), place, out);
+    }
+    out.add(0);
+  }
+
+  private boolean fits(Schema schema, JsonNode value) {
+    return switch (schema.getType()) {
+      case NULL -> value.isNull();
+      case BOOLEAN -> value.isBoolean();
+      case INT -> value.isIntegralNumber() && value.canConvertToInt();
+      case LONG -> value.isIntegralNumber() && value.canConvertToLong();
+      case FLOAT, DOUBLE -> value.isNumber() || value.asText().matches("NaN|-?Infinity");
+      case STRING, BYTES -> value.isTextual();
+      case FIXED -> value.isTextual() && value.textValue().length() == schema.getFixedSize();
+      case ENUM -> value.isTextual() && schema.hasEnumSymbol(value.textValue());
+      case ARRAY -> value.isArray();
+      case MAP -> value.isObject();
+      case RECORD ->
+          value.isObject()
+              && value.properties().stream()
+                  .allMatch(entry -> schema.getField(entry.getKey()) != null);
+      case UNION -> branchOf(schema, value).isPresent();
+    };
+  }
+
+  private Optional<Schema> branchOf(Schema union, JsonNode value) {
+    return union.getTypes().stream()
+        .filter(
+            branch ->
+                this == PLAIN || value.isNull()
+                    ? fits(branch, value)
+                    : value.size() == 1 && value.has(branch.getFullName()))
+        .findFirst();
+  }
+}
