@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.broker.DevBroker;
-import io.sluice.builtin.Formats;
 import io.sluice.cluster.HttpRegistry;
 import io.sluice.format.Format;
+import io.sluice.policy.PolicySource;
 import io.sluice.registry.Subject;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -54,13 +56,15 @@ class RegistryIT extends OnSecuredBroker {
     lab.sluice("apply", "-p", EXAMPLE.resolve("policy.yaml"), "--schema-registry", url).exits(0);
     Program service = lab.run("--schema-registry", url);
     List<String> rows = Files.readAllLines(Expected.NEWS.resolve("requests.jsonl"));
-    rows.subList(0, 500).forEach(row -> send(firstId, first, row));
-    send(9999, first, rows.get(0));
+    Format older = avro(first);
+    Format newer = avro(second);
+    rows.subList(0, 500).forEach(row -> send(firstId, older, row));
+    send(9999, older, rows.get(0));
     lab.drain(SOURCE);
 
     server.signal("STOP");
     rows.subList(500, 1000)
-        .forEach(row -> send(secondId, second, row.replace("client_ip", "address")));
+        .forEach(row -> send(secondId, newer, row.replace("client_ip", "address")));
     service.awaitOutput("waiting: the schema registry at " + url + " does not answer");
     server.signal("CONT");
     lab.drain(SOURCE);
@@ -79,10 +83,9 @@ class RegistryIT extends OnSecuredBroker {
                                     .map(
                                         record ->
                                             new String(
-                                                    avro(first)
-                                                        .toJson(
-                                                            record.value(),
-                                                            new Subject(registry, topic)),
+                                                    older.toJson(
+                                                        record.value(),
+                                                        new Subject(registry, topic)),
                                                     UTF_8)
                                                 .replace("\"address\"", "\"client_ip\""))
                                     .toList())));
@@ -109,7 +112,7 @@ class RegistryIT extends OnSecuredBroker {
     String policy = Files.readString(EXAMPLE.resolve("policy.yaml"));
     assertThat(lab.apply(policy.replace("[client_ip]", "[cciso]")).exits(0).err())
         .contains("breaks readers", "cciso");
-    rows.subList(0, 100).forEach(row -> send(firstId, first, row));
+    rows.subList(0, 100).forEach(row -> send(firstId, older, row));
     lab.drain(SOURCE);
     assertThat(
             call(HttpRequest.newBuilder(
@@ -120,11 +123,18 @@ class RegistryIT extends OnSecuredBroker {
   }
 
   private static Format avro(Schema schema) {
-    return Formats.WITH_SCHEMA.get(0).make().apply(schema.toString(), "confluent");
+    return new Catalog(
+            PolicySource.of(
+                "p", "tables: {t.t: {format: avro, schema: '" + schema + "'}}", Map.of()),
+            Deployment.DEFAULT)
+        .policy()
+        .tables()
+        .get("t.t")
+        .format();
   }
 
-  private void send(int id, Schema schema, String row) {
-    byte[] bare = avro(schema).files().fromJson(row.getBytes(UTF_8));
+  private void send(int id, Format format, String row) {
+    byte[] bare = format.files().fromJson(row.getBytes(UTF_8));
     lab.send(
         SOURCE,
         null,

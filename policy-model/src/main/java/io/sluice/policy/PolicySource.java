@@ -1,17 +1,19 @@
 package io.sluice.policy;
 
 import io.sluice.file.Decoding;
+import io.sluice.format.SchemaSource;
 import io.sluice.yaml.Document;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The text of a policy and of the schema files that it names: all that is needed to load it. */
-public final class PolicySource {
+public final class PolicySource implements SchemaSource.Folder {
   private final Document document;
   private final @Nullable Path folder;
   private final Map<String, String> files;
@@ -28,6 +30,11 @@ public final class PolicySource {
     return new PolicySource(Document.read(file), folder, Map.of());
   }
 
+  /** No policy yet, but the files that one in the working folder could name. */
+  public static SchemaSource.Folder workingFolder() {
+    return new PolicySource(new Document("", ""), Path.of(""), Map.of());
+  }
+
   /** A policy that reads nothing from disk. */
   public static PolicySource of(String name, String text, Map<String, String> files) {
     return new PolicySource(new Document(name, text), null, files);
@@ -37,20 +44,36 @@ public final class PolicySource {
     return document;
   }
 
-  /** The schema files, by the names that the policy gives them. Complete once it is loaded. */
+  /**
+   * The schema files, by the names that the policy gives them; binary ones in base64. Complete once
+   * it is loaded.
+   */
   public Map<String, String> files() {
     return Collections.unmodifiableMap(files);
   }
 
-  String file(String name) throws IOException {
-    String text = files.get(name);
-    if (text == null) {
-      if (folder == null) {
-        throw new NoSuchFileException(name);
-      }
-      text = Decoding.readText(folder.resolve(name), Document.MAX_BYTES);
-      files.put(name, text);
+  @Override
+  public String text(String name) throws IOException {
+    if (!files.containsKey(name)) {
+      files.put(name, Decoding.readText(onDisk(name), Document.MAX_BYTES));
     }
-    return text;
+    return files.get(name);
+  }
+
+  @Override
+  public byte[] bytes(String name) throws IOException {
+    if (!files.containsKey(name)) {
+      files.put(
+          name,
+          Base64.getEncoder().encodeToString(Decoding.readBytes(onDisk(name), Document.MAX_BYTES)));
+    }
+    return Base64.getDecoder().decode(files.get(name));
+  }
+
+  private Path onDisk(String name) throws NoSuchFileException {
+    if (folder == null) {
+      throw new NoSuchFileException(name);
+    }
+    return folder.resolve(name);
   }
 }

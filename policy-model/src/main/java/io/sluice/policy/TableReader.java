@@ -9,6 +9,7 @@ import io.sluice.column.ColumnType;
 import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
 import io.sluice.format.Format;
+import io.sluice.format.SchemaSource;
 import io.sluice.path.Restriction;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
@@ -62,6 +63,7 @@ final class TableReader {
             "quarantine_topic",
             "format",
             "schema",
+            "message",
             "framing",
             "columns",
             "undeclared",
@@ -139,6 +141,10 @@ final class TableReader {
                 Stream.concat(Stream.of(Formats.JSON.name()), withSchema.stream()).toList())
             .map(withSchema::indexOf)
             .orElse(-1);
+    fields
+        .get("message")
+        .filter(unused -> chosen < 0 || !Formats.WITH_SCHEMA.get(chosen).hasMessages())
+        .ifPresent(node -> problems.error(node.span(), "a table of this format has no `message`"));
     if (chosen >= 0) {
       Formats.WithSchema kind = Formats.WITH_SCHEMA.get(chosen);
       String framing =
@@ -159,9 +165,16 @@ final class TableReader {
   }
 
   private @Nullable Format readSchema(Node.Scalar file, Formats.WithSchema kind, String framing) {
-    boolean inline = file.text().stripLeading().startsWith("{");
+
     try {
-      Format format = kind.make().apply(inline ? file.text() : source.file(file.text()), framing);
+      Format format =
+          kind.loader()
+              .load(
+                  new SchemaSource(
+                      file.text(),
+                      framing,
+                      fields.scalar("message").map(Node.Scalar::text),
+                      source));
       format.schema().orElseThrow().columns().forEach(paths::declare);
       // Finds fields that their aliases tie to one column, for which every record would be refused.
       format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);

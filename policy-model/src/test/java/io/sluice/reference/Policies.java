@@ -2,7 +2,6 @@ package io.sluice.reference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.sluice.builtin.Formats;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
@@ -62,7 +61,7 @@ public final class Policies {
   }
 
   public static Format avroFormat(Schema schema) {
-    return Formats.WITH_SCHEMA.get(0).make().apply(schema.toString(), "raw");
+    return view(avro(schema, "raw")).table().format();
   }
 
   /** An Avro view's schema, as a reader would parse it. */

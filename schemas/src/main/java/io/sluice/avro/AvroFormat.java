@@ -9,6 +9,7 @@ import io.sluice.format.Log;
 import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
+import io.sluice.format.SchemaSource;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
@@ -40,14 +41,17 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
     this(schema, framing, schema);
   }
 
-  /** Throws, with the cause, if the text is not the schema of a record. */
-  public static Format of(String schemaText, String framing) {
-    Schema schema = SchemaText.parse(schemaText, List.of());
+  /** Throws, with the cause, if it is not the schema of a record. */
+  public static Format of(SchemaSource source) throws IOException {
+    boolean inline = source.schema().stripLeading().startsWith("{");
+    Schema schema =
+        SchemaText.parse(
+            inline ? source.schema() : source.folder().text(source.schema()), List.of());
     if (schema.getType() != Schema.Type.RECORD) {
       throw new IllegalArgumentException("it is not a record");
     }
     return new AvroFormat(
-        schema, Framing.valueOf(framing.toUpperCase(Locale.ROOT).replace('-', '_')));
+        schema, Framing.valueOf(source.framing().toUpperCase(Locale.ROOT).replace('-', '_')));
   }
 
   /** Empty, with nothing read, unless the file is a container, which holds its own schema. */

@@ -1,25 +1,19 @@
 package io.sluice.avro;
 
-import static java.util.stream.Collectors.toCollection;
-
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
-import io.sluice.row.PathNode;
+import io.sluice.path.Reach;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Gives each part of a writer's schema its shape in one projection. A type that stands at several
- * places, as a map's values do, keeps whatever is shown at any of them.
- */
+/** Gives each part of a writer's schema its shape in one projection. */
 final class Planner {
   private record Use(Bound record, Set<Place> places) {}
 
@@ -62,7 +56,9 @@ final class Planner {
   private @Nullable ValueShape planField(Bound.Member member, Bound value, Set<Place> records) {
     return member.declared() || keepUndeclared
         ? plan(
-            value, all(records, place -> Stream.ofNullable(member.placeIn(place, actions))), false)
+            value,
+            Reach.next(records, place -> Stream.ofNullable(member.placeIn(place, actions))),
+            false)
         : null;
   }
 
@@ -72,13 +68,7 @@ final class Planner {
         value.branches().stream()
             .anyMatch(
                 branch -> branch.type == Schema.Type.RECORD || branch.type == Schema.Type.MAP);
-    Set<Place> places =
-        all(
-            given,
-            place ->
-                hasMembers && place.mayWrap()
-                    ? Stream.of(place, place.wrapped())
-                    : Stream.of(place));
+    Set<Place> places = hasMembers ? Reach.orWrapped(given) : new LinkedHashSet<>(given);
     places.removeIf(place -> actions.at(place, Actions.PARENT) == Actions.DROP);
     if (places.isEmpty()) {
       return null;
@@ -105,7 +95,7 @@ final class Planner {
     if (places.stream().allMatch(place -> actions.at(place, kind(value)) == Actions.DROP)) {
       return null;
     }
-    Set<Place> open = all(places, place -> Stream.of(place).filter(actions::opens));
+    Set<Place> open = Reach.open(places, actions);
     return switch (value.type) {
       case RECORD -> open.isEmpty() ? null : planRecord(value, open);
       case ARRAY -> open.isEmpty() ? null : planArray(value, open);
@@ -120,15 +110,7 @@ final class Planner {
         AvroOutline.mayBePair(item.schema)
             && places.stream()
                 .anyMatch(place -> !place.isPair() && place.seesPairs() && hidesSome(place));
-    Set<Place> elements =
-        all(
-            places,
-            place ->
-                place.isPair()
-                    ? Stream.of(place.slot(0), place.slot(1))
-                    : hidesPairs
-                        ? Stream.of(place.element(), place.pair(List.of(Place.OTHER_KEY)))
-                        : Stream.of(place.element()));
+    Set<Place> elements = Reach.elements(places, hidesPairs);
     ValueShape element = plan(item, elements, false);
     if (element != null) {
       return new ArrayShape(array, element, hidesPairs);
@@ -141,28 +123,12 @@ final class Planner {
   }
 
   private Shape planMap(Bound map, Set<Place> places) {
-    ValueShape value =
-        plan(map.children[0], all(places, place -> keysOf(place).map(place::member)), true);
+    ValueShape value = plan(map.children[0], Reach.entries(places), true);
     return new MapShape(
         map,
         value == null ? nothing(map.children[0]) : value,
         map.isDeclaredMap || keepUndeclared,
         places.stream().anyMatch(this::hidesSome));
-  }
-
-  /**
-   * No key is shown more than one that nothing names, but for those that {@code allowed_columns}
-   * lists.
-   */
-  private static Stream<String> keysOf(Place map) {
-    PathNode node = map.node();
-    return Stream.concat(
-        map.isPair()
-            ? Stream.of(Place.OTHER_KEY, "name", "key", "value", "values")
-            : Stream.of(Place.OTHER_KEY),
-        node == null
-            ? Stream.empty()
-            : node.descendants().map(below -> below.path().substring(node.path().length() + 1)));
   }
 
   /** The type of items that are never written. Only a primitive one stays, as it tells nothing. */
@@ -182,9 +148,5 @@ final class Planner {
 
   private boolean hidesSome(Place place) {
     return actions.at(place, Actions.PARENT) != Actions.COPY;
-  }
-
-  private static Set<Place> all(Set<Place> places, Function<Place, Stream<Place>> next) {
-    return places.stream().flatMap(next).collect(toCollection(LinkedHashSet::new));
   }
 }

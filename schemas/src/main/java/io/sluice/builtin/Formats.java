@@ -6,13 +6,13 @@ import io.sluice.format.Format;
 import io.sluice.format.Log;
 import io.sluice.format.LogFiles;
 import io.sluice.format.Records;
+import io.sluice.format.SchemaSource;
 import io.sluice.json.JsonFormat;
 import io.sluice.json.JsonRecords;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses a format: by its name in a policy, or by the first bytes of a file. */
@@ -22,16 +22,16 @@ public final class Formats {
 
   /** The formats whose tables declare a schema. */
   public static final List<WithSchema> WITH_SCHEMA =
-      List.of(new WithSchema("avro", AvroFormat.FRAMINGS, AvroFormat::of));
+      List.of(new WithSchema("avro", AvroFormat.FRAMINGS, false, AvroFormat::of));
 
   /**
    * A format that needs a schema.
    *
    * @param framings the default first
-   * @param make takes the schema's text and the framing, and throws if the schema is unusable
+   * @param hasMessages whether a schema holds several types, among which the table chooses
    */
   public record WithSchema(
-      String name, List<String> framings, BiFunction<String, String, Format> make) {}
+      String name, List<String> framings, boolean hasMessages, SchemaSource.Loader loader) {}
 
   private Formats() {}
 
@@ -53,7 +53,7 @@ public final class Formats {
     if (own.isPresent()) {
       return own.get();
     } else if (AvroFormat.recognise(in).isPresent()) {
-      throw new IOException("this is an Avro file, and table " + table + " holds JSON");
+      throw new IOException("this is an Avro file, and table " + table + " holds " + format.name());
     }
     Records rows = new JsonRecords(in);
     LogFiles files = format.files();

@@ -90,10 +90,7 @@ public final class Decoding {
   public static String readText(Path file, int maxBytes) throws IOException {
     byte[] bytes;
     try (InputStream in = open(file)) {
-      bytes = toUtf8(unzip(in)).readNBytes(maxBytes + 1);
-    }
-    if (bytes.length > maxBytes) {
-      throw new BadText("the file is larger than the limit of " + (maxBytes >> 20) + " MiB", 1);
+      bytes = readAll(toUtf8(unzip(in)), maxBytes);
     }
     int invalid = Utf8.firstInvalid(bytes, 0, bytes.length);
     String text =
@@ -107,6 +104,21 @@ public final class Decoding {
           1 + (int) text.chars().filter(c -> c == '\n').count());
     }
     return text;
+  }
+
+  /** Reads a whole binary file, or throws {@link BadText} if it is too long. */
+  public static byte[] readBytes(Path file, int maxBytes) throws IOException {
+    try (InputStream in = open(file)) {
+      return readAll(unzip(in), maxBytes);
+    }
+  }
+
+  private static byte[] readAll(InputStream in, int maxBytes) throws IOException {
+    byte[] bytes = in.readNBytes(maxBytes + 1);
+    if (bytes.length > maxBytes) {
+      throw new BadText("the file is larger than the limit of " + (maxBytes >> 20) + " MiB", 1);
+    }
+    return bytes;
   }
 
   /** A file that could be read, but not as text. */
