@@ -98,21 +98,15 @@ final class AvroInput {
     return start;
   }
 
-  /**
-   * As {@link Actions#kindOfText}, for the string or bytes that come next. Binary data is no JSON,
-   * whatever it starts with.
-   */
+  /** As {@link Actions#kindOfText}, for the string or bytes that come next. */
   int peekKindOfText(Bound text) {
     int before = at;
     int start = skip(readLong());
     int end = at;
     at = before;
-    return Actions.kindOfText(bytes, start, end) == Actions.JSON_TEXT
-            && (text.type == Schema.Type.STRING
-                || (end - start > 1 && bytes[start + 1] == '"')
-                || Utf8.firstInvalid(bytes, start, end) < 0)
-        ? Actions.JSON_TEXT
-        : Actions.STRING;
+    return text.type == Schema.Type.STRING
+        ? Actions.kindOfText(bytes, start, end)
+        : Actions.kindOfBytes(bytes, start, end);
   }
 
   /**

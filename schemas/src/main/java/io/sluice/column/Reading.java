@@ -100,6 +100,17 @@ public final class Reading {
     }
   }
 
+  /** A time as seconds since 1970, and nanoseconds past those. */
+  public void instant(Cell cell, long seconds, long nanos) {
+    if (nanos < 0 || nanos >= 1_000_000_000) {
+      cell.setState(Cell.UNREADABLE);
+    } else if (type == ColumnType.DATETIME) {
+      Times.set(cell, seconds, 1_000_000_000, nanos);
+    } else {
+      integer(cell, seconds);
+    }
+  }
+
   /** A value that only a {@code json} column can hold, such as an object or an array. */
   public void other(Cell cell) {
     cell.setState(type == ColumnType.JSON ? Cell.VALUE : Cell.UNREADABLE);

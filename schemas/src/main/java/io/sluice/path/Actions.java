@@ -3,6 +3,7 @@ package io.sluice.path;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.ColumnType;
+import io.sluice.column.Utf8;
 import io.sluice.mask.Mask;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -73,6 +74,15 @@ public final class Actions {
       }
     }
     return STRING;
+  }
+
+  /** The same, for bytes. Binary data is no JSON, whatever it starts with. */
+  public static int kindOfBytes(byte[] bytes, int start, int end) {
+    return kindOfText(bytes, start, end) == JSON_TEXT
+            && ((end - start > 1 && bytes[start + 1] == '"')
+                || Utf8.firstInvalid(bytes, start, end) < 0)
+        ? JSON_TEXT
+        : STRING;
   }
 
   /** A number for one kind of value at one place. */

@@ -14,6 +14,7 @@ public final class BadRecord extends RuntimeException {
     DUPLICATE_KEY,
     AMBIGUOUS_KEY,
     INVALID_AVRO,
+    INVALID_PROTOBUF,
     UNKNOWN_SCHEMA,
     TOO_LARGE,
     TOO_DEEP;

@@ -1,0 +1,87 @@
+package io.sluice.protobuf;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Descriptors.OneofDescriptor;
+import org.jspecify.annotations.Nullable;
+
+/** A field of a message type, with what is asked of it for each record. */
+final class Member {
+  final FieldDescriptor descriptor;
+  final FieldDescriptor.Type type;
+  final int index;
+
+  /** That of one value. A repeated number may come packed as well. */
+  final int tag;
+
+  final boolean repeated;
+
+  /** What the field shares with the others of its oneof. Its message may fill each slot once. */
+  final int slot;
+
+  /** For an enum of proto2, to which a number that it does not list is an unknown field. */
+  final boolean closed;
+
+  /** Null unless its values are messages, which for a map are its entries. */
+  @Nullable MessageType message;
+
+  Member(FieldDescriptor descriptor, int index) {
+    this.descriptor = descriptor;
+    this.index = index;
+    type = descriptor.getType();
+    tag = (descriptor.getNumber() << 3) | descriptor.getLiteType().getWireType();
+    repeated = descriptor.isRepeated();
+    OneofDescriptor oneof = descriptor.getContainingOneof();
+    slot = (oneof == null ? descriptor : oneof.getField(0)).getIndex();
+    closed = type == FieldDescriptor.Type.ENUM && descriptor.legacyEnumFieldTreatedAsClosed();
+  }
+
+  String name() {
+    return descriptor.getName();
+  }
+
+  int number() {
+    return tag >>> 3;
+  }
+
+  /** A value of any other wire type is an unknown field. */
+  boolean takes(int given) {
+    return given == tag || (repeated && (given & 7) == Wire.LENGTH);
+  }
+
+  boolean lists(long number) {
+    return !closed || descriptor.getEnumType().findValueByNumber((int) number) != null;
+  }
+
+  boolean isMap() {
+    return descriptor.isMapField();
+  }
+
+  /**
+   * The message type whose fields have paths of their own; null for a scalar, a wrapper or a time.
+   */
+  @Nullable MessageType nested() {
+    return message == null || message.isLeaf() ? null : message;
+  }
+
+  /** The field that holds the value: this one, or its wrapper's. */
+  Member unwrapped() {
+    return message != null && message.isWrapper ? message.members[0] : this;
+  }
+
+  boolean isText() {
+    FieldDescriptor.Type held = unwrapped().type;
+    return held == FieldDescriptor.Type.STRING || held == FieldDescriptor.Type.BYTES;
+  }
+
+  /** For a map. */
+  Member key() {
+    return requireNonNull(message).members[0];
+  }
+
+  /** The field that holds each value: that of a map's entry, or else this one. */
+  Member value() {
+    return isMap() ? requireNonNull(message).members[1] : this;
+  }
+}

@@ -1,0 +1,135 @@
+package io.sluice.protobuf;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.AnyProto;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Reading;
+import io.sluice.column.Utf8;
+import io.sluice.path.Actions;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decodes single values of a checked record. A value is the range of its content; an empty one is
+ * the default.
+ */
+final class Scalars {
+  static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
+
+  private final Wire in = new Wire();
+  private final Cell text = new Cell();
+  private final Map<EnumValueDescriptor, byte[]> symbols = new HashMap<>();
+
+  void read(Member field, byte[] bytes, int start, int end, Reading reading, Cell cell) {
+    if (field.type == FieldDescriptor.Type.STRING) {
+      reading.text(cell, bytes, start, end);
+    } else if (field.message != null) {
+      readMessage(field.message, bytes, start, end, reading, cell);
+    } else if (field.type != FieldDescriptor.Type.BYTES) {
+      readNumber(field, bits(field, bytes, start, end), reading, cell);
+    } else if (Utf8.firstInvalid(bytes, start, end) < 0) {
+      reading.text(cell, bytes, start, end);
+    } else {
+      reading.other(cell);
+    }
+  }
+
+  /** The value as a key or a name, or null if it has no text. */
+  @Nullable String text(Member field, byte[] bytes, int start, int end) {
+    if (field.type == FieldDescriptor.Type.BOOL) {
+      return String.valueOf(bits(field, bytes, start, end) != 0);
+    }
+    read(field, bytes, start, end, AS_TEXT, text);
+    return text.state == Cell.VALUE ? text.text() : null;
+  }
+
+  /** The key of a map's entry. */
+  String keyOf(Member map, byte[] bytes, int start, int end) {
+    int key = in.reset(bytes, start).find(map.key(), start, end);
+    return Objects.requireNonNullElse(text(map.key(), bytes, key, in.at), "");
+  }
+
+  /** What {@link Actions} calls a value that is not {@linkplain Member#nested nested}. */
+  int kindOf(Member field, byte[] bytes, int start, int end) {
+    if (!field.isText()) {
+      return Actions.SCALAR;
+    } else if (field.message != null) {
+      int content = in.reset(bytes, start).find(field.unwrapped(), start, end);
+      return kindOf(field.unwrapped(), bytes, content, in.at);
+    } else if (field.descriptor.getFile().equals(AnyProto.getDescriptor())
+        && field.type == FieldDescriptor.Type.BYTES) {
+      // A packed message may hold whatever is hidden, as JSON in a string may.
+      return Actions.JSON_TEXT;
+    }
+    return field.type == FieldDescriptor.Type.STRING
+        ? Actions.kindOfText(bytes, start, end)
+        : Actions.kindOfBytes(bytes, start, end);
+  }
+
+  private void readMessage(
+      MessageType type, byte[] bytes, int start, int end, Reading reading, Cell cell) {
+    if (type.isWrapper) {
+      int content = in.reset(bytes, start).find(type.members[0], start, end);
+      read(type.members[0], bytes, content, in.at, reading, cell);
+    } else if (type.isTimestamp) {
+      reading.instant(
+          cell,
+          part(type.members[0], bytes, start, end),
+          (int) part(type.members[1], bytes, start, end));
+    } else {
+      reading.other(cell);
+    }
+  }
+
+  private long part(Member field, byte[] bytes, int start, int end) {
+    int content = in.reset(bytes, start).find(field, start, end);
+    return bits(field, bytes, content, in.at);
+  }
+
+  private long bits(Member field, byte[] bytes, int start, int end) {
+    if (start < end && (field.tag & 7) == Wire.VARINT) {
+      return in.reset(bytes, start).readVarint(end);
+    }
+    long bits = 0;
+    for (int at = end - 1; at >= start; at--) {
+      bits = (bits << 8) | (bytes[at] & 0xFF);
+    }
+    return bits;
+  }
+
+  private void readNumber(Member field, long bits, Reading reading, Cell cell) {
+    switch (field.type) {
+      case BOOL -> reading.bool(cell, bits != 0);
+      case INT32, SFIXED32 -> reading.integer(cell, (int) bits);
+      case UINT32, FIXED32 -> reading.integer(cell, bits & 0xFFFFFFFFL);
+      case SINT32 -> reading.integer(cell, CodedInputStream.decodeZigZag32((int) bits));
+      case SINT64 -> reading.integer(cell, CodedInputStream.decodeZigZag64(bits));
+      case FLOAT -> reading.real(cell, Float.intBitsToFloat((int) bits));
+      case DOUBLE -> reading.real(cell, Double.longBitsToDouble(bits));
+      case ENUM -> {
+        EnumValueDescriptor value = field.descriptor.getEnumType().findValueByNumber((int) bits);
+        byte[] symbol =
+            value == null
+                ? String.valueOf((int) bits).getBytes(UTF_8)
+                : symbols.computeIfAbsent(value, unused -> value.getName().getBytes(UTF_8));
+        reading.text(cell, symbol, 0, symbol.length);
+      }
+      case UINT64, FIXED64 -> {
+        if (bits < 0) {
+          reading.printed(cell, Long.toUnsignedString(bits));
+        } else {
+          reading.integer(cell, bits);
+        }
+      }
+      default -> reading.integer(cell, bits);
+    }
+  }
+}
