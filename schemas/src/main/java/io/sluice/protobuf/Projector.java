@@ -1,0 +1,239 @@
+package io.sluice.protobuf;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.format.Runs;
+import io.sluice.mask.Mask;
+import io.sluice.mask.Masker;
+import io.sluice.path.Actions;
+import io.sluice.path.Place;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Writes one projection of regular records. Runs of unchanged top-level fields are one copy. */
+final class Projector {
+  private static final byte DROP = 0;
+  private static final byte COPY = 1;
+  private static final byte REWRITE = 2;
+
+  final Shape root;
+
+  private final Place place;
+  private final Actions actions;
+  private final Masker masker;
+
+  /** What becomes of each top-level field, by one more than its index, as an unknown one has -1. */
+  private final byte[] fates;
+
+  private final Runs runs = new Runs();
+  private final Wire in = new Wire();
+  private final Scalars scalars = new Scalars();
+  private final Bytes out = new Bytes();
+  private final Cell unmasked = new Cell();
+  private final Map<MessageType, Boolean> pairs = new HashMap<>();
+
+  Projector(MessageType type, Place place, Actions actions, Masker masker) {
+    root = ShapePlanner.plan(type, place, actions);
+    this.place = place;
+    this.actions = actions;
+    this.masker = masker;
+    fates = new byte[type.members.length + 1];
+    for (Member field : type.members) {
+      int kind =
+          field.repeated || field.nested() != null
+              ? Actions.PARENT
+              : field.isText() ? Actions.JSON_TEXT : Actions.SCALAR;
+      fates[field.index + 1] =
+          !root.kept.get(field.index)
+              ? DROP
+              : actions.at(place.member(field.name()), kind) == Actions.COPY ? COPY : REWRITE;
+    }
+  }
+
+  /** A list cannot become one string, so a mask on a list of text is for each element. */
+  static boolean masksEach(Member list, Place place, Actions actions) {
+    return list.isText() && actions.at(place, Actions.PARENT) == Actions.MASK;
+  }
+
+  /** The walker must have last seen this record. */
+  byte[] project(byte[] record, Walker walker, byte[] prefix) {
+    runs.clear();
+    for (int i = 0; i < walker.fields; i++) {
+      byte fate = fates[walker.indexes[i] + 1];
+      if (fate == COPY) {
+        runs.add(i);
+      } else if (fate == REWRITE) {
+        return rewrite(record, walker, prefix);
+      }
+    }
+    if (prefix.length == 0 && walker.offsets[0] == 0 && runs.covers(walker.fields)) {
+      return record;
+    }
+    byte[] copy = runs.copy(record, walker.offsets, prefix.length, 0);
+    for (int i = 0; i < prefix.length; i++) {
+      copy[i] = prefix[i];
+    }
+    return copy;
+  }
+
+  private byte[] rewrite(byte[] record, Walker walker, byte[] prefix) {
+    in.reset(record, 0);
+    out.clear().add(prefix);
+    for (int i = 0; i < walker.fields; i++) {
+      byte fate = fates[walker.indexes[i] + 1];
+      if (fate == COPY) {
+        out.add(record, walker.offsets[i], walker.offsets[i + 1]);
+      } else if (fate == REWRITE) {
+        writeFields(root, place, walker.offsets[i], walker.offsets[i + 1]);
+      }
+    }
+    return out.toArray();
+  }
+
+  private void writeFields(Shape shape, Place parent, int from, int to) {
+    Map<Member, Boolean> lone = new HashMap<>();
+    for (int at = from, end; at < to; at = end) {
+      in.at = at;
+      int tag = in.readTag(to);
+      int start = in.skip(tag & 7, to);
+      end = in.at;
+      Member field = requireNonNull(shape.type.member(tag));
+      if (!shape.kept.get(field.index)) {
+        continue;
+      }
+      Place own = parent.member(field.name());
+      Shape inner = shape.inner[field.index];
+      if (field.isMap()) {
+        writeEntry(
+            field,
+            inner,
+            own.mayWrap() && lone.computeIfAbsent(field, unused -> count(field, from, to) == 1)
+                ? own.wrapped()
+                : own,
+            start,
+            end);
+      } else if (!field.repeated || masksEach(field, own, actions)) {
+        writeValue(field, inner, own, at, start, end);
+      } else if (actions.opens(own)) {
+        writeValue(field, inner, elementOf(own, field, start, end), at, start, end);
+      }
+    }
+  }
+
+  /** An entry whose value is hidden goes whole. */
+  private void writeEntry(Member map, @Nullable Shape shape, Place own, int start, int end) {
+    if (!actions.opens(own)) {
+      return;
+    }
+    int before = out.size();
+    int mark = Wire.startField(map.number(), out);
+    int key = in.find(map.key(), start, end);
+    writeContent(map.key(), key, in.at);
+    Place entry = own.member(scalars.keyOf(map, in.bytes, start, end));
+    int value = in.find(map.value(), start, end);
+    if (writeValue(map.value(), shape, entry, -1, value, in.at)) {
+      Wire.endField(mark, out);
+    } else {
+      out.truncate(before);
+    }
+  }
+
+  /**
+   * Tells whether anything is shown of it. {@code tagAt} is where its tag starts, or -1 if that is
+   * not known.
+   */
+  private boolean writeValue(
+      Member field, @Nullable Shape shape, Place given, int tagAt, int start, int end) {
+    Place own =
+        shape != null && given.mayWrap() && hasOneField(start, end) ? given.wrapped() : given;
+    int kind = shape != null ? Actions.PARENT : scalars.kindOf(field, in.bytes, start, end);
+    byte action = actions.at(own, kind);
+    if (action == Actions.COPY && tagAt >= 0) {
+      out.add(in.bytes, tagAt, end);
+    } else if (action == Actions.COPY) {
+      writeContent(field, start, end);
+    } else if (action == Actions.ENTER) {
+      int mark = Wire.startField(field.number(), out);
+      writeFields(requireNonNull(shape), own, start, end);
+      Wire.endField(mark, out);
+    } else {
+      return action == Actions.MASK
+          && field.isText()
+          && writeMasked(field, actions.mask(Actions.slot(own, kind)), start, end);
+    }
+    return true;
+  }
+
+  private boolean writeMasked(Member field, Mask mask, int start, int end) {
+    scalars.read(field, in.bytes, start, end, Scalars.AS_TEXT, unmasked);
+    String masked = masker.apply(mask, unmasked);
+    if (masked != null) {
+      int mark = Wire.startField(field.number(), out);
+      int inner = field.message == null ? -1 : Wire.startField(field.unwrapped().number(), out);
+      out.add(masked.getBytes(UTF_8));
+      if (inner >= 0) {
+        Wire.endField(inner, out);
+      }
+      Wire.endField(mark, out);
+    }
+    return masked != null;
+  }
+
+  /** For the key or value of an entry, where a default is the same as nothing. */
+  private void writeContent(Member field, int start, int end) {
+    if ((field.tag & 7) == Wire.LENGTH) {
+      Wire.writeVarint(field.tag, out);
+      Wire.writeVarint(end - start, out);
+    } else if (start < end) {
+      Wire.writeVarint(field.tag, out);
+    }
+    out.add(in.bytes, start, end);
+  }
+
+  private Place elementOf(Place list, Member field, int start, int end) {
+    MessageType type = field.nested();
+    if (type == null || !list.seesPairs() || !pairs.computeIfAbsent(type, MessageType::isPair)) {
+      return list.element();
+    }
+    List<String> names = new ArrayList<>(1);
+    for (Member part : type.members) {
+      if (MessageType.namesAPair(part)
+          && (!part.descriptor.hasPresence() || count(part, start, end) > 0)) {
+        int name = in.find(part, start, end);
+        Optional.ofNullable(scalars.text(part, in.bytes, name, in.at)).ifPresent(names::add);
+      }
+    }
+    return names.isEmpty() ? list.element() : list.pair(names);
+  }
+
+  /** Counts no further than two. */
+  private int count(Member field, int start, int end) {
+    int count = 0;
+    for (in.at = start; in.at < end && count < 2; ) {
+      int tag = in.readTag(end);
+      in.skip(tag & 7, end);
+      count += tag == field.tag ? 1 : 0;
+    }
+    return count;
+  }
+
+  private boolean hasOneField(int start, int end) {
+    int number = 0;
+    for (in.at = start; in.at < end; ) {
+      int tag = in.readTag(end);
+      in.skip(tag & 7, end);
+      if (number != 0 && number != tag >>> 3) {
+        return false;
+      }
+      number = tag >>> 3;
+    }
+    return number != 0;
+  }
+}
