@@ -79,7 +79,7 @@ final class ExplainCommand implements Subcommand {
 
     @Option(
         names = "--schema",
-        description = "Print the Avro schema of one account's view of one table.")
+        description = "Print the Avro or Protobuf schema of one account's view of one table.")
     boolean schema;
   }
 

@@ -26,8 +26,8 @@ import picocli.CommandLine.Parameters;
     name = "filter",
     description = {
       "Apply views to files or stdin, with no Kafka.",
-      "Reads JSON lines, a JSON array, pretty-printed JSON or an Avro container, gzipped or not."
-          + " Bad rows are reported by line, and the rest go through."
+      "Reads JSON lines, a JSON array, pretty-printed JSON, an Avro container or delimited Protobuf"
+          + " messages, gzipped or not. Bad rows are reported by line, and the rest go through."
     })
 final class FilterCommand implements Subcommand {
   @Mixin PolicyOption policy;

@@ -29,7 +29,8 @@ class BordersTest {
   void rowsReachReadersAndFiltersOnlyThroughTheEngine() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("..engine", "..compile", "..json", "..avro", "..infer", "..format")
+        .resideOutsideOfPackages(
+            "..engine", "..compile", "..json", "..avro", "..protobuf", "..infer", "..format")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(".*\\.(RowReader|Program)")
@@ -40,7 +41,10 @@ class BordersTest {
   @CsvSource({
     "io.sluice.json, io.sluice.json..",
     "io.sluice.avro, io.sluice.avro..",
-    "io.sluice.avro, org.apache.avro.."
+    "io.sluice.avro, org.apache.avro..",
+    "io.sluice.protobuf, io.sluice.protobuf..",
+    "io.sluice.protobuf, com.google.protobuf..",
+    "io.sluice.protobuf, com.squareup.."
   })
   void aFormatIsNamedOnlyInItsPackageAndWhereItIsChosen(String own, String classes) {
     noClasses()

@@ -70,7 +70,12 @@ final class Exposure {
             known.computeIfAbsent(
                 List.of(view.get().sight(), exposure.other), unused -> exposure.fields()));
     if (other.isPresent() && exposure.matchesMoreFieldsThan(other.get())) {
-      found.add("(fields matched by the Avro schema)");
+      String format = view.get().table().format().name();
+      found.add(
+          "(fields matched by the "
+              + Character.toUpperCase(format.charAt(0))
+              + format.substring(1)
+              + " schema)");
     }
     found.addAll(exposure.extras);
     return List.copyOf(found);

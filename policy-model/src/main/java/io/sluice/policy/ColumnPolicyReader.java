@@ -114,6 +114,9 @@ final class ColumnPolicyReader {
       if (masks.stream().anyMatch(rule -> !rule.isPattern() && !masked.add(rule.path()))) {
         problems.error(column.key().span(), "`" + column.name() + "` is masked twice");
       }
+      masks.stream()
+          .filter(rule -> !rule.isPattern())
+          .forEach(rule -> pathReader.checkMask(rule.path(), column.key()));
       rules.addAll(masks);
     }
     if (rules.isEmpty() && allowed.isEmpty() && problems.errorCount() == errorsBefore) {

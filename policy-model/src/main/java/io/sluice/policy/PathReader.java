@@ -106,6 +106,18 @@ final class PathReader {
     return path;
   }
 
+  void checkMask(String path, Node.Scalar written) {
+    format
+        .schema()
+        .flatMap(schema -> schema.objectionToMask(path))
+        .ifPresent(
+            cause ->
+                problems.error(
+                    written.span(),
+                    "`" + path + "` cannot be masked: " + cause,
+                    "block it, or mask the text within it"));
+  }
+
   /** Call once for each policy, with its rules. */
   void warnOfGaps(Set<Rule> rules) {
     exactPaths.forEach(

@@ -90,7 +90,7 @@ record AvroOutline(Set<Schema> types) implements Outline {
     for (int i = 0; i < names.size() && reached != null; i++) {
       String name = names.get(i);
       String before = names.stream().limit(i).map(step -> step + ".").collect(joining());
-      String rest = path.substring(before.length());
+
       AvroOutline here =
           new AvroOutline(
               reached.types.stream()
@@ -101,13 +101,9 @@ record AvroOutline(Set<Schema> types) implements Outline {
               here.ofType(Schema.Type.MAP)
                   .flatMap(map -> AvroColumns.contents(map.getValueType()).stream()));
       if (here.ofType(Schema.Type.RECORD).anyMatch(record -> recursBeside(record, name))) {
-        return Optional.of(
-            new RecordSchema.Gap(
-                "hides only one level of a recursive type", before + "**." + rest));
+        return Optional.of(RecordSchema.Gap.inRecursion(before, path));
       } else if (entries != null && entries.keys().contains(name)) {
-        return Optional.of(
-            new RecordSchema.Gap(
-                "names a key of a map, not a field of its values", before + "*." + rest));
+        return Optional.of(RecordSchema.Gap.inMap(before, path));
       }
       reached = here.member(name);
     }

@@ -64,6 +64,11 @@ record AvroSchema(Schema schema) implements RecordSchema {
   }
 
   @Override
+  public Optional<String> objectionToMask(String path) {
+    return Optional.empty();
+  }
+
+  @Override
   public Set<String> namesBesideColumns() {
     return AvroColumns.namesBesideColumns(schema);
   }

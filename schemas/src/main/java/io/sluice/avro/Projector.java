@@ -95,14 +95,10 @@ final class Projector {
               schema, subject.of(topic).register(format.name(), schema.toString()));
       prefixByTopic.put(topic, wanted);
     }
-    if (Bytes.same(wanted, 0, projected, 0, wanted.length)) {
-      return projected;
-    }
+
     // Registries give one schema one id, so later records will need no second copy.
     prefix = wanted;
-    byte[] framed = projected.clone();
-    System.arraycopy(wanted, 0, framed, 0, wanted.length);
-    return framed;
+    return Subject.withPrefix(wanted, projected);
   }
 
   private static BadRecord unfit() {

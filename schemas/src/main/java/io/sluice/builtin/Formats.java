@@ -9,6 +9,7 @@ import io.sluice.format.Records;
 import io.sluice.format.SchemaSource;
 import io.sluice.json.JsonFormat;
 import io.sluice.json.JsonRecords;
+import io.sluice.protobuf.ProtoFormat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -22,7 +23,9 @@ public final class Formats {
 
   /** The formats whose tables declare a schema. */
   public static final List<WithSchema> WITH_SCHEMA =
-      List.of(new WithSchema("avro", AvroFormat.FRAMINGS, false, AvroFormat::of));
+      List.of(
+          new WithSchema("avro", AvroFormat.FRAMINGS, false, AvroFormat::of),
+          new WithSchema("protobuf", ProtoFormat.FRAMINGS, true, ProtoFormat::of));
 
   /**
    * A format that needs a schema.
@@ -34,6 +37,16 @@ public final class Formats {
       String name, List<String> framings, boolean hasMessages, SchemaSource.Loader loader) {}
 
   private Formats() {}
+
+  /** The format of a schema file that belongs to no table, by the end of its name. */
+  public static Format ofSchema(String file, Optional<String> message, SchemaSource.Folder folder)
+      throws IOException {
+    WithSchema kind = WITH_SCHEMA.get(file.endsWith(".avsc") ? 0 : 1);
+    if (message.isPresent() && !kind.hasMessages()) {
+      throw new IllegalArgumentException("a schema of this format has no messages");
+    }
+    return kind.loader().load(new SchemaSource(file, kind.framings().get(0), message, folder));
+  }
 
   /** Opens a log that belongs to no table, whatever it is saved as. */
   public static Log open(InputStream file) throws IOException {

@@ -34,9 +34,29 @@ public interface RecordSchema {
   Optional<Gap> gapIn(String path);
 
   /** A gap, and the pattern that closes it. */
-  record Gap(String cause, String pattern) {}
+  record Gap(String cause, String pattern) {
+    /** The path starts with {@code before}, which leads to a type that holds itself. */
+    public static Gap inRecursion(String before, String path) {
+      return new Gap(
+          "hides only one level of a recursive type",
+          before + "**." + path.substring(before.length()));
+    }
 
-  /** The names that bear on matching fields but are no column: aliases, and fields within maps. */
+    /** The path starts with {@code before}, which leads to a map. */
+    public static Gap inMap(String before, String path) {
+      return new Gap(
+          "names a key of a map, not a field of its values",
+          before + "*." + path.substring(before.length()));
+    }
+  }
+
+  /** Why the field at an exact path cannot take a mask, if it cannot. */
+  Optional<String> objectionToMask(String path);
+
+  /**
+   * The names that bear on matching fields but are no column: aliases or numbers, and fields within
+   * maps.
+   */
   Set<String> namesBesideColumns();
 
   /** Why those who read with an earlier schema cannot read this one's records, if they cannot. */

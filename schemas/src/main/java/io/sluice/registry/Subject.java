@@ -1,5 +1,6 @@
 package io.sluice.registry;
 
+import io.sluice.column.Bytes;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
@@ -22,6 +23,16 @@ public record Subject(SchemaRegistry registry, String topic) {
 
   public static byte[] prefix(int id) {
     return ByteBuffer.allocate(ID_LENGTH).put((byte) 0).putInt(id).array();
+  }
+
+  /** The record with its first bytes replaced. It never changes the array that it is given. */
+  public static byte[] withPrefix(byte[] prefix, byte[] record) {
+    if (Bytes.same(prefix, 0, record, 0, prefix.length)) {
+      return record;
+    }
+    byte[] copy = record.clone();
+    System.arraycopy(prefix, 0, copy, 0, prefix.length);
+    return copy;
   }
 
   /** The schema that these bytes name, which must have a {@link #nameLength}. */

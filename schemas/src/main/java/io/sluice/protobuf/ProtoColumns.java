@@ -1,0 +1,134 @@
+package io.sluice.protobuf;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import io.sluice.format.RecordSchema;
+import io.sluice.row.Limits;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The columns that a message type gives its table, and where its paths lead. */
+final class ProtoColumns {
+  /** Types that use each other twice over give exponentially many paths. */
+  private static final int MAX_COLUMNS = 50_000;
+
+  private ProtoColumns() {}
+
+  /** A column for each field at any depth. A recursive type is listed down to its first repeat. */
+  static List<Column> of(MessageType root) {
+    List<Column> columns = new ArrayList<>();
+    collect(root, "", new HashSet<>(), columns);
+    return columns;
+  }
+
+  /** Maps have any key, so do pairs, and text might hold JSON. */
+  static boolean mayHold(MessageType type, String path) {
+    String[] steps = path.split("\\.", 2);
+    return named(type, steps[0])
+        .filter(
+            field -> {
+              MessageType nested = field.nested();
+              return steps.length == 1
+                  || field.isMap()
+                  || field.isText()
+                  || (nested != null
+                      && ((field.repeated && nested.isPair()) || mayHold(nested, steps[1])));
+            })
+        .isPresent();
+  }
+
+  /** The field that an exact path ends at; for a key of a map, that of its values. */
+  static Optional<Member> fieldAt(MessageType type, String path) {
+    String[] steps = path.split("\\.", 2);
+    return named(type, steps[0])
+        .flatMap(field -> steps.length == 1 ? Optional.of(field) : beneath(field, steps[1]));
+  }
+
+  static Optional<RecordSchema.Gap> gapIn(MessageType root, String path) {
+    MessageType type = root;
+    String before = "";
+    for (String name : path.split("\\.", -1)) {
+      Member field = type == null ? null : named(type, name).orElse(null);
+      if (type == null || field == null) {
+        break;
+      }
+      MessageType holder = type;
+      if (Stream.of(type.members)
+          .anyMatch(
+              other ->
+                  !other.equals(field)
+                      && other.message != null
+                      && other.message.reachable().contains(holder))) {
+        return Optional.of(RecordSchema.Gap.inRecursion(before, path));
+      }
+      before += name + ".";
+      type = field.value().nested();
+      if (field.isMap()) {
+        return type != null
+                && path.startsWith(before)
+                && named(type, path.substring(before.length()).split("\\.", 2)[0]).isPresent()
+            ? Optional.of(RecordSchema.Gap.inMap(before, path))
+            : Optional.empty();
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static Optional<Member> beneath(Member field, String path) {
+    MessageType nested = field.value().nested();
+    int afterKey = path.indexOf('.') + 1;
+    if (field.isMap() && (nested == null || afterKey == 0)) {
+      return Optional.of(field.value());
+    }
+    return nested == null
+        ? Optional.empty()
+        : fieldAt(nested, field.isMap() ? path.substring(afterKey) : path);
+  }
+
+  private static Optional<Member> named(MessageType type, String name) {
+    return Stream.of(type.members).filter(field -> field.name().equals(name)).findFirst();
+  }
+
+  private static void collect(
+      MessageType type, String prefix, Set<MessageType> within, List<Column> columns) {
+    if (!within.add(type)) {
+      return;
+    }
+    for (Member field : type.members) {
+      columns.add(new Column(prefix + field.name(), typeOf(field)));
+      if (columns.size() > MAX_COLUMNS || within.size() > Limits.DEPTH) {
+        throw new IllegalArgumentException(
+            "it has more paths than the limit of "
+                + MAX_COLUMNS
+                + ", or deeper ones than "
+                + Limits.DEPTH);
+      }
+      MessageType nested = field.nested();
+      if (nested != null && !field.isMap()) {
+        collect(nested, prefix + field.name() + ".", within, columns);
+      }
+    }
+    within.remove(type);
+  }
+
+  private static ColumnType typeOf(Member field) {
+    if (field.repeated) {
+      return ColumnType.JSON;
+    }
+    return switch (field.unwrapped().descriptor.getJavaType()) {
+      case STRING, ENUM -> ColumnType.STRING;
+      case BOOLEAN -> ColumnType.BOOLEAN;
+      case INT, LONG -> ColumnType.INTEGER;
+      case FLOAT, DOUBLE -> ColumnType.DOUBLE;
+      case BYTE_STRING -> ColumnType.JSON;
+      case MESSAGE ->
+          requireNonNull(field.message).isTimestamp ? ColumnType.DATETIME : ColumnType.JSON;
+    };
+  }
+}

@@ -1,0 +1,158 @@
+package io.sluice.protobuf;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.io.JsonEOFException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.sluice.column.Bytes;
+import io.sluice.file.Decoding;
+import io.sluice.format.Format;
+import io.sluice.format.Log;
+import io.sluice.format.LogFiles;
+import io.sluice.format.Records;
+import io.sluice.registry.Subject;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import java.io.ByteArrayInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Protobuf outside Kafka: messages, each after its length as a varint. */
+record ProtoFiles(ProtoFormat format) implements LogFiles {
+  private static final int SAMPLE_BYTES = 8 << 10;
+
+  @Override
+  public String extension() {
+    return ".binpb";
+  }
+
+  @Override
+  public Optional<Log> open(InputStream unzipped) throws IOException {
+    return isOfMessages(Decoding.peek(unzipped, SAMPLE_BYTES))
+        ? Optional.of(new Log(new Delimited(unzipped), format.unframed()))
+        : Optional.empty();
+  }
+
+  @Override
+  public LogFiles.Writer create(OutputStream file) {
+    Bytes length = new Bytes();
+    return new LogFiles.Writer() {
+      @Override
+      public void write(byte[] record) throws IOException {
+        Wire.writeVarint(record.length, length.clear());
+        file.write(length.array(), 0, length.size());
+        file.write(record);
+      }
+
+      @Override
+      public void close() throws IOException {
+        file.close();
+      }
+    };
+  }
+
+  @Override
+  public byte[] fromJson(byte[] json) {
+    return JsonEncoder.encode(format.message().root.descriptor, json);
+  }
+
+  @Override
+  public Format reading(Format writer) {
+    return format.unframed();
+  }
+
+  @Override
+  public byte[] frame(byte[] record, Format writer, Subject subject) {
+    byte[] prefix =
+        format.prefix(
+            format.usesRegistry() ? subject.register(format.name(), format.message().text()) : 0);
+    return ByteBuffer.allocate(prefix.length + record.length).put(prefix).put(record).array();
+  }
+
+  /** No mark starts such a file, and its first length may well be a brace or a space. */
+  private boolean isOfMessages(byte[] sample) throws IOException {
+    byte[] text;
+    try {
+      text = Decoding.toUtf8(new ByteArrayInputStream(sample)).readNBytes(SAMPLE_BYTES / 8);
+    } catch (IOException noText) {
+      return true;
+    }
+    if (!new String(text, UTF_8).matches("(?s)\\s*([{\\[].*)?")) {
+      return !new String(sample, ISO_8859_1).startsWith("Obj\1");
+    }
+    try (JsonParser json = new ObjectMapper().createParser(text)) {
+      json.nextToken();
+      json.skipChildren();
+      return false;
+    } catch (JsonEOFException longerThanTheSample) {
+      return false;
+    } catch (IOException noJson) {
+      return startsWithAMessage(sample);
+    }
+  }
+
+  private boolean startsWithAMessage(byte[] sample) {
+    try {
+      new Walker()
+          .walk(
+              format.message().root,
+              requireNonNull(new Delimited(new ByteArrayInputStream(sample)).next()),
+              0,
+              null);
+      return true;
+    } catch (IOException | BadRecord noMessage) {
+      return false;
+    }
+  }
+
+  private static final class Delimited implements Records {
+    private final InputStream file;
+    private long number;
+
+    Delimited(InputStream file) {
+      this.file = file;
+    }
+
+    @Override
+    public byte @Nullable [] next() throws IOException {
+      int first = file.read();
+      if (first < 0) {
+        return null;
+      }
+      try {
+        int length = CodedInputStream.readRawVarint32(first, file);
+        if (length > Limits.RECORD_BYTES) {
+          file.skipNBytes(length);
+          number++;
+          throw BadRecord.tooLarge();
+        }
+        byte[] record = file.readNBytes(Math.max(0, length));
+        if (record.length == length) {
+          number++;
+          return record;
+        }
+      } catch (InvalidProtocolBufferException | EOFException early) {
+        // The same as a record that is cut short.
+      }
+      throw new IOException(
+          "the file cannot be read past message "
+              + number
+              + ": it ends early, or does not have each message after its length");
+    }
+
+    @Override
+    public long position() {
+      return number;
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package io.sluice.protobuf;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.DynamicMessage;
+import io.sluice.column.Cell;
+import io.sluice.column.ColumnType;
+import io.sluice.column.Ordinals;
+import io.sluice.column.Reading;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.util.Base64;
+import java.util.List;
+
+/** Prints a message as filters see it, by the library's own parser. For people, not for speed. */
+final class ProtoJson {
+  private static final JsonNodeFactory JSON = JsonNodeFactory.instance;
+
+  private final boolean ofView;
+
+  private ProtoJson(boolean ofView) {
+    this.ofView = ofView;
+  }
+
+  /** A view's record must have no unknown field, in which a test could not see a leak. */
+  static byte[] print(Descriptor type, byte[] bytes, int start, boolean ofView) {
+    CodedInputStream in = CodedInputStream.newInstance(bytes, start, bytes.length - start);
+    in.setRecursionLimit(Limits.DEPTH);
+    try {
+      DynamicMessage message = DynamicMessage.newBuilder(type).mergeFrom(in).buildPartial();
+      in.checkLastTagWas(0);
+      return new ProtoJson(ofView).object(message).toString().getBytes(UTF_8);
+    } catch (IOException e) {
+      throw new BadRecord(BadRecord.Reason.INVALID_PROTOBUF, "is no valid Protobuf message");
+    }
+  }
+
+  private ObjectNode object(DynamicMessage message) {
+    if (ofView && !message.getUnknownFields().asMap().isEmpty()) {
+      throw new IllegalStateException("a view's record has a field that its schema lacks");
+    }
+    ObjectNode object = JSON.objectNode();
+    for (FieldDescriptor field : message.getDescriptorForType().getFields()) {
+      if (field.isMapField()) {
+        ObjectNode entries = object.putObject(field.getName());
+        for (Object entry : (List<?>) message.getField(field)) {
+          entries.set(part((DynamicMessage) entry, 1).asText(), part((DynamicMessage) entry, 2));
+        }
+      } else if (field.isRepeated()) {
+        ArrayNode elements = object.putArray(field.getName());
+        ((List<?>) message.getField(field)).forEach(element -> elements.add(value(field, element)));
+      } else if (!field.hasPresence() || message.hasField(field)) {
+        object.set(field.getName(), value(field, message.getField(field)));
+      }
+    }
+    return object;
+  }
+
+  private JsonNode part(DynamicMessage message, int number) {
+    FieldDescriptor field = message.getDescriptorForType().findFieldByNumber(number);
+    return value(field, message.getField(field));
+  }
+
+  private JsonNode value(FieldDescriptor field, Object value) {
+    return switch (field.getType()) {
+      case UINT32, FIXED32 -> JSON.numberNode(Integer.toUnsignedLong((Integer) value));
+      case UINT64, FIXED64 -> JSON.numberNode(new BigInteger(Long.toUnsignedString((Long) value)));
+      case FLOAT -> JSON.numberNode((Float) value);
+      case DOUBLE -> JSON.numberNode((Double) value);
+      case BOOL -> JSON.booleanNode((Boolean) value);
+      case STRING -> JSON.textNode((String) value);
+      case BYTES ->
+          JSON.textNode(Base64.getEncoder().encodeToString(((ByteString) value).toByteArray()));
+      case ENUM -> {
+        int number = ((EnumValueDescriptor) value).getNumber();
+        EnumValueDescriptor known = field.getEnumType().findValueByNumber(number);
+        yield known == null ? JSON.numberNode(number) : JSON.textNode(known.getName());
+      }
+      case MESSAGE, GROUP -> message((DynamicMessage) value);
+      default -> JSON.numberNode(((Number) value).longValue());
+    };
+  }
+
+  private JsonNode message(DynamicMessage message) {
+    Descriptor type = message.getDescriptorForType();
+    Cell time = new Cell().setState(Cell.UNREADABLE);
+    if (MessageType.isTimestamp(type)) {
+      new Reading(ColumnType.DATETIME, List.of())
+          .instant(time, part(message, 1).asLong(), part(message, 2).asLong());
+    }
+    return MessageType.isWrapper(type)
+        ? part(message, 1)
+        : time.state == Cell.VALUE
+            ? JSON.textNode(Ordinals.text(ColumnType.DATETIME, time.ordinal()))
+            : object(message);
+  }
+}

@@ -1,0 +1,67 @@
+package io.sluice.protobuf;
+
+import static java.util.stream.Collectors.toCollection;
+
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import io.sluice.path.Outline;
+import io.sluice.path.Pairing;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where the values of a field can lie.
+ *
+ * @param type that of a message, or null
+ * @param field a repeated field or a map as a whole, or null
+ */
+record ProtoOutline(@Nullable Descriptor type, @Nullable FieldDescriptor field) implements Outline {
+  private static final ProtoOutline SCALAR = new ProtoOutline(null, null);
+
+  static ProtoOutline of(FieldDescriptor field) {
+    return field.isRepeated() ? new ProtoOutline(null, field) : ofValue(field);
+  }
+
+  private static ProtoOutline ofValue(FieldDescriptor field) {
+    Descriptor type =
+        field.getType() == FieldDescriptor.Type.MESSAGE ? field.getMessageType() : null;
+    return type == null || MessageType.isWrapper(type) || MessageType.isTimestamp(type)
+        ? SCALAR
+        : new ProtoOutline(type, null);
+  }
+
+  @Override
+  public Set<String> keys() {
+    return fields().map(FieldDescriptor::getName).collect(toCollection(LinkedHashSet::new));
+  }
+
+  @Override
+  public @Nullable Outline member(String key) {
+    if (field != null && field.isMapField()) {
+      return ofValue(field.getMessageType().findFieldByNumber(2));
+    }
+    return fields()
+        .filter(each -> each.getName().equals(key))
+        .findFirst()
+        .or(() -> fields().filter(each -> each.getName().equalsIgnoreCase(key)).findFirst())
+        .map(ProtoOutline::of)
+        .orElse(null);
+  }
+
+  @Override
+  public @Nullable Outline element() {
+    return field == null || field.isMapField() ? null : ofValue(field);
+  }
+
+  @Override
+  public boolean mayBePair() {
+    return keys().stream().anyMatch(Pairing::isNameKey)
+        && keys().stream().anyMatch(Pairing::isValueKey);
+  }
+
+  private Stream<FieldDescriptor> fields() {
+    return type == null ? Stream.empty() : type.getFields().stream();
+  }
+}

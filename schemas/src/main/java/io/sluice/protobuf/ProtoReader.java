@@ -1,0 +1,140 @@
+package io.sluice.protobuf;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.format.Format;
+import io.sluice.format.RowReader;
+import io.sluice.mask.Masker;
+import io.sluice.path.Places;
+import io.sluice.registry.Subject;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
+import io.sluice.row.Row;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Walks a record under the table's schema: once, or if it is not regular, again in its normal form.
+ */
+final class ProtoReader implements RowReader {
+  private final Places places;
+  private final Row row;
+  private final Masker masker;
+  private final ProtoFormat format;
+  private final MessageType root;
+  private final @Nullable Subject subject;
+  private final @Nullable Envelope envelope;
+  private final Watch.Fields watched;
+  private final Walker walker = new Walker();
+  private final Normaliser normaliser = new Normaliser();
+  private final @Nullable Output[] outputs;
+  private byte[] record = {};
+  private int unknownFields;
+
+  /** One projection. */
+  private final class Output {
+    final Projector projector;
+    final Map<String, byte[]> prefixByTopic = new HashMap<>();
+    byte[] prefix = format.prefix(0);
+    private @Nullable ProtoFormat projected;
+
+    Output(int projection) {
+      projector = new Projector(root, places.root(), places.actions(projection), masker);
+    }
+
+    ProtoFormat format() {
+      if (projected == null) {
+        projected = new ProtoFormat(ProtoSchema.of(projector.root), format.usesRegistry(), true);
+      }
+      return projected;
+    }
+  }
+
+  ProtoReader(
+      Places places, Row row, Masker masker, ProtoFormat format, @Nullable Subject subject) {
+    this.places = places;
+    this.row = row;
+    this.masker = masker;
+    this.format = format;
+    this.subject = subject;
+    root = format.message().root;
+    envelope =
+        format.usesRegistry() && subject != null ? new Envelope(format.message(), subject) : null;
+    watched = new Watch.Fields(root, places.layout().paths().root(), row);
+    outputs = new Output[places.projectionCount()];
+  }
+
+  @Override
+  public void read(byte[] given, byte @Nullable [] schemaId) {
+    if (given.length > Limits.RECORD_BYTES) {
+      throw BadRecord.tooLarge();
+    }
+    int start = format.usesRegistry() ? requireNonNull(envelope).open(given, schemaId) : 0;
+    record = given;
+    row.reset();
+    walker.walk(root, record, start, watched);
+    unknownFields = walker.unknownFields;
+    if (!walker.regular) {
+      record = normaliser.normalise(root, given, start);
+      row.reset();
+      walker.walk(root, record, 0, watched);
+    }
+    row.finish();
+  }
+
+  @Override
+  public byte[] project(int projection) {
+    Output output = output(projection);
+    return output.projector.project(record, walker, output.prefix);
+  }
+
+  @Override
+  public byte[] frame(byte[] projected, int projection, String topic) {
+    if (envelope == null) {
+      return projected;
+    }
+    Output output = output(projection);
+    byte[] wanted = output.prefixByTopic.get(topic);
+    if (wanted == null) {
+      wanted =
+          format.prefix(
+              requireNonNull(subject)
+                  .of(topic)
+                  .register(format.name(), output.format().message().text()));
+      output.prefixByTopic.put(topic, wanted);
+    }
+    // Registries give one schema one id, so later records will need no second copy.
+    output.prefix = wanted;
+    return Subject.withPrefix(wanted, projected);
+  }
+
+  @Override
+  public byte[] toJsonLine(byte[] projected, int projection) {
+    return output(projection).format().toJson(projected, null);
+  }
+
+  @Override
+  public byte[] toJson() {
+    return ProtoJson.print(root.descriptor, record, walker.offsets[0], false);
+  }
+
+  @Override
+  public Format format(int projection) {
+    return output(projection).format();
+  }
+
+  @Override
+  public int undeclaredFields() {
+    return unknownFields;
+  }
+
+  private Output output(int projection) {
+    Output output = outputs[projection];
+    if (output == null) {
+      output = new Output(projection);
+      outputs[projection] = output;
+    }
+    return output;
+  }
+}

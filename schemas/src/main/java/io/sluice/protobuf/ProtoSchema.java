@@ -1,0 +1,174 @@
+package io.sluice.protobuf;
+
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FileDescriptor;
+import io.sluice.column.Column;
+import io.sluice.format.RecordSchema;
+import io.sluice.path.Outline;
+import io.sluice.registry.SchemaRegistry;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A message type, with all that it leads to. Two are equal if they print alike. */
+final class ProtoSchema implements RecordSchema {
+  final MessageType root;
+
+  /** Where a writer's imports may be found, if its registry does not give them. */
+  final List<FileDescriptor> files;
+
+  private final String text;
+
+  private ProtoSchema(
+      Descriptor message, List<FileDescriptor> files, Function<MessageType, String> print) {
+    this.files = files;
+    root = MessageType.of(message);
+    text = print.apply(root);
+  }
+
+  /** The message with this full name, or else the first of the first file. */
+  static ProtoSchema of(List<FileDescriptor> files, Optional<String> name) {
+    List<Descriptor> all =
+        files.stream()
+            .filter(file -> !Linker.isWellKnown(file))
+            .flatMap(file -> within(file.getMessageTypes()))
+            .toList();
+    Descriptor message =
+        all.stream()
+            .filter(
+                type ->
+                    name.isEmpty()
+                        || type.getFullName().equals(name.get().replaceFirst("^\\.", "")))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "it has no message"
+                            + name.map(
+                                    wanted ->
+                                        " `"
+                                            + wanted
+                                            + "`, but "
+                                            + all.stream()
+                                                .limit(8)
+                                                .map(Descriptor::getFullName)
+                                                .toList())
+                                .orElse("")));
+    return new ProtoSchema(message, files, type -> ProtoPrinter.print(Shape.whole(type)));
+  }
+
+  /** That of a view, as its readers will parse it. */
+  static ProtoSchema of(Shape shape) {
+    String text = ProtoPrinter.print(shape);
+    List<FileDescriptor> files =
+        List.of(Linker.load(new SchemaRegistry.Entry(text, Map.of()), List.of()));
+    return new ProtoSchema(
+        of(files, Optional.of(shape.type.descriptor.getFullName())).root.descriptor,
+        files,
+        unused -> text);
+  }
+
+  @Override
+  public String text() {
+    return text;
+  }
+
+  @Override
+  public String declaration() {
+    return "format: protobuf\nframing: confluent # or raw\nmessage: "
+        + root.descriptor.getFullName()
+        + "\nschema: |\n"
+        + text.indent(2);
+  }
+
+  @Override
+  public List<Column> columns() {
+    return ProtoColumns.of(root);
+  }
+
+  @Override
+  public boolean mayHold(String path) {
+    return ProtoColumns.mayHold(root, path);
+  }
+
+  @Override
+  public Outline outline() {
+    return new ProtoOutline(root.descriptor, null);
+  }
+
+  /** Records are read by the table's own schema, which lacks nothing. */
+  @Override
+  public boolean hasDefault(String column) {
+    return false;
+  }
+
+  @Override
+  public Optional<Gap> gapIn(String path) {
+    return ProtoColumns.gapIn(root, path);
+  }
+
+  @Override
+  public Optional<String> objectionToMask(String path) {
+    return ProtoColumns.fieldAt(root, path)
+        .filter(field -> !field.isText())
+        .map(unused -> "in Protobuf, only string and bytes fields have room for a mask");
+  }
+
+  /** A number that moves to another name moves its values there. */
+  @Override
+  public Set<String> namesBesideColumns() {
+    Set<String> names = new HashSet<>(Set.of(root.descriptor.getFullName()));
+    for (MessageType type : root.reachable()) {
+      for (Member field : type.members) {
+        names.add(
+            field.descriptor.getFullName()
+                + " = "
+                + field.number()
+                + " as "
+                + (field.message == null ? field.type : field.message.descriptor.getFullName()));
+      }
+    }
+    return names;
+  }
+
+  /** A parser takes a missing field for unset, and passes over a new one. */
+  @Override
+  public Optional<String> breakageFor(RecordSchema readers) {
+    return readers instanceof ProtoSchema earlier
+        ? Numbering.clash(earlier.root, root)
+        : Optional.of("its format changes");
+  }
+
+  @Override
+  public Optional<RecordSchema> parse(SchemaRegistry.Entry entry) {
+    try {
+      return Optional.of(
+          of(List.of(Linker.load(entry, files)), Optional.of(root.descriptor.getFullName())));
+    } catch (IllegalArgumentException notThisMessage) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof ProtoSchema schema
+        && text.equals(schema.text)
+        && root.descriptor.getFullName().equals(schema.root.descriptor.getFullName());
+  }
+
+  @Override
+  public int hashCode() {
+    return text.hashCode();
+  }
+
+  private static Stream<Descriptor> within(List<Descriptor> types) {
+    return types.stream()
+        .filter(type -> !type.getOptions().getMapEntry())
+        .flatMap(type -> Stream.concat(Stream.of(type), within(type.getNestedTypes())));
+  }
+}
