@@ -3,6 +3,7 @@ package io.sluice.cli;
 import io.sluice.builtin.Formats;
 import io.sluice.cluster.Refused;
 import io.sluice.explain.StarterPolicy;
+import io.sluice.format.Format;
 import io.sluice.format.Log;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.Records;
@@ -17,18 +18,34 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "infer", description = "Print a starter policy file for a JSON or Avro sample.")
+@Command(
+    name = "infer",
+    description = "Print a starter policy file for a sample of a log, or for its schema.")
 final class InferCommand implements Subcommand {
   private static final int MAX_ROWS = 20_000;
 
   @Parameters(
+      arity = "0..1",
       paramLabel = "FILE",
-      description = "The sample; - for stdin. Its first 20,000 rows are read.")
-  Path file;
+      description = "The sample, or a .proto file; - for stdin. Its first 20,000 rows are read.")
+  @Nullable Path file;
+
+  @Option(
+      names = "--schema",
+      paramLabel = "FILE",
+      description = "The sample's schema: a .proto file, a descriptor set or an .avsc file.")
+  @Nullable String schemaFile;
+
+  @Option(
+      names = "--message",
+      paramLabel = "NAME",
+      description = "The full name of the Protobuf message. Default: the first.")
+  @Nullable String message;
 
   @Option(
       names = "--table",
@@ -37,33 +54,28 @@ final class InferCommand implements Subcommand {
       description = "The table's name, which is also its topic.")
   String table;
 
+  private final Sample sample = new Sample();
+  private int used;
+  private int skipped;
+
   @Override
   public int run(Terminal terminal) throws IOException {
-    Sample sample = new Sample();
-    Optional<RecordSchema> schema;
-    int used = 0;
-    int skipped = 0;
-    try (InputStream in = terminal.open(file)) {
-      Log log = Formats.open(in);
-      Records records = log.records();
-      schema = log.writer().schema();
-      while (used + skipped < MAX_ROWS) {
-        try {
-          byte[] record = records.next();
-          if (record == null) {
-            break;
-          }
-          sample.add(log.writer().toJson(record, null));
-          used++;
-        } catch (BadRecord bad) {
-          if (skipped++ < 10) {
-            terminal.say(file + ":" + records.position() + ": skipped: " + bad.getMessage());
-          }
-        }
-      }
+    if (schemaFile == null && file != null && file.toString().endsWith(".proto")) {
+      schemaFile = file.toString();
+      file = null;
     }
+    if (schemaFile == null && (file == null || message != null)) {
+      throw new WrongCall(
+          file == null ? "give a sample FILE, or --schema" : "--message needs --schema");
+    }
+    Optional<Format> given = schemaFile == null ? Optional.empty() : Optional.of(load(schemaFile));
+    Optional<RecordSchema> schema =
+        file == null ? given.flatMap(Format::schema) : read(file, given, terminal);
     if (used == 0 && schema.isEmpty()) {
-      throw new Refused(file + " holds no JSON objects, and is no Avro container");
+      throw new Refused(
+          file
+              + " holds no JSON objects, and is no Avro container\n"
+              + "  hint: a sample in Protobuf needs --schema");
     }
     String policy = StarterPolicy.write(table, sample, schema);
     // Fails, with the cause, on a table name that no policy could have.
@@ -77,5 +89,38 @@ final class InferCommand implements Subcommand {
             + Grid.count(used, "row")
             + (skipped == 0 ? "" : ", and skipped " + skipped));
     return Sluice.OK;
+  }
+
+  private Format load(String name) throws IOException {
+    try {
+      return Formats.ofSchema(name, Optional.ofNullable(message), PolicySource.workingFolder());
+    } catch (RuntimeException e) {
+      throw new Refused("the schema " + name + " cannot be used: " + e.getMessage());
+    }
+  }
+
+  /** Gives the sample's schema. */
+  private Optional<RecordSchema> read(Path rows, Optional<Format> given, Terminal terminal)
+      throws IOException {
+    try (InputStream in = terminal.open(rows)) {
+      Log log = given.isEmpty() ? Formats.open(in) : Formats.open(in, given.get(), table);
+      Format writer = log.writer().files().reading(log.writer());
+      Records records = log.records();
+      while (used + skipped < MAX_ROWS) {
+        try {
+          byte[] record = records.next();
+          if (record == null) {
+            break;
+          }
+          sample.add(writer.toJson(record, null));
+          used++;
+        } catch (BadRecord bad) {
+          if (skipped++ < 10) {
+            terminal.say(rows + ":" + records.position() + ": skipped: " + bad.getMessage());
+          }
+        }
+      }
+      return given.orElse(writer).schema();
+    }
   }
 }
