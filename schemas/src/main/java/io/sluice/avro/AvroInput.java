@@ -7,7 +7,6 @@ import io.sluice.column.Utf8;
 import io.sluice.path.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
-import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
 import org.apache.avro.Schema;
 
@@ -27,10 +26,10 @@ final class AvroInput {
   }
 
   /** Reads other bytes for a while, and then goes on where it was. */
-  boolean aside(ByteBuffer other, BooleanSupplier read) {
+  boolean aside(byte[] other, BooleanSupplier read) {
     byte[] record = bytes;
     int position = at;
-    bytes = other.array();
+    bytes = other;
     at = 0;
     boolean result = read.getAsBoolean();
     bytes = record;

@@ -6,7 +6,6 @@ import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -151,7 +150,7 @@ final class Binder {
             firstNode(record.node, names),
             new Kin(Set.of(field.schema()), Set.of()),
             single),
-        ByteBuffer.wrap(JsonEncoder.defaultOf(field)),
+        JsonEncoder.defaultOf(field),
         fits);
   }
 

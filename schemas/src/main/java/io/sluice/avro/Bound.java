@@ -6,7 +6,6 @@ import io.sluice.path.Actions;
 import io.sluice.path.Place;
 import io.sluice.path.Treatment;
 import io.sluice.row.PathNode;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Function;
 import org.apache.avro.Schema;
@@ -75,7 +74,8 @@ final class Bound {
    *
    * @param isWritten whether views get it too, and not only filters
    */
-  record Default(Member member, Bound value, ByteBuffer bytes, boolean isWritten) {}
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  record Default(Member member, Bound value, byte[] bytes, boolean isWritten) {}
 
   /** A union's branches, or else this type alone. */
   List<Bound> branches() {

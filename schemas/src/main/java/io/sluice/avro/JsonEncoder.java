@@ -155,9 +155,9 @@ enum JsonEncoder {
     return union.getTypes().stream()
         .filter(
             branch ->
-                this == PLAIN || value.isNull()
+                (this == PLAIN || value.isNull())
                     ? fits(branch, value)
-                    : value.size() == 1 && value.has(branch.getFullName()))
+                    : (value.size() == 1 && value.has(branch.getFullName())))
         .findFirst();
   }
 }

@@ -83,10 +83,15 @@ final class Scalars {
       reading.instant(
           cell,
           part(type.members[0], bytes, start, end),
-          (int) part(type.members[1], bytes, start, end));
+          signed32(part(type.members[1], bytes, start, end)));
     } else {
       reading.other(cell);
     }
+  }
+
+  /** A parser keeps only the low bits of a number that is too wide. */
+  private static long signed32(long bits) {
+    return (int) bits;
   }
 
   private long part(Member field, byte[] bytes, int start, int end) {
@@ -108,7 +113,7 @@ final class Scalars {
   private void readNumber(Member field, long bits, Reading reading, Cell cell) {
     switch (field.type) {
       case BOOL -> reading.bool(cell, bits != 0);
-      case INT32, SFIXED32 -> reading.integer(cell, (int) bits);
+      case INT32, SFIXED32 -> reading.integer(cell, signed32(bits));
       case UINT32, FIXED32 -> reading.integer(cell, bits & 0xFFFFFFFFL);
       case SINT32 -> reading.integer(cell, CodedInputStream.decodeZigZag32((int) bits));
       case SINT64 -> reading.integer(cell, CodedInputStream.decodeZigZag64(bits));
