@@ -1,7 +1,14 @@
 package io.sluice.bench;
 
+import static java.util.stream.Collectors.toMap;
+
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.DescriptorValidationException;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Descriptors.FileDescriptor;
+import com.google.protobuf.DynamicMessage;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.List;
@@ -89,6 +96,36 @@ interface Baseline {
           writers.get(view).write(copy, encoder);
           encoder.flush();
           sink.accept(view, buffer.toByteArray());
+        }
+      }
+    };
+  }
+
+  /** A view that blocks nothing is still written out, as in the other baselines. */
+  static Baseline dynamicMessage(Workload workload) {
+    Descriptor type;
+    try {
+      type =
+          FileDescriptor.buildFrom(workload.descriptor(), new FileDescriptor[0])
+              .getMessageTypes()
+              .get(0);
+    } catch (DescriptorValidationException e) {
+      throw new IllegalStateException(e);
+    }
+    Map<String, FieldDescriptor> fields =
+        type.getFields().stream().collect(toMap(FieldDescriptor::getName, field -> field));
+    List<Workload.Rule> rules = workload.rules();
+    return (record, sink) -> {
+      DynamicMessage row = DynamicMessage.parseFrom(type, record);
+      for (int view = 0; view < rules.size(); view++) {
+        if (admits(rules.get(view), column -> row.getField(fields.get(column)).toString())) {
+          DynamicMessage copy =
+              rules
+                  .get(view)
+                  .blocked()
+                  .map(column -> row.toBuilder().clearField(fields.get(column)).buildPartial())
+                  .orElse(row);
+          sink.accept(view, copy.toByteArray());
         }
       }
     };

@@ -21,8 +21,8 @@ public class EngineBenchmark {
   @Param("narrow")
   public String rows = "";
 
-  @Param("false")
-  public boolean avro;
+  @Param("json")
+  public String format = "";
 
   private byte[][] records;
   private Engine engine;
@@ -33,9 +33,14 @@ public class EngineBenchmark {
   @Initializer
   public void prepare() throws IOException {
     Workload workload = Workload.named(rows);
-    records = records(workload, avro);
-    engine = workload.engine(avro);
-    baseline = avro ? Baseline.genericRecord(workload) : Baseline.jacksonTree(workload);
+    records = records(workload, format);
+    engine = workload.engine(format);
+    baseline =
+        switch (format) {
+          case "avro" -> Baseline.genericRecord(workload);
+          case "protobuf" -> Baseline.dynamicMessage(workload);
+          default -> Baseline.jacksonTree(workload);
+        };
   }
 
   @Benchmark
@@ -83,10 +88,10 @@ public class EngineBenchmark {
     return records[next];
   }
 
-  private static byte[][] records(Workload workload, boolean avro) {
+  private static byte[][] records(Workload workload, String format) {
     LogFiles files =
         workload
-            .catalog(Workload.TABLE, avro, Deployment.DEFAULT)
+            .catalog(Workload.TABLE, format, Deployment.DEFAULT)
             .views()
             .iterator()
             .next()

@@ -29,20 +29,20 @@ final class EngineReport {
             "RATIO",
             "ALLOCATED B/ROW",
             "OUTPUTS B/ROW");
-    for (boolean avro : new boolean[] {false, true}) {
+    for (String format : List.of("json", "avro", "protobuf")) {
       for (String rows : List.of("narrow", "wide")) {
         EngineBenchmark check = new EngineBenchmark();
         check.rows = rows;
-        check.avro = avro;
+        check.format = format;
         check.prepare();
         long outputs = Math.round(check.checkOutputs());
         Samples samples = new Samples();
         for (int round = 0; round < rounds; round++) {
-          measure("baseline", rows, avro, "baseline", samples);
-          measure("sluice", rows, avro, "sluice", samples);
+          measure("baseline", rows, format, "baseline", samples);
+          measure("sluice", rows, format, "sluice", samples);
         }
         grid.add(
-            avro ? "Avro" : "JSON",
+            format,
             rows,
             samples.show("baseline"),
             samples.show("sluice"),
@@ -60,8 +60,8 @@ final class EngineReport {
         List.of(List.of("tenants-10", "tenants-1000"), List.of("fields-40", "fields-400"))) {
       Samples samples = new Samples();
       for (int round = 0; round < rounds; round++) {
-        measure("sluice", pair.get(0), false, "small", samples);
-        measure("sluice", pair.get(1), false, "large", samples);
+        measure("sluice", pair.get(0), "json", "small", samples);
+        measure("sluice", pair.get(1), "json", "large", samples);
       }
       grid.add(
           String.join(" to ", pair),
@@ -88,13 +88,13 @@ final class EngineReport {
     System.out.println(grid);
   }
 
-  private static void measure(String side, String rows, boolean avro, String name, Samples samples)
+  private static void measure(String side, String rows, String format, String name, Samples samples)
       throws RunnerException {
     measure(
         new OptionsBuilder()
             .include("EngineBenchmark\\." + side)
             .param("rows", rows)
-            .param("avro", String.valueOf(avro)),
+            .param("format", format),
         name,
         samples);
   }

@@ -125,7 +125,7 @@ public final class StreamsSide {
 
     Ceiling(Workload workload, List<String> topics) {
       this.workload = workload;
-      Engine engine = workload.engine(false);
+      Engine engine = workload.engine("json");
       for (byte[] row : workload.rows()) {
         int partition = outputsOfRow.size() % Testbed.PARTITIONS;
         outputsOfRow.add(

@@ -83,7 +83,7 @@ final class Testbed implements AutoCloseable {
 
   /** A new deployment, with its view topics made. Every side writes to such topics. */
   Catalog deploy(Workload workload, String source) {
-    Catalog catalog = workload.catalog(source, false, new Deployment("run" + ++names));
+    Catalog catalog = workload.catalog(source, "json", new Deployment("run" + ++names));
     try (Cluster own = connect(catalog.deployment())) {
       Apply.run(
           own, catalog, new Apply.Options(false, "benchmark", Wishes.NONE), plan -> {}, line -> {});

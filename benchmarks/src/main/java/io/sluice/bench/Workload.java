@@ -5,6 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.protobuf.DescriptorProtos.DescriptorProto;
+import com.google.protobuf.DescriptorProtos.FieldDescriptorProto;
+import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
+import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
@@ -18,8 +22,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
@@ -34,6 +40,7 @@ import org.apache.avro.Schema;
 record Workload(List<byte[]> rows, List<Rule> rules) {
   static final String TABLE = "bench.requests";
 
+  private static final String DESCRIPTORS = "request.desc";
   private static final int DISTINCT_ROWS = 4096;
   private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -120,12 +127,34 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
             .toList());
   }
 
-  String policy(String topic, boolean avro) {
+  FileDescriptorProto descriptor() {
+    DescriptorProto.Builder message = DescriptorProto.newBuilder().setName("Request");
+    columns("string", "int64", "double", "bool")
+        .forEach(
+            (name, type) ->
+                message
+                    .addFieldBuilder()
+                    .setName(name)
+                    .setNumber(message.getFieldCount())
+                    .setType(
+                        FieldDescriptorProto.Type.valueOf(
+                            "TYPE_" + type.toUpperCase(Locale.ROOT))));
+    return FileDescriptorProto.newBuilder()
+        .setName("request.proto")
+        .setSyntax("proto3")
+        .addMessageType(message)
+        .build();
+  }
+
+  String policy(String topic, String format) {
     String columns =
-        avro
-            ? "format: avro\n    framing: raw\n    schema: " + JsonText.quote(schema().toString())
-            : "columns: "
-                + columns("string", "int64", "double", "boolean").toString().replace("=", ": ");
+        format.equals("json")
+            ? "columns: "
+                + columns("string", "int64", "double", "boolean").toString().replace("=", ": ")
+            : "format: "
+                + format
+                + "\n    framing: raw\n    schema: "
+                + (format.equals("avro") ? JsonText.quote(schema().toString()) : DESCRIPTORS);
     return "tables:\n  "
         + TABLE
         + ":\n    topic: "
@@ -158,12 +187,17 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
   }
 
   /** Its views are in the order of the rules. */
-  Catalog catalog(String topic, boolean avro, Deployment deployment) {
-    return new Catalog(PolicySource.of("benchmark", policy(topic, avro), Map.of()), deployment);
+  Catalog catalog(String topic, String format, Deployment deployment) {
+    byte[] descriptors = FileDescriptorSet.newBuilder().addFile(descriptor()).build().toByteArray();
+    Map<String, String> files =
+        format.equals("protobuf")
+            ? Map.of(DESCRIPTORS, Base64.getEncoder().encodeToString(descriptors))
+            : Map.of();
+    return new Catalog(PolicySource.of("benchmark", policy(topic, format), files), deployment);
   }
 
-  Engine engine(boolean avro) {
-    List<View> views = List.copyOf(catalog(TABLE, avro, Deployment.DEFAULT).views());
+  Engine engine(String format) {
+    List<View> views = List.copyOf(catalog(TABLE, format, Deployment.DEFAULT).views());
     return new CompiledViews(views.get(0).table(), views).newEngine(Resources.NONE);
   }
 
