@@ -20,17 +20,23 @@ import net.jqwik.api.Property;
 class HidingLawsTest {
   @Property(seed = "8", tries = 400)
   void inJsonNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
-    Markers.assertHiddenMeansHidden(new Random(seed), false);
+    Markers.assertHiddenMeansHidden(new Random(seed), Markers.Kind.JSON);
   }
 
   @Property(seed = "9", tries = 400)
   void inAvroNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
-    Markers.assertHiddenMeansHidden(new Random(seed), true);
+    Markers.assertHiddenMeansHidden(new Random(seed), Markers.Kind.AVRO);
   }
 
-  @Property(seed = "10", tries = 25)
-  void aViewThatDiffProvesWithinAnotherShowsNoMarkerMore(@ForAll long seed, @ForAll boolean avro) {
-    Markers markers = new Markers(new Random(seed), avro);
+  @Property(seed = "11", tries = 400)
+  void inProtobufNoHiddenMarkerComesOutAndEveryOtherDoes(@ForAll long seed) {
+    Markers.assertHiddenMeansHidden(new Random(seed), Markers.Kind.PROTOBUF);
+  }
+
+  @Property(seed = "10", tries = 30)
+  void aViewThatDiffProvesWithinAnotherShowsNoMarkerMore(
+      @ForAll long seed, @ForAll Markers.Kind kind) {
+    Markers markers = new Markers(new Random(seed), kind);
     List<View> views = markers.views();
     List<List<Set<String>>> delivered = deliver(markers, views);
     for (int inner = 0; inner < views.size(); inner++) {
@@ -40,7 +46,7 @@ class HidingLawsTest {
         boolean within = new Comparer().isWithin(views.get(inner), views.get(outer));
 
         for (List<Set<String>> row :
-            within && markers.roomy ? delivered : List.<List<Set<String>>>of()) {
+            within && markers.isRoomy() ? delivered : List.<List<Set<String>>>of()) {
           assertThat(row.get(inner))
               .as("%s within %s", views.get(inner).projection(), views.get(outer).projection())
               .isSubsetOf(row.get(outer));

@@ -23,6 +23,10 @@ public final class HidingFuzzer {
             return nextInt(2) == 1;
           }
         };
-    Markers.assertHiddenMeansHidden(choices, choices.nextBoolean());
+    Markers.assertHiddenMeansHidden(
+        choices,
+        choices.nextBoolean()
+            ? Markers.Kind.AVRO
+            : input.length % 2 == 0 ? Markers.Kind.JSON : Markers.Kind.PROTOBUF);
   }
 }

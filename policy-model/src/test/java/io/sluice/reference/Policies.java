@@ -60,6 +60,10 @@ public final class Policies {
     return "format: avro, framing: " + framing + ", schema: " + JsonText.quote(schema.toString());
   }
 
+  public static String protobuf(String text) {
+    return "format: protobuf, framing: raw, schema: " + JsonText.quote(text);
+  }
+
   public static Format avroFormat(Schema schema) {
     return view(avro(schema, "raw")).table().format();
   }

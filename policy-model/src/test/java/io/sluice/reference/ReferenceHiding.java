@@ -67,7 +67,7 @@ final class ReferenceHiding {
 
   ReferenceHiding(View view) {
     this.view = view;
-    avro = view.table().format().schema().isPresent();
+    avro = view.table().format().name().equals("avro");
     view.projection()
         .restrictions()
         .forEach(
@@ -123,6 +123,11 @@ final class ReferenceHiding {
                   (key, member) -> show(member, inner.apply(key), passed.apply(key), null)));
     }
     At at = own.and(name);
+    if (value instanceof ReferenceProtobuf.Texts texts
+        && treatment(at, policy -> false).isMasked()) {
+      return Optional.of(
+          texts.stream().flatMap(text -> show(text, own, name, guarding).stream()).toList());
+    }
     return decide(
         value,
         at,
@@ -232,6 +237,7 @@ final class ReferenceHiding {
                     .map(Map.Entry::getValue)
                 : Stream.empty();
     return values.apply("values?").findAny().isEmpty()
+            && !(item instanceof Members typed && typed.hasValueByType())
         ? List.of()
         : values.apply("name|key").map(ReferenceHiding::text).filter(Objects::nonNull).toList();
   }

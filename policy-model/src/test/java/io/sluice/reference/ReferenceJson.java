@@ -42,7 +42,12 @@ public final class ReferenceJson {
   /**
    * An object with its keys in order, repeats included. An array is a List, and a string a String.
    */
-  public record Members(List<Map.Entry<String, Object>> entries, boolean isMap) {}
+  public record Members(
+      List<Map.Entry<String, Object>> entries, boolean isMap, boolean hasValueByType) {
+    Members(List<Map.Entry<String, Object>> entries, boolean isMap) {
+      this(entries, isMap, false);
+    }
+  }
 
   /** A number, true, false or null, as written. */
   public record Word(String text) {}

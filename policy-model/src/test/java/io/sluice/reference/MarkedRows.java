@@ -1,0 +1,22 @@
+package io.sluice.reference;
+
+import io.sluice.engine.Engine;
+import io.sluice.view.View;
+import java.util.List;
+
+/** A random table in one format, and rows of any shape for it. */
+interface MarkedRows {
+  /** The table's keys, as the inside of a YAML flow mapping. */
+  String table();
+
+  /** Whether every value has room for null and for text, so that none is left out for its type. */
+  boolean isRoomy();
+
+  byte[] next();
+
+  /** A record in the form of parsed JSON. */
+  Object tree(byte[] record);
+
+  /** Checks whatever else is known of the outputs that the engine has just made. */
+  void assertOutputs(Engine engine, List<View> views, byte[] record);
+}

@@ -1,0 +1,130 @@
+package io.sluice.reference;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.DynamicMessage;
+import io.sluice.engine.Engine;
+import io.sluice.protobuf.Descriptors;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+final class ProtoMarkers implements MarkedRows {
+
+  private final Choices choose;
+  private final List<String> messages = new ArrayList<>();
+  private final String text;
+
+  private final Descriptor root;
+
+  ProtoMarkers(Choices choose) {
+    this.choose = choose;
+    message(List.of("a", "b", "c"), 3);
+    text =
+        "syntax = 'proto3'; package marked; import 'google/protobuf/wrappers.proto'; "
+            + String.join(" ", messages);
+
+    root = Descriptors.of(text);
+  }
+
+  @Override
+  public String table() {
+    return Policies.protobuf(text);
+  }
+
+  @Override
+  public boolean isRoomy() {
+    return true;
+  }
+
+  /** Half of them with a message before, which the second overrides or merges with. */
+  @Override
+  public byte[] next() {
+    ByteString first =
+        choose.random.nextBoolean() ? message(root, 0).toByteString() : ByteString.EMPTY;
+    choose.startRow();
+    return first.concat(message(root, 0).toByteString()).toByteArray();
+  }
+
+  @Override
+  public Object tree(byte[] record) {
+    return ReferenceProtobuf.tree(ReferenceProtobuf.parse(root, record).orElseThrow());
+  }
+
+  @Override
+  public void assertOutputs(Engine engine, List<View> views, byte[] record) {
+    for (int i = 0; i < views.size(); i++) {
+      assertThat(engine.format(engine.view(i))).isEqualTo(views.get(engine.view(i)).format());
+    }
+  }
+
+  private String message(List<String> names, int depth) {
+    int number = messages.size();
+    messages.add("");
+    List<String> fields = new ArrayList<>();
+    names.forEach(
+        name ->
+            fields.add(
+                type(name.equals("name") ? 0 : depth)
+                    + " "
+                    + name
+                    + " = "
+                    + (fields.size() + 1)
+                    + ";"));
+    messages.set(number, "message M" + number + " { " + String.join(" ", fields) + " }");
+    return "M" + number;
+  }
+
+  private String type(int depth) {
+    return switch (depth == 0 ? 0 : choose.random.nextInt(8)) {
+      case 0 -> "optional string";
+      case 1 -> "repeated " + value(depth - 1);
+      case 2, 3 ->
+          "repeated "
+              + message(
+                  choose.pick(List.of(List.of("name", "value"), List.of("value", "b", "name"))),
+                  depth - 1);
+      case 4 -> "map<string, " + value(depth - 1) + ">";
+      default -> "optional " + value(depth - 1);
+    };
+  }
+
+  private String value(int depth) {
+    return switch (choose.random.nextInt(7)) {
+      case 0, 1 -> "string";
+      case 2 -> "google.protobuf.StringValue";
+      case 3 -> "M" + choose.random.nextInt(messages.size());
+      default ->
+          message(
+              Stream.generate(() -> choose.pick(Choices.FIELDS))
+                  .limit(1 + choose.random.nextInt(3))
+                  .distinct()
+                  .toList(),
+              depth);
+    };
+  }
+
+  private DynamicMessage message(Descriptor type, int depth) {
+    DynamicMessage.Builder out = DynamicMessage.newBuilder(type);
+    for (FieldDescriptor field : type.getFields()) {
+      boolean needed = type.getOptions().getMapEntry() || type.getName().endsWith("Value");
+      int count = needed ? 1 : depth > 5 || choose.isFull() ? 0 : choose.random.nextInt(4);
+      for (int i = 0; i < count && (i == 0 || field.isRepeated()); i++) {
+        Object value =
+            field.getType() == FieldDescriptor.Type.MESSAGE
+                ? message(field.getMessageType(), depth + 1)
+                : field.getName().matches("name|key") ? choose.pick(Choices.KEYS) : choose.text();
+        if (field.isRepeated()) {
+          out.addRepeatedField(field, value);
+        } else {
+          out.setField(field, value);
+        }
+      }
+    }
+    return out.build();
+  }
+}
