@@ -14,6 +14,7 @@ import io.sluice.row.Limits;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,15 +37,30 @@ class FormatContractTest {
                 {"name": "headers", "type": ["null", {"type": "map", "values": "string"}], "default": null}]}
               """);
 
+  private static final String PROTO =
+      """
+      syntax = "proto3";
+      message Row { optional string v = 1; optional string n = 2; Hop after = 3; repeated Hop hops = 4; map<string, string> headers = 5; }
+      message Hop { optional string ip = 1; optional int32 n = 2; }
+      """;
+
+  /**
+   * Its fields have one type each, so these rows cannot be written: text for an object, and a list
+   * in a list.
+   */
+  private static final Pattern NOT_IN_PROTOBUF = Pattern.compile("\"after\":\"|,\\[\\{|\"n\":7");
+
   enum Format {
     JSON,
-    AVRO
+    AVRO,
+    PROTOBUF
   }
 
   private static final String CASES =
       """
       | blocked_columns: [after.ip] | {"after":{"ip":"x","n":1}} | {"after":{"n":1}}
       | blocked_columns: [hops.ip] | {"hops":[{"ip":"x"},[{"ip":"y","n":1}]]} | {"hops":[{},[{"n":1}]]}
+      | blocked_columns: [hops.ip] | {"hops":[{"ip":"x"},{"ip":"y","n":1}]} | {"hops":[{},{"n":1}]}
       | blocked_columns: [after.ip] | {"after":null} | {"after":null}
       | blocked_columns: [after.ip] | {"after":"{\\"ip\\":\\"x\\"}","n":1} | {"n":1}
       | blocked_columns: [headers.authorization] | {"headers":{"Authorization":"x","a":"b"}} | {"headers":{"a":"b"}}
@@ -55,6 +71,7 @@ class FormatContractTest {
       | masked_columns: {headers.xff: {ip_prefix: [24, 48]}} | {"headers":{"XFF":"192.0.2.9:1"}} | {"headers":{"XFF":"192.0.2.0"}}
       | masked_columns: {after: redact, v: redact} | {"v":null,"after":{"ip":"x"}} | {"v":null,"after":"REDACTED"}
       | masked_columns: {v: hash, n: hash} | {"v":"7","n":7} | {"v":"HASH_OF_7","n":"HASH_OF_7"}
+      | masked_columns: {v: hash, after.ip: redact} | {"v":"7","after":{"ip":"x"}} | {"v":"HASH_OF_7","after":{"ip":"REDACTED"}}
       v = '192.0.2.9' | masked_columns: {v: {ip_prefix: [24, 48]}} | {"v":"192.0.2.9"} | {"v":"192.0.2.0"}
       after.ip = 'x' | blocked_columns: [after] | {"after":{"ip":"x"},"n":1} | {"n":1}
       headers.host = 'a' | | {"headers":{"HOST":"a"},"n":1} | ADMITTED
@@ -80,6 +97,10 @@ class FormatContractTest {
                 CASES
                     .lines()
                     .map(line -> Stream.of(line.split("\\|", -1)).map(String::strip).toList())
+                    .filter(
+                        cells ->
+                            format != Format.PROTOBUF
+                                || !NOT_IN_PROTOBUF.matcher(cells.get(2) + cells.get(3)).find())
                     .map(
                         cells ->
                             Arguments.of(
@@ -93,6 +114,7 @@ class FormatContractTest {
     Engine engine =
         engine(
             format,
+            row,
             (filter.isEmpty() ? "" : filter(filter))
                 + (restrictions.isEmpty() ? "" : columns(restrictions)));
     if (expected.equals("duplicate_key")) {
@@ -127,7 +149,8 @@ class FormatContractTest {
     byte[] whole = record(format, "{\"v\":\"secret\",\"headers\":{\"secret\":\"secret\"}}");
     for (int length = 0; length <= whole.length + 1; length++) {
       byte[] broken = Arrays.copyOf(whole, length);
-      if (length != whole.length) {
+      // Protobuf has no end mark, so a cut between fields leaves a message.
+      if (length != whole.length && !(format == Format.PROTOBUF && (length == 0 || length == 8))) {
         assertThatThrownBy(() -> engine.process(broken, null))
             .isInstanceOf(BadRecord.class)
             .hasMessageNotContaining("secret");
@@ -155,29 +178,46 @@ class FormatContractTest {
   }
 
   private static Engine engine(Format format, String policies) {
+    return engine(format, "", policies);
+  }
+
+  private static Engine engine(Format format, String row, String policies) {
     String columns =
         "columns: {v: string, n: int64, after: json, after.ip: string, after.n: int32, hops.ip:"
             + " string, hops.n: int32, headers: json, headers.host: string}";
-    return Policies.engine(
-        Policies.view(
-            (format == Format.AVRO ? Policies.avro(SCHEMA, "raw") + ", " : "")
-                + columns
-                + policies));
+    return Policies.engine(Policies.view(schema(format, row) + columns + policies));
+  }
+
+  private static String schema(Format format, String row) {
+    return switch (format) {
+      case JSON -> "";
+      case AVRO -> Policies.avro(SCHEMA, "raw") + ", ";
+      case PROTOBUF ->
+          Policies.protobuf(
+                  Pattern.compile("\"n\":\\d").matcher(row).find()
+                      ? PROTO.replace("string n", "int64 n")
+                      : PROTO)
+              + ", ";
+    };
   }
 
   private static byte[] record(Format format, String row) {
-    return format == Format.AVRO
-        ? Policies.avroFormat(SCHEMA).files().fromJson(row.getBytes(UTF_8))
-        : row.getBytes(UTF_8);
+    return Policies.view(schema(format, row) + "columns: {v: string}")
+        .table()
+        .format()
+        .files()
+        .fromJson(row.getBytes(UTF_8));
   }
 
   /**
-   * JSON must match to the byte. Avro has no absent field, so there null and absent are the same.
+   * JSON must match to the byte. In the others null and absent are the same, and in Protobuf an
+   * empty list or map as well.
    */
   private static String comparable(Format format, String row) {
     return format == Format.JSON
         ? row
-        : row.replace("\": ", "\":")
+        : (format == Format.PROTOBUF ? row.replaceAll("\"\\w+\":(\\[]|\\{}),?", "") : row)
+            .replace("\": ", "\":")
             .replace(", ", ",")
             .replaceAll("\"\\w+\":null,?", "")
             .replace(",}", "}");

@@ -8,12 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.reference.Markers;
 import io.sluice.reference.Policies;
+import io.sluice.reference.ProtoSchemas;
 import io.sluice.view.View;
-import io.sluice.yaml.Document;
-import io.sluice.yaml.JsonText;
-import io.sluice.yaml.Problems;
-import io.sluice.yaml.YamlParser;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -29,10 +27,10 @@ import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** What every form of path hides, in every format. Avro's schema is made from the row. */
+/** What every form of path hides, in every format. A schema is made from the row. */
 class HidingContractTest {
   /** Roles, with a semicolon between them; a row; and what is shown of it. */
   private static final String CASES =
@@ -73,31 +71,39 @@ class HidingContractTest {
       """;
 
   static Stream<Arguments> cases() {
-    return Stream.of(false, true)
+    return Stream.of(Markers.Kind.values())
         .flatMap(
-            avro ->
+            format ->
                 CASES
                     .lines()
                     .map(line -> line.split(" \\| ", -1))
-                    .map(cells -> Arguments.of(avro, cells[0], json(cells[1]), json(cells[2]))));
+                    .filter(
+                        cells ->
+                            format != Markers.Kind.PROTOBUF
+                                || ProtoSchemas.of(json(cells[1])).isPresent())
+                    .map(cells -> Arguments.of(format, cells[0], json(cells[1]), json(cells[2]))));
   }
 
   @ParameterizedTest
   @MethodSource("cases")
-  void showsJustThis(boolean avro, String roles, JsonNode row, JsonNode expected) {
-    View view = view(avro, row, roles, "");
+  void showsJustThis(Markers.Kind format, String roles, JsonNode row, JsonNode expected) {
+    View view = view(format, row, roles, "");
     JsonNode shown = json(Policies.run(Policies.engine(view), record(view, row)));
-    assertThat(avro ? withoutNulls(shown) : shown).isEqualTo(expected);
+    if (format == Markers.Kind.PROTOBUF) {
+      assertThat(withoutEmpties(shown)).isEqualTo(withoutEmpties(expected));
+    } else {
+      assertThat(format == Markers.Kind.AVRO ? withoutNulls(shown) : shown).isEqualTo(expected);
+    }
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void aKeyAndALongerDottedOneAreDifferentFieldsToFilters(boolean avro) {
+  @EnumSource(Markers.Kind.class)
+  void aKeyAndALongerDottedOneAreDifferentFieldsToFilters(Markers.Kind format) {
     BiPredicate<String, String> admits =
         (filter, text) -> {
           View view =
               view(
-                  avro,
+                  format,
                   json(text),
                   "blocked_columns: [h.other]",
                   ", row_policies: {p: {roles: [r0], filter: \"" + filter + "\"}}");
@@ -113,18 +119,22 @@ class HidingContractTest {
     assertThat(admits.test("h.host.ip IS NULL", "{h: {host: '{\"ip\":1}', x.y: a}}")).isFalse();
   }
 
-  private static View view(boolean avro, JsonNode row, String roles, String more) {
+  private static View view(Markers.Kind format, JsonNode row, String roles, String more) {
     List<String> each = List.of(roles.split("; ", -1));
     Function<IntFunction<String>, String> all =
         text -> IntStream.range(0, each.size()).mapToObj(text).collect(joining(", "));
     String columns =
         row.toString().contains("\"host\":") || !more.isEmpty()
-            ? "h.host: string, h.host.ip: ip, h.log.level: string, "
+            ? "h.host: string, h.host.ip: ip, " + (more.isEmpty() ? "" : "h.log.level: string, ")
             : "";
     return Policies.load(
             "tables: {t.t: {%s undeclared: keep, columns: {%s%s}%s, column_policies: {%s}}}\nroles: {%s}\naccounts: {a: {roles: [%s]}}"
                 .formatted(
-                    avro ? Policies.avro(schema(List.of(row), "Row", true), "raw") + "," : "",
+                    switch (format) {
+                      case JSON -> "";
+                      case AVRO -> Policies.avro(schema(List.of(row), "Row", true), "raw") + ",";
+                      case PROTOBUF -> Policies.protobuf(ProtoSchemas.of(row).orElseThrow()) + ",";
+                    },
                     columns,
                     row.properties().stream()
                         .map(
@@ -200,10 +210,18 @@ class HidingContractTest {
     return value;
   }
 
+  /** Protobuf cannot tell an empty list or map from none. */
+  private static JsonNode withoutEmpties(JsonNode value) {
+    value.forEach(HidingContractTest::withoutEmpties);
+    if (value instanceof ObjectNode object) {
+      object.removeIf(member -> member.isContainerNode() && member.isEmpty());
+    }
+    return value;
+  }
+
   private static JsonNode json(String yaml) {
     try {
-      return new ObjectMapper()
-          .readTree(JsonText.of(YamlParser.parse(new Document("row", yaml), new Problems())));
+      return new ObjectMapper().readTree(Policies.json(yaml));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

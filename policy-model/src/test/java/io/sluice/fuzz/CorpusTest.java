@@ -22,6 +22,11 @@ class CorpusTest {
   }
 
   @Test
+  void protobufReaderAgreesWithDynamicMessage() throws Throwable {
+    replay("Protobuf", ProtobufFuzzer::fuzzerTestOneInput);
+  }
+
+  @Test
   void filterParserAgreesWithTheReference() throws Throwable {
     replay("Filter", FilterFuzzer::fuzzerTestOneInput);
   }

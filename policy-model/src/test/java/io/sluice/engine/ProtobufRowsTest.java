@@ -1,0 +1,355 @@
+package io.sluice.engine;
+
+import static io.sluice.reference.Policies.columns;
+import static io.sluice.reference.Policies.filter;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.diff.Comparer;
+import io.sluice.format.Format;
+import io.sluice.format.LogFiles;
+import io.sluice.format.Records;
+import io.sluice.policy.PolicySource;
+import io.sluice.policy.Table;
+import io.sluice.reference.Policies;
+import io.sluice.registry.LocalRegistry;
+import io.sluice.registry.Subject;
+import io.sluice.row.Limits;
+import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What is Protobuf's own: schemas, framing, files and limits. */
+class ProtobufRowsTest {
+  private static final String SCHEMA =
+      """
+      syntax = "proto3";
+      package shop;
+      import "google/protobuf/any.proto";
+      import "google/protobuf/timestamp.proto";
+      import "google/protobuf/wrappers.proto";
+      message Hit {
+        string path = 1;
+        Peer client = 2;
+        Peer server = 3;
+        Secret secret = 4;
+        google.protobuf.Timestamp at = 5;
+        google.protobuf.StringValue user = 6;
+        repeated string xff = 7;
+        int32 code = 8;
+        google.protobuf.Any detail = 9;
+        enum Secret { NONE = 0; }
+      }
+      message Peer { string ip = 1; uint64 port = 2; }
+      """;
+
+  private final Subject subject = new Subject(new LocalRegistry(), "t.t");
+
+  @Test
+  void aViewsSchemaReservesWhatIsBlockedAndTellsNothingElseOfIt() {
+    View view = view(columns("blocked_columns: [client.ip, secret, at, user, xff, detail]"));
+
+    assertThat(view.format().schema().orElseThrow().text())
+        .isEqualTo(
+            """
+            syntax = "proto3";
+            package shop;
+
+            message Hit {
+              string path = 1;
+              .shop.Peer client = 2;
+              .shop.Peer_2 server = 3;
+              int32 code = 8;
+              reserved 4, 5, 6, 7, 9;
+            }
+            message Peer {
+              uint64 port = 2;
+              reserved 1;
+            }
+            message Peer_2 {
+              string ip = 1;
+              uint64 port = 2;
+            }
+            """);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          code = 0 AND path = '' AND secret = 'NONE'   | {}                                      | true
+          client.port = 0                              | {}                                      | false
+          client.port = 0                              | {client: {}}                            | true
+          client.port = 18446744073709551615           | {client: {port: '18446744073709551615'}} | true
+          user IS NULL AND at IS NULL                  | {}                                      | true
+          user = ''                                    | {user: ''}                              | true
+          at > '2026-01-31 08:00:00'                   | {at: '2026-01-31T09:00:00.000000001+01:00'} | true
+          at > '2026-01-31 08:00:00'                   | {at: '2026-01-31T09:00:00+01:00'}       | false
+          """)
+  void filtersSeeDefaultsWrappersAndTimes(String filter, String row, boolean admitted) {
+    assertThat(run(view(filter(filter)), row) != null).isEqualTo(admitted);
+  }
+
+  @Test
+  void onlyTextTakesAMaskAndAPatternsMaskBlocksTheRest() {
+    String row =
+        "{user: 192.0.2.7, xff: [192.0.2.7, unknown], code: 7, client: {ip: 192.0.2.7, port: 7}}";
+
+    assertThat(
+            run(
+                view(
+                    columns(
+                        "masked_columns: {user: &m {ip_prefix: [24, 48]}, xff: *m, 'client.*':"
+                            + " *m}")),
+                row))
+        .contains(
+            "\"client\":{\"ip\":\"192.0.2.0\"}", "\"user\":\"192.0.2.0\",\"xff\":[\"192.0.2.0\"]");
+    Stream.of("code", "client", "at", "secret")
+        .forEach(
+            path ->
+                assertThatThrownBy(() -> view(columns("masked_columns: {" + path + ": redact}")))
+                    .hasMessageContaining("only string and bytes"));
+  }
+
+  @Test
+  void aPackedMessageGoesWhereAPatternCouldReachIntoIt() {
+    String row = "{detail: {type_url: shop.Peer, value: CgF4}}";
+
+    assertThat(run(view(columns("blocked_columns: [client.ip]")), row)).contains("CgF4");
+    assertThat(run(view(columns("blocked_columns: ['**.ip']")), row))
+        .doesNotContain("CgF4")
+        .contains("shop.Peer");
+  }
+
+  @Test
+  void keptFieldsKeepTheirBytesAndNothingThatIsOverriddenOrUnknownComesOut() {
+    Engine engine = Policies.engine(view(columns("blocked_columns: [server]")));
+    // path "x", an overlong code 1, server, an unknown field, and path "y".
+    engine.process(
+        HexFormat.of().parseHex("0a0178" + "408100" + "1a00" + "a00601" + "0a0179"), null);
+
+    assertThat(HexFormat.of().formatHex(engine.output(0))).isEqualTo("408100" + "0a0179");
+    assertThat(engine.undeclaredFields()).isOne();
+  }
+
+  @Test
+  void withConfluentFramingTheIndexesNameTheMessageInThePrefixOrTheHeader() {
+    Engine engine = confluent(SCHEMA, columns("blocked_columns: [code]"));
+    int id =
+        subject.register(
+            "protobuf",
+            SCHEMA
+                .replace("message Hit", "message First {} message Hit")
+                .replace("string path", "string renamed"));
+    byte[] message = HexFormat.of().parseHex("0a01784001");
+
+    engine.process(framed(id, "0202", message), null);
+    byte[] byPrefix = engine.output(0);
+    engine.process(
+        message,
+        ByteBuffer.allocate(19)
+            .put((byte) 1)
+            .putLong(0)
+            .putLong(id)
+            .put((byte) 2)
+            .put((byte) 2)
+            .array());
+
+    assertThat(engine.output(0))
+        .isEqualTo(byPrefix)
+        .isEqualTo(framed(id + 1, "00", HexFormat.of().parseHex("0a0178")));
+    assertThat(subject.byId(id + 1).orElseThrow().text()).contains("reserved 8;");
+    assertThatThrownBy(() -> engine.process(framed(id, "00", message), null))
+        .hasMessageContaining("another message than shop.Hit");
+    assertThatThrownBy(() -> engine.process(framed(id, "0210", message), null))
+        .hasMessageContaining("no Protobuf message");
+    assertThatThrownBy(() -> engine.process(framed(99, "00", message), null))
+        .hasMessageContaining("no Protobuf message");
+    assertThatThrownBy(() -> engine.process(message, null))
+        .hasMessageContaining("confluent framing");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "string ip = 1; uint64 port = 2;, string ip = 2; string port = 1;",
+    "string path = 1;, Peer path = 1;",
+    "int32 code, sint32 code"
+  })
+  void aWriterThatGivesANumberAnotherMeaningIsRefused(String declared, String written) {
+    int id = subject.register("protobuf", SCHEMA.replace(declared, written));
+
+    assertThatThrownBy(() -> confluent(SCHEMA, "").process(framed(id, "00", new byte[0]), null))
+        .hasMessageContaining("does not agree with the table's");
+  }
+
+  @Test
+  void diffDoesNotCallTwoNumbersThatSwapTheSameAccess() {
+    String schema = "syntax = 'proto3'; message R { string a = 1; string b = 2; }";
+    Function<String, View> view =
+        text -> Policies.view(Policies.protobuf(text) + columns("blocked_columns: [b]"));
+
+    assertThat(new Comparer().isWithin(view.apply(schema + " // a comment"), view.apply(schema)))
+        .isTrue();
+    assertThat(
+            new Comparer()
+                .isWithin(
+                    view.apply(schema.replace("a = 1; string b = 2", "a = 2; string b = 1")),
+                    view.apply(schema)))
+        .isFalse();
+  }
+
+  @Test
+  void importsAreFoundBesideTheFileAndAViewStandsWithoutThem() {
+    Map<String, String> files =
+        Map.of(
+            "protos/shop/hit.proto",
+            "syntax = 'proto3'; package shop; import 'geo/geo.proto'; import 'only/options.proto';"
+                + " message Log { message Hit { geo.Place place = 1 [(only.x) = 1]; repeated int32"
+                + " n = 2; } }",
+            "protos/geo/geo.proto",
+            "package geo; message Place { required Kind kind = 1 [default = CITY]; optional string"
+                + " name = 2 [default = 'a\"b']; optional double lat = 3; } enum Kind { CITY = 1;"
+                + " }");
+    Function<Map<String, String>, View> load =
+        given ->
+            new Catalog(
+                    PolicySource.of(
+                        "p",
+                        "tables: {t.t: {format: protobuf, schema: protos/shop/hit.proto, message:"
+                            + " shop.Log.Hit, column_policies: {c: {roles: [read_only],"
+                            + " blocked_columns: [place.lat]}}}}\n"
+                            + "accounts: {a: {roles: [read_only]}}",
+                        given),
+                    Deployment.DEFAULT)
+                .view("a", "t.t")
+                .orElseThrow();
+    View view = load.apply(files);
+    Format source = view.table().format();
+    Engine engine =
+        new CompiledViews(view.table(), List.of(view))
+            .newEngine(new Resources(null, subject.registry()));
+
+    engine.process(
+        source
+            .files()
+            .frame(
+                source
+                    .files()
+                    .fromJson("{\"place\":{\"kind\":\"CITY\",\"lat\":1}}".getBytes(UTF_8)),
+                source,
+                subject),
+        null);
+
+    assertThat(engine.output(0))
+        .isEqualTo(framed(2, "040000", HexFormat.of().parseHex("0a020801")));
+    assertThat(subject.byId(2).orElseThrow().text())
+        .contains("proto2", "[packed = true]", "[default = CITY]", "[default = \"a\\042b\"]")
+        .doesNotContain("import", "lat");
+    assertThatThrownBy(
+            () -> load.apply(Map.of("protos/shop/hit.proto", files.get("protos/shop/hit.proto"))))
+        .hasMessageContainingAll("geo.Place", "geo/geo.proto");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "message R { string a = 1 } | Syntax error in the schema:1:",
+        "message R { optional Nope a = 1; } | \"Nope\" is not defined",
+        "enum E { A = 0; } | it has no message",
+        "edition = '2023'; message R {} | descriptor set"
+      })
+  void aSchemaThatCannotBeUsedSaysWhy(String text, String cause) {
+    assertThatThrownBy(() -> Policies.view(Policies.protobuf(text))).hasMessageContaining(cause);
+  }
+
+  @Test
+  void lengthsDepthAndCountsHaveLimits() {
+    View recursive =
+        Policies.view(
+            Policies.protobuf("syntax = 'proto3'; message R { R next = 1; repeated int32 n = 2; }")
+                + columns("blocked_columns: ['**.n']"));
+    Engine engine = Policies.engine(recursive);
+    IntFunction<byte[]> nested =
+        depth ->
+            recursive
+                .table()
+                .format()
+                .files()
+                .fromJson(
+                    ("{\"next\":".repeat(depth) + "{\"n\":[1]}" + "}".repeat(depth))
+                        .getBytes(UTF_8));
+
+    assertThat(Policies.run(engine, nested.apply(Limits.DEPTH))).doesNotContain("1");
+    assertThatThrownBy(() -> engine.process(nested.apply(Limits.DEPTH + 1), null))
+        .hasMessageContaining("nested deeper");
+    assertThatThrownBy(() -> engine.process(HexFormat.of().parseHex("1b".repeat(100_000)), null))
+        .hasMessageContaining("nested deeper");
+    assertThatThrownBy(() -> engine.process(HexFormat.of().parseHex("0affffffff07"), null))
+        .hasMessageContaining("no valid Protobuf");
+    assertThatThrownBy(
+            () -> engine.process(HexFormat.of().parseHex("1000".repeat(Limits.FIELDS + 1)), null))
+        .hasMessageContaining("more values");
+  }
+
+  /** A first message of 10, 32, 91 or 123 bytes makes the file start as JSON might. */
+  @ParameterizedTest
+  @ValueSource(ints = {0, 8, 30, 89, 121, 20_000})
+  void aFileOfMessagesIsToldFromJsonWhateverItStartsWith(int letters) throws IOException {
+    Table table = view("").table();
+    byte[] row = ("{\"path\":\"" + "x".repeat(letters) + "\"}").getBytes(UTF_8);
+    byte[] message = table.format().files().fromJson(row);
+    ByteArrayOutputStream file = new ByteArrayOutputStream();
+    try (LogFiles.Writer writer = table.format().files().create(file)) {
+      writer.write(message);
+    }
+
+    for (byte[] content :
+        List.of(
+            file.toByteArray(), row, new String(row, UTF_8).getBytes(StandardCharsets.UTF_16))) {
+      Records records = table.open(new ByteArrayInputStream(content)).records();
+      assertThat(records.next()).isEqualTo(message);
+      assertThat(records.next()).isNull();
+    }
+  }
+
+  private Engine confluent(String schema, String policies) {
+    View view = Policies.view(Policies.protobuf(schema).replace("raw", "confluent") + policies);
+    return new CompiledViews(view.table(), List.of(view))
+        .newEngine(new Resources(null, subject.registry()));
+  }
+
+  private static byte[] framed(int id, String indexes, byte[] message) {
+    return HexFormat.of()
+        .parseHex(
+            "00" + HexFormat.of().toHexDigits(id) + indexes + HexFormat.of().formatHex(message));
+  }
+
+  private static View view(String policies) {
+    return Policies.view(Policies.protobuf(SCHEMA) + policies);
+  }
+
+  private static String run(View view, String row) {
+    return Policies.run(
+        Policies.engine(view),
+        view.table().format().files().fromJson(Policies.json(row).getBytes(UTF_8)));
+  }
+}
