@@ -54,7 +54,7 @@ public final class StreamsSide {
     EndToEnd.Side side = EndToEnd.Side.valueOf(args[0]);
     boolean ceiling = side == EndToEnd.Side.CEILING;
     Workload workload = Workload.named(args[1]);
-    Catalog catalog = workload.catalog(args[2], false, new Deployment(args[3]));
+    Catalog catalog = workload.catalog(args[2], "json", new Deployment(args[3]));
     List<String> topics = catalog.views().stream().map(View::topic).toList();
     Topology topology =
         new Topology()
