@@ -20,6 +20,7 @@
     <module>policy-model</module>
     <module>topology</module>
     <module>admin</module>
+    <module>connect</module>
     <module>testkit</module>
     <module>cli</module>
     <module>benchmarks</module>
@@ -86,6 +87,11 @@
       <dependency>
         <groupId>io.sluice</groupId>
         <artifactId>admin</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.sluice</groupId>
+        <artifactId>connect</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

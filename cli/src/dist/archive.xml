@@ -28,6 +28,18 @@
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
       <scope>runtime</scope>
+      <excludes>
+        <exclude>io.sluice:connect</exclude>
+      </excludes>
+    </dependencySet>
+    <dependencySet>
+      <outputDirectory>plugins/sluice</outputDirectory>
+      <scope>runtime</scope>
+      <includes>
+        <include>io.sluice:connect</include>
+        <include>io.sluice:schemas</include>
+        <include>com.fasterxml.jackson.core:*</include>
+      </includes>
     </dependencySet>
   </dependencySets>
 </assembly>

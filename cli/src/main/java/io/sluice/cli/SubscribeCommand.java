@@ -4,6 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Refused;
+import io.sluice.format.Format;
 import io.sluice.history.PolicyLog;
 import io.sluice.print.Subscription;
 import io.sluice.view.Catalog;
@@ -36,6 +38,13 @@ final class SubscribeCommand implements Subcommand {
       description = "Print a Kafka Connect file sink, as JSON for its REST API.")
   boolean connect;
 
+  @Option(
+      names = "--typed",
+      description =
+          "With --connect: give the sink records with a schema, as JDBC, S3 and Elasticsearch sinks"
+              + " want.")
+  boolean typed;
+
   @Option(names = "--topics", description = "Print only the topics' names.")
   boolean topics;
 
@@ -60,11 +69,34 @@ final class SubscribeCommand implements Subcommand {
           "this account's tables have different formats, and a sink has one converter; choose one"
               + " with --table");
     }
+    if (typed) {
+      checkTyped(views, terminal);
+    }
     terminal.print(
         topics
             ? views.stream().map(view -> view.topic() + "\n").collect(joining())
-            : connect ? subscription.connector() : subscription.properties());
+            : connect ? subscription.connector(typed) : subscription.properties());
     return Sluice.OK;
+  }
+
+  private void checkTyped(List<View> views, Terminal terminal) {
+    if (!connect) {
+      throw new WrongCall("--typed needs --connect");
+    }
+    for (View view : views) {
+      Format format = view.table().format();
+      if (format.schema().isPresent() && !format.usesRegistry()) {
+        throw new Refused(
+            "no converter gives a schema to table "
+                + view.table().name()
+                + ", whose records name none in a registry");
+      } else if (format.schema().isEmpty() && view.showsUndeclared()) {
+        terminal.say(
+            "note: a typed sink gets the columns of "
+                + view.table().name()
+                + ", and none of its undeclared fields");
+      }
+    }
   }
 
   private Catalog catalog(Terminal terminal) throws IOException {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.HttpRegistry;
+import io.sluice.column.ColumnType;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
 import io.sluice.view.Catalog;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.TreeSet;
 
 /**
  * The settings with which an account reads its topics.
@@ -48,23 +50,56 @@ public record Subscription(
     return out.toString();
   }
 
-  /** A file sink, as Connect's REST API takes it. */
-  public String connector() {
+  /** A file sink, as Connect's REST API takes it. If {@code typed}, its records have a schema. */
+  public String connector(boolean typed) {
     String name = groupPrefix() + "sink";
     Map<String, String> config = new LinkedHashMap<>();
     config.put("name", name);
     config.put("connector.class", "org.apache.kafka.connect.file.FileStreamSinkConnector");
     config.put("tasks.max", "1");
     config.put("topics", views.stream().map(View::topic).collect(joining(",")));
-    config.put("file", name + ".jsonl");
+    config.put("file", name + (typed ? ".txt" : ".jsonl"));
     config.put("key.converter", "org.apache.kafka.connect.converters.ByteArrayConverter");
-    config.putAll(valueConverter());
+    config.putAll(
+        typed && views.get(0).table().format().schema().isEmpty()
+            ? ownConverter()
+            : valueConverter());
     String password = "${env:SLUICE_ACCOUNT_PASSWORD}";
     // Connect would otherwise read as the worker, which may see far more than this account.
     consumer(password, Tls.byLocation(cluster, password, "${env:SLUICE_TRUSTSTORE_PASSWORD}"))
         .forEach((setting, value) -> config.put("consumer.override." + setting, value));
     ObjectNode connector = Json.MAPPER.createObjectNode().put("name", name);
     return Json.of(connector.putPOJO("config", config));
+  }
+
+  /** Records that describe themselves have no schema but their view's columns. */
+  private Map<String, String> ownConverter() {
+    ObjectNode byTopic = Json.MAPPER.createObjectNode();
+    for (View view : views) {
+      ObjectNode columns = byTopic.putObject(view.topic()).putObject("columns");
+      view.outputLayout().paths().columns().values().stream()
+          .filter(
+              column ->
+                  view.table().paths().columns().containsKey(column.name())
+                      && view.sight().treatment(column.name()).shown())
+          .forEach(
+              column ->
+                  columns.put(
+                      column.name(),
+                      column.type() == ColumnType.INTEGER
+                          ? "int64"
+                          : column.type().name().toLowerCase(Locale.ROOT)));
+      byTopic
+          .withObjectProperty(view.topic())
+          .putPOJO("null_values", new TreeSet<>(view.table().layout().nullValues()));
+    }
+    // Escaped, so that Connect takes no part of a name for a variable.
+    return new TreeMap<>(
+        Map.of(
+            "value.converter",
+            "io.sluice.connect.ViewConverter",
+            "value.converter.views",
+            byTopic.toString().replace("$", "\\u0024")));
   }
 
   private Map<String, String> valueConverter() {

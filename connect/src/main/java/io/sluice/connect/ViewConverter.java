@@ -1,0 +1,101 @@
+package io.sluice.connect;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import io.sluice.column.ColumnType;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaAndValue;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.storage.Converter;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the JSON records of views as Structs, whose schema is in its configuration and so never
+ * changes under a sink.
+ */
+public final class ViewConverter implements Converter {
+  private static final String VIEWS = "views";
+  private static final ObjectMapper JSON =
+      new ObjectMapper()
+          .enable(
+              DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false);
+
+  private final Map<String, Structure> byTopic = new HashMap<>();
+
+  @Override
+  public ConfigDef config() {
+    return new ConfigDef()
+        .define(
+            VIEWS,
+            ConfigDef.Type.STRING,
+            ConfigDef.NO_DEFAULT_VALUE,
+            ConfigDef.Importance.HIGH,
+            "Each topic's columns, as `sluice subscribe --connect --typed` prints them.");
+  }
+
+  @Override
+  public void configure(Map<String, ?> settings, boolean isKey) {
+    String views = (String) requireNonNull(config().parse(settings).get(VIEWS));
+    try {
+      JSON.readTree(views).forEachEntry((topic, view) -> byTopic.put(topic, structure(view)));
+    } catch (IOException | IllegalArgumentException e) {
+      throw new ConfigException(
+          VIEWS,
+          views,
+          "it is not as `sluice subscribe --connect --typed` prints it: " + e.getMessage());
+    }
+  }
+
+  @Override
+  public SchemaAndValue toConnectData(String topic, byte @Nullable [] value) {
+    Structure structure = byTopic.get(topic);
+    if (structure == null) {
+      throw new DataException(
+          "the setting `views` has no topic "
+              + topic
+              + "; run `sluice subscribe --connect --typed` again");
+    } else if (value == null) {
+      return SchemaAndValue.NULL;
+    }
+    try {
+      JsonNode row = JSON.readTree(value);
+      if (row.isObject()) {
+        return new SchemaAndValue(structure.schema(), structure.read(row));
+      }
+    } catch (IOException quotesTheRecord) {
+      // It is reported below, without its content.
+    }
+    throw new DataException("a record of " + topic + " is no JSON object");
+  }
+
+  @Override
+  public byte[] fromConnectData(String topic, Schema schema, Object value) {
+    throw new DataException("this converter is for sinks only");
+  }
+
+  private static Structure structure(JsonNode view) {
+    Map<String, ColumnType> columns = new LinkedHashMap<>();
+    view.required("columns")
+        .forEachEntry(
+            (path, type) ->
+                columns.put(
+                    path,
+                    ColumnType.named(type.asText())
+                        .orElseThrow(
+                            () -> new IllegalArgumentException("there is no type " + type))));
+    return new Structure(
+        columns, view.path("null_values").valueStream().map(JsonNode::asText).toList());
+  }
+}
