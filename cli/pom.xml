@@ -26,6 +26,12 @@
         </exclusion>
       </exclusions>
     </dependency>
+    <!-- Only to be put into the archive. -->
+    <dependency>
+      <groupId>io.sluice</groupId>
+      <artifactId>connect</artifactId>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
@@ -258,7 +264,7 @@
 
   <profiles>
     <profile>
-      <!-- Adds the tests that need more than a JDK: kcat, python3-avro, promtool and a real schema registry. -->
+      <!-- Adds the tests that need more than a JDK: those that .ci/run installs, and a real schema registry. -->
       <id>peers</id>
       <properties>
         <it.groups>none() | peers</it.groups>
@@ -282,6 +288,41 @@
                       <type>tar.gz</type>
                       <classifier>all</classifier>
                       <outputDirectory>${project.build.directory}/registry</outputDirectory>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- Runs the test with a real database sink, for which PostgreSQL's server must be installed. -->
+      <id>database</id>
+      <properties>
+        <it.groups>database</it.groups>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>sink</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>io.debezium</groupId>
+                      <artifactId>debezium-connector-jdbc</artifactId>
+                      <version>3.2.0.Final</version>
+                      <type>tar.gz</type>
+                      <classifier>plugin</classifier>
+                      <outputDirectory>${project.build.directory}/sinks</outputDirectory>
                     </artifactItem>
                   </artifactItems>
                 </configuration>

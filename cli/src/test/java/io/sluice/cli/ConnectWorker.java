@@ -1,7 +1,10 @@
 package io.sluice.cli;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.sluice.broker.DevBroker;
+import java.io.File;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.Writer;
@@ -16,12 +19,25 @@ import java.util.stream.Stream;
 final class ConnectWorker {
   private ConnectWorker() {}
 
-  /**
-   * Runs a file sink with the worker settings of the compose stack, and gives the lines once there
-   * are enough.
-   */
+  /** Runs a file sink, and gives the lines once there are enough. */
   static List<String> sink(
       Path folder, Map<String, String> login, JsonNode connector, String password, int lines)
+      throws IOException {
+    Path file = folder.resolve(connector.at("/config/file").asText());
+    try (Program connect = start(folder, login, connector, password)) {
+      Program.await(
+          connect::output, () -> Files.exists(file) && Files.readAllLines(file).size() >= lines);
+      connect.stop();
+    }
+    return Files.readAllLines(file);
+  }
+
+  /**
+   * With the worker settings of the compose stack. It finds sluice's converter only in the
+   * archive's plugin.
+   */
+  static Program start(
+      Path folder, Map<String, String> login, JsonNode connector, String password, Path... plugins)
       throws IOException {
     Properties worker = new Properties();
     worker.load(
@@ -39,28 +55,30 @@ final class ConnectWorker {
             "env",
             "config.providers.env.class",
             "org.apache.kafka.common.config.provider.EnvVarConfigProvider"));
-    worker.remove("plugin.path");
+    worker.put(
+        "plugin.path",
+        Stream.concat(Stream.of(Program.HOME.resolve("plugins")), Stream.of(plugins))
+            .map(Path::toString)
+            .collect(joining(",")));
+    worker.put("plugin.discovery", "service_load");
+    String classPath =
+        Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+            .filter(entry -> entry.endsWith(".jar") && !entry.contains("/target/"))
+            .collect(joining(File.pathSeparator));
     try (Writer out = Files.newBufferedWriter(folder.resolve("worker.properties"))) {
       worker.store(out, null);
     }
     Files.writeString(folder.resolve("sink.json"), connector.toString());
-    Path file = folder.resolve(connector.at("/config/file").asText());
-    try (Program connect =
-        new Program(
+    return new Program(
             folder,
             Map.of("SLUICE_ACCOUNT_PASSWORD", password),
             Program.JAVA,
             "-XX:TieredStopAtLevel=1",
             "-cp",
-            System.getProperty("java.class.path"),
+            classPath,
             "org.apache.kafka.connect.cli.ConnectStandalone",
             "worker.properties",
-            "sink.json")) {
-      connect.awaitOutput("Sink task finished initialization");
-      Program.await(
-          connect::output, () -> Files.exists(file) && Files.readAllLines(file).size() >= lines);
-      connect.stop();
-    }
-    return Files.readAllLines(file);
+            "sink.json")
+        .awaitOutput("Sink task finished initialization");
   }
 }
