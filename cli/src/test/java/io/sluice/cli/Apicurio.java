@@ -1,6 +1,15 @@
 package io.sluice.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.sluice.print.Json;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -12,6 +21,31 @@ final class Apicurio {
 
   static String url(int port) {
     return "http://127.0.0.1:" + port + "/apis/ccompat/v6";
+  }
+
+  /** Makes a call that must not fail, unless the registry finds a schema incompatible. */
+  static JsonNode call(int port, String method, String path, Map<String, ?> body) {
+    HttpResponse<String> answer =
+        HttpClient.newHttpClient()
+            .sendAsync(
+                HttpRequest.newBuilder(URI.create(url(port) + path))
+                    .header("Content-Type", "application/json")
+                    .method(
+                        method,
+                        body.isEmpty()
+                            ? HttpRequest.BodyPublishers.noBody()
+                            : HttpRequest.BodyPublishers.ofString(Json.of(body)))
+                    .build(),
+                HttpResponse.BodyHandlers.ofString())
+            .join();
+    assertThat(answer.statusCode()).as(answer.body()).isIn(200, 409);
+    return Call.parse(answer.body());
+  }
+
+  static String schema(int port, byte[] record) {
+    return call(port, "GET", "/schemas/ids/" + ByteBuffer.wrap(record).getInt(1), Map.of())
+        .get("schema")
+        .asText();
   }
 
   static Program start(Lab lab, int port) throws IOException {

@@ -10,16 +10,12 @@ import io.sluice.policy.PolicySource;
 import io.sluice.registry.Subject;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
-import java.io.IOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.kafka.common.IsolationLevel;
@@ -98,28 +94,19 @@ class RegistryIT extends OnSecuredBroker {
         .contains("252 verified");
 
     String subject = lab.topicOf("sports", SOURCE) + "-value";
-    assertThat(
-            call(HttpRequest.newBuilder(
-                    URI.create(url + "/subjects/" + subject + "/versions/latest")))
-                .body())
-        .contains("cciso")
-        .doesNotContain("client_ip", "address", "email");
-    call(
-        HttpRequest.newBuilder(URI.create(url + "/config/" + subject))
-            .header("Content-Type", "application/json")
-            .PUT(HttpRequest.BodyPublishers.ofString("{\"compatibility\":\"BACKWARD\"}")));
+    Supplier<String> latest =
+        () ->
+            Apicurio.call(port, "GET", "/subjects/" + subject + "/versions/latest", Map.of())
+                .toString();
+    assertThat(latest.get()).contains("cciso").doesNotContain("client_ip", "address", "email");
+    Apicurio.call(port, "PUT", "/config/" + subject, Map.of("compatibility", "BACKWARD"));
     Files.copy(EXAMPLE.resolve("request.avsc"), lab.folder.resolve("request.avsc"));
     String policy = Files.readString(EXAMPLE.resolve("policy.yaml"));
     assertThat(lab.apply(policy.replace("[client_ip]", "[cciso]")).exits(0).err())
         .contains("breaks readers", "cciso");
     rows.subList(0, 100).forEach(row -> send(firstId, older, row));
     lab.drain(SOURCE);
-    assertThat(
-            call(HttpRequest.newBuilder(
-                    URI.create(url + "/subjects/" + subject + "/versions/latest")))
-                .body())
-        .contains("client_ip")
-        .doesNotContain("cciso");
+    assertThat(latest.get()).contains("client_ip").doesNotContain("cciso");
   }
 
   private static Format avro(Schema schema) {
@@ -139,13 +126,5 @@ class RegistryIT extends OnSecuredBroker {
         SOURCE,
         null,
         ByteBuffer.allocate(5 + bare.length).put((byte) 0).putInt(id).put(bare).array());
-  }
-
-  private static HttpResponse<String> call(HttpRequest.Builder request)
-      throws IOException, InterruptedException {
-    HttpResponse<String> response =
-        HttpClient.newHttpClient().send(request.build(), HttpResponse.BodyHandlers.ofString());
-    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-    return response;
   }
 }

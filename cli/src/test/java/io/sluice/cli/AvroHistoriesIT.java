@@ -1,0 +1,122 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.sluice.broker.DevBroker;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Random;
+import java.util.function.Function;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaCompatibility;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.io.DecoderFactory;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** No history that a real registry accepts stops a view, or lets a hidden field out. */
+@Tag("peers")
+class AvroHistoriesIT extends OnSecuredBroker {
+  private static final int ROWS = 60;
+
+  private final Random random = new Random(Long.getLong("sluice.seed", 1));
+  private int port;
+
+  @Test
+  void seededHistoriesUnderEveryRuleLeaveEveryViewFlowingAndReadable() throws IOException {
+    port = DevBroker.freePort(0);
+    Apicurio.start(lab, port);
+    // Confluent's default, which the views' subjects then start with.
+    Apicurio.call(port, "PUT", "/config", Map.of("compatibility", "BACKWARD"));
+    Map<String, AvroHistory> histories = new LinkedHashMap<>();
+    Map<String, AvroHistory.Version> declared = new HashMap<>();
+    StringBuilder policy = new StringBuilder("accounts: {sports: {roles: [read_only]}}\ntables:\n");
+    for (String rule : List.of("BACKWARD", "FORWARD", "FULL", "NONE")) {
+      for (String undeclared : List.of("keep", "drop")) {
+        String topic = lab.name + "x." + rule + "." + undeclared;
+        AvroHistory history =
+            new AvroHistory(random, schema -> register(topic + "-value", rule, schema));
+        AvroHistory.Version own = history.versions.get(random.nextInt(history.versions.size()));
+        histories.put(topic, history);
+        declared.put(topic, own);
+        policy.append(
+            "  %s: {format: avro, undeclared: %s, schema: '%s', column_policies: {c: {roles: [read_only], blocked_columns: [%s]}}}\n"
+                .formatted(topic, undeclared, own.schema(), own.address()));
+        lab.createTopic(topic);
+        for (int id = 0; id < ROWS; id++) {
+          lab.send(topic, null, history.record(id));
+        }
+      }
+    }
+    assertThat(histories.values().stream().flatMap(history -> history.kinds.stream()))
+        .contains("added", "removed", "renamed", "promoted", "symbol", "branch");
+
+    lab.apply(policy.toString()).exits(0);
+    Program service = lab.run("--schema-registry", Apicurio.url(port));
+    lab.closeLater(() -> assertThat(service.output()).doesNotContain("registry"));
+
+    for (String topic : histories.keySet()) {
+      lab.drain(topic);
+      assertReadable(topic, histories.get(topic), declared.get(topic).schema());
+    }
+  }
+
+  private OptionalInt register(String subject, String rule, String schema) {
+    JsonNode id =
+        Apicurio.call(port, "POST", "/subjects/" + subject + "/versions", Map.of("schema", schema))
+            .path("id");
+    Apicurio.call(port, "PUT", "/config/" + subject, Map.of("compatibility", rule));
+    return id.isInt() ? OptionalInt.of(id.intValue()) : OptionalInt.empty();
+  }
+
+  /**
+   * Under the schema that each record names; and under the view's own, if the table's could read
+   * its source.
+   */
+  private void assertReadable(String topic, AvroHistory history, Schema table) throws IOException {
+    List<ConsumerRecord<byte[], byte[]>> sources =
+        lab.read("admin", topic, IsolationLevel.READ_COMMITTED);
+    List<ConsumerRecord<byte[], byte[]>> rows =
+        lab.read("sports", lab.topicOf("sports", topic), IsolationLevel.READ_COMMITTED);
+    Schema view =
+        new Schema.Parser()
+            .parse(
+                lab.sluice("explain", "--account", "sports", "--table", topic, "--schema")
+                    .exits(0)
+                    .out());
+    Map<Integer, Schema> schemas = new HashMap<>();
+    Function<byte[], Schema> writer =
+        record ->
+            schemas.computeIfAbsent(
+                ByteBuffer.wrap(record).getInt(1),
+                unused -> new Schema.Parser().parse(Apicurio.schema(port, record)));
+    assertThat(rows).as("%s, of %s", topic, history.versions).hasSize(ROWS);
+    for (int id = 0; id < ROWS; id++) {
+      byte[] row = rows.get(id).value();
+      assertThat(new String(row, UTF_8)).as(topic).doesNotContain(AvroHistory.SECRET);
+      assertThat(read(row, writer.apply(row), writer.apply(row)).get("id")).isEqualTo(id);
+      if (SchemaCompatibility.checkReaderWriterCompatibility(
+                  table, writer.apply(sources.get(id).value()))
+              .getType()
+          == SchemaCompatibility.SchemaCompatibilityType.COMPATIBLE) {
+        assertThat(read(row, writer.apply(row), view).get("id")).isEqualTo(id);
+      }
+    }
+  }
+
+  private static GenericRecord read(byte[] record, Schema writer, Schema reader)
+      throws IOException {
+    return new GenericDatumReader<GenericRecord>(writer, reader)
+        .read(null, DecoderFactory.get().binaryDecoder(record, 5, record.length - 5, null));
+  }
+}
