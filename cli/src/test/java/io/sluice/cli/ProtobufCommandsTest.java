@@ -1,0 +1,94 @@
+package io.sluice.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The commands that need no cluster, on the Protobuf example. */
+class ProtobufCommandsTest {
+  private static final Path EXAMPLE = Path.of("../examples/protobuf");
+  private static final Path POLICY = EXAMPLE.resolve("policy.yaml");
+  private static final Path ROWS = EXAMPLE.resolve("hits.jsonl");
+
+  @TempDir Path folder;
+
+  @Test
+  void whatFilterWritesIsASampleFromWhichInferMakesAPolicyThatReadsIt() throws IOException {
+    Call.sluice("filter", "-p", POLICY, "--out", folder, ROWS).exits(0);
+    Path messages = folder.resolve("checkout.binpb");
+    Path schema =
+        Files.writeString(
+            folder.resolve("view.proto"),
+            Call.sluice("explain", "-p", POLICY, "--account", "checkout", "--schema")
+                .exits(0)
+                .out());
+
+    String starter =
+        Call.sluice("infer", "--schema", schema, "--table", "shop.view", messages).exits(0).out();
+
+    assertThat(starter).contains("format: protobuf", "client.ip: ip");
+    Path policy =
+        Files.writeString(
+            folder.resolve("policy.yaml"), starter + "accounts: {all: {roles: [read_only]}}\n");
+    assertThat(Call.sluice("filter", "-p", policy, "--account", "all", messages).exits(0).lines())
+        .hasSize(2)
+        .isEqualTo(
+            Call.sluice("filter", "-p", POLICY, "--account", "checkout", ROWS).exits(0).lines());
+    assertThat(
+            Call.sluice("infer", EXAMPLE.resolve("hit.proto"), "--table", "shop.hits")
+                .exits(0)
+                .out())
+        .contains("message: shop.Hit");
+    assertThat(Call.sluice("infer", messages, "--table", "shop.hits").exits(1).err())
+        .contains("--schema");
+  }
+
+  @Test
+  void testScanAndDiffWorkOnIt() throws IOException {
+    Path wider =
+        Files.writeString(
+            folder.resolve("wider.yaml"),
+            Files.readString(POLICY)
+                .replace("hit.proto", EXAMPLE.resolve("hit.proto").toAbsolutePath().toString())
+                .replace("[email, ", "["));
+    Path repeats =
+        Files.writeString(
+            folder.resolve("rows.jsonl"),
+            Files.readString(ROWS).replace("shop.example", "192.0.2.17"));
+
+    Call.sluice("test", EXAMPLE.resolve("tests.yaml")).exits(0);
+    Call.sluice("scan", "-p", POLICY, ROWS).exits(0);
+    assertThat(ScanTest.summary(Call.sluice("scan", "-p", POLICY, "--json", repeats).exits(1)))
+        .containsIgnoringCase("repeated headers.host client.ip");
+    assertThat(Call.sluice("diff", POLICY, wider).exits(1).out()).contains("email");
+    Call.sluice("diff", wider, POLICY).exits(0);
+  }
+
+  @Test
+  void aTypedSinkGetsTheRegistrysConverterAndWithNoRegistryIsRefused() throws IOException {
+    Path raw =
+        Files.writeString(
+            folder.resolve("raw.yaml"),
+            Files.readString(POLICY)
+                .replace(
+                    "hit.proto",
+                    EXAMPLE.resolve("hit.proto").toAbsolutePath() + "\n    framing: raw"));
+
+    assertThat(
+            Call.sluice("subscribe", "-p", POLICY, "--account", "checkout", "--connect", "--typed")
+                .exits(0)
+                .out())
+        .contains(
+            "io.confluent.connect.protobuf.ProtobufConverter",
+            "value.converter.schema.registry.url");
+    assertThat(
+            Call.sluice("subscribe", "-p", raw, "--account", "checkout", "--connect", "--typed")
+                .exits(1)
+                .err())
+        .contains("no converter");
+  }
+}

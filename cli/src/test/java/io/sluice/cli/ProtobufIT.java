@@ -1,0 +1,148 @@
+package io.sluice.cli;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sluice.broker.DevBroker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Messages from protoc and Python go through the service and a real registry, and Python reads the
+ * view.
+ */
+@Tag("peers")
+class ProtobufIT extends OnSecuredBroker {
+  private static final Path EXAMPLE = Path.of("../examples/protobuf").toAbsolutePath().normalize();
+  private static final Path SCRIPT = Path.of("src/test/python/messages.py").toAbsolutePath();
+
+  @Test
+  void pythonWritesTheSourceAndReadsTheViewWithItsRegisteredSchema() throws IOException {
+    int port = DevBroker.freePort(0);
+    Apicurio.start(lab, port);
+    Apicurio.call(
+        port,
+        "POST",
+        "/subjects/peer/versions",
+        Map.of(
+            "schemaType",
+            "PROTOBUF",
+            "schema",
+            Files.readString(EXAMPLE.resolve("common/peer.proto"))));
+    // A later writer, with a field that the table does not know.
+    String writer =
+        Files.readString(EXAMPLE.resolve("hit.proto"))
+            .replace("string url = 3;", "string url = 3; string card = 20;");
+    int id =
+        Apicurio.call(
+                port,
+                "POST",
+                "/subjects/shop.hits-value/versions",
+                Map.of(
+                    "schemaType",
+                    "PROTOBUF",
+                    "schema",
+                    writer,
+                    "references",
+                    List.of(Map.of("name", "common/peer.proto", "subject", "peer", "version", 1))))
+            .get("id")
+            .intValue();
+    Files.writeString(lab.folder.resolve("writer.proto"), writer);
+    run("protoc", "-I.", "-I" + EXAMPLE, "--python_out=.", "writer.proto", "common/peer.proto");
+    lab.createTopic("shop.hits");
+    for (String hex :
+        python(
+            "writer_pb2",
+            "encode",
+            Files.readString(EXAMPLE.resolve("hits.jsonl"))
+                .replace("\"url\"", "\"card\":\"4111\",\"url\""))) {
+      lab.send(
+          "shop.hits",
+          null,
+          HexFormat.of().parseHex("00" + HexFormat.of().toHexDigits(id) + "00" + hex));
+    }
+
+    lab.sluice("apply", "-p", EXAMPLE.resolve("policy.yaml")).exits(0);
+    lab.run("--schema-registry", Apicurio.url(port));
+    lab.drain("shop.hits");
+
+    List<byte[]> records =
+        lab
+            .read("admin", lab.topicOf("checkout", "shop.hits"), IsolationLevel.READ_COMMITTED)
+            .stream()
+            .map(ConsumerRecord::value)
+            .toList();
+    assertThat(records).hasSize(2).allMatch(record -> record[5] == 0);
+    Files.writeString(lab.folder.resolve("view.proto"), Apicurio.schema(port, records.get(0)));
+    run("protoc", "--python_out=.", "view.proto");
+    assertThat(
+            python(
+                "view_pb2",
+                "decode",
+                records.stream()
+                    .map(record -> HexFormat.of().formatHex(record, 6, record.length))
+                    .collect(joining("\n"))))
+        .map(Call::parse)
+        .isEqualTo(
+            """
+            {"time":"2026-01-31T08:00:00Z","section":"CART","url":"/cart","status":200,"client":{"ip":"192.0.2.0"},"server":{"ip":"198.51.100.1","port":443},"headers":{"Host":"shop.example"},"upstream_ms":[12,30]}
+            {"time":"2026-01-31T08:00:02Z","section":"CART","url":"/cart/pay","status":502,"client":{"ip":"2001:db8:1::"},"session":"78"}
+            """
+                .lines()
+                .map(Call::parse)
+                .toList());
+    assertThat(
+            lab.sluice(
+                    "replay",
+                    "--account",
+                    "checkout",
+                    "--verify",
+                    "--schema-registry",
+                    Apicurio.url(port))
+                .exits(0)
+                .err())
+        .contains("2 verified");
+    assertThat(
+            lab.sluice("replay", "--raw", "--schema-registry", Apicurio.url(port)).exits(0).lines())
+        .hasSize(3);
+  }
+
+  @Test
+  void protocsDescriptorSetGivesTheSameViewAsTheTextAndIsStoredWithThePolicy() throws IOException {
+    run("protoc", "-I" + EXAMPLE, "--include_imports", "-o", "hit.desc", "hit.proto");
+    lab.apply(
+            Files.readString(EXAMPLE.resolve("policy.yaml"))
+                .replace("hit.proto", "hit.desc")
+                .replace("shop.hits:", "shop.hits:\n    topic: " + lab.source))
+        .exits(0);
+    Files.delete(lab.folder.resolve("hit.desc"));
+
+    assertThat(lab.sluice("explain", "--account", "checkout", "--schema").exits(0).out())
+        .isEqualTo(
+            Call.sluice(
+                    "explain",
+                    "-p",
+                    EXAMPLE.resolve("policy.yaml"),
+                    "--account",
+                    "checkout",
+                    "--schema")
+                .exits(0)
+                .out());
+  }
+
+  private List<String> python(String module, String direction, String lines) throws IOException {
+    return run("/usr/bin/python3", SCRIPT, module, direction, lab.write(lines)).lines();
+  }
+
+  private Call run(Object... command) throws IOException {
+    return new Program(lab.folder, Map.of(), command).finish().exits(0);
+  }
+}
