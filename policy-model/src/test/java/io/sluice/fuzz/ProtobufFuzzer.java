@@ -9,6 +9,7 @@ import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.DynamicMessage;
 import io.sluice.column.ColumnType;
 import io.sluice.engine.Engine;
+import io.sluice.format.Records;
 import io.sluice.protobuf.Descriptors;
 import io.sluice.reference.Policies;
 import io.sluice.reference.ReferenceProtobuf;
@@ -94,11 +95,15 @@ public final class ProtobufFuzzer {
 
   private ProtobufFuzzer() {}
 
-  public static void fuzzerTestOneInput(byte[] input) throws IOException {
+  public static void fuzzerTestOneInput(byte[] input) {
     CASES.forEach(each -> each.check(input));
-    AvroFuzzer.drain(
-        CASES.get(0).views.get(0).table().open(new ByteArrayInputStream(input)).records(),
-        input.length);
+    Records records;
+    try {
+      records = CASES.get(0).views.get(0).table().open(new ByteArrayInputStream(input)).records();
+    } catch (IOException ofAnotherFormat) {
+      return;
+    }
+    AvroFuzzer.drain(records, input.length);
   }
 
   /**
