@@ -2,6 +2,7 @@ package io.sluice.admin;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Right;
+import io.sluice.cluster.Waits;
 import io.sluice.lock.AdminLock;
 import io.sluice.plan.Step;
 import io.sluice.wire.Brokers;
@@ -43,7 +44,7 @@ final class AclChanges {
     }
     if (!acls.isEmpty()) {
       awaitAll("that ACLs are revoked", shown -> Collections.disjoint(shown, acls));
-      Cluster.pause(SETTLING);
+      Waits.pause(SETTLING);
     }
   }
 

@@ -3,6 +3,7 @@ package io.sluice.admin;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.lease.Heartbeat;
 import io.sluice.lock.InstanceLog;
 import io.sluice.policy.Table;
@@ -45,7 +46,7 @@ final class Flow {
           .filter(partition -> watch && requireNonNull(first.get(partition)).isDue())
           .forEach(unmoved::add);
       while (watch && System.nanoTime() - start < patience(catalog).toNanos()) {
-        Cluster.pause(LOOK);
+        Waits.pause(LOOK);
         instances = alive(log);
         partitions = backlog.sample(head.sources());
         unmoved.removeIf(

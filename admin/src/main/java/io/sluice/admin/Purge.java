@@ -3,6 +3,7 @@ package io.sluice.admin;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Refused;
 import io.sluice.cluster.Right;
+import io.sluice.cluster.Waits;
 import io.sluice.history.PolicyLog;
 import io.sluice.history.WideRows;
 import io.sluice.lock.AdminLock;
@@ -84,7 +85,7 @@ public final class Purge {
    * like one is not enough.
    */
   static Set<String> retiredTopics(Cluster cluster, PolicyLog log) {
-    Set<String> candidates = new HashSet<>(Cluster.await(cluster.admin().listTopics().names()));
+    Set<String> candidates = new HashSet<>(Waits.await(cluster.admin().listTopics().names()));
     candidates.removeIf(
         topic ->
             !topic.startsWith(cluster.deployment().viewPrefix())

@@ -8,6 +8,7 @@ import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Right;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.cluster.Waits;
 import io.sluice.history.PolicyLog;
 import io.sluice.plan.Snapshot;
 import io.sluice.view.Catalog;
@@ -73,7 +74,7 @@ final class Snapshots {
   }
 
   static int brokers(Cluster cluster) {
-    return Cluster.await(cluster.admin().describeCluster().nodes()).size();
+    return Waits.await(cluster.admin().describeCluster().nodes()).size();
   }
 
   static Map<String, Snapshot.Topic> topics(Cluster cluster, List<String> names) {

@@ -8,6 +8,7 @@ import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Refused;
 import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
+import io.sluice.cluster.Waits;
 import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
@@ -109,7 +110,7 @@ public final class AdminLock implements AutoCloseable {
       if (!waiting) {
         return;
       }
-      Cluster.pause(RENEWAL);
+      Waits.pause(RENEWAL);
       check();
       log.catchUp();
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Right;
+import io.sluice.cluster.Waits;
 import io.sluice.lease.Heartbeat;
 import java.time.Duration;
 import java.util.HashSet;
@@ -61,7 +62,7 @@ public final class Enforcement {
           progress.accept(
               "waiting for instance " + instance + " to confirm, or for its lease to run out");
         }
-        Cluster.pause(Duration.ofMillis(50));
+        Waits.pause(Duration.ofMillis(50));
       }
     }
   }

@@ -1,6 +1,7 @@
 package io.sluice.wire;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +38,7 @@ public record Batch(long end, List<Headers> headers) {
                 partition,
                 new FetchRequest.PartitionData(Uuid.ZERO_UUID, offset, -1, 1, Optional.empty())));
     List<Batch> found = new ArrayList<>();
-    Cluster.awaitVisible(
+    Waits.awaitVisible(
         "the record at offset " + offset + " of " + partition,
         () ->
             Optional.ofNullable(cluster.describe(List.of(partition.topic())).get(partition.topic()))

@@ -1,6 +1,7 @@
 package io.sluice.wire;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;
@@ -57,10 +58,10 @@ public final class Brokers implements AutoCloseable {
   public <R> void awaitAll(
       String change, AbstractRequest.Builder<?> request, Class<R> type, Predicate<R> shows) {
     Set<Node> confirmed = new HashSet<>();
-    Cluster.awaitVisible(
+    Waits.awaitVisible(
         change,
         () -> {
-          Collection<Node> live = Cluster.await(cluster.admin().describeCluster().nodes());
+          Collection<Node> live = Waits.await(cluster.admin().describeCluster().nodes());
           live.stream()
               .filter(
                   node ->

@@ -2,7 +2,7 @@ package io.sluice.bench;
 
 import static java.util.Objects.requireNonNull;
 
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -64,7 +64,7 @@ final class Child implements AutoCloseable {
       if (!process.isAlive() || System.nanoTime() - deadline > 0) {
         throw new IllegalStateException("a process ended or hung:\n" + output());
       }
-      Cluster.pause(Duration.ofMillis(40));
+      Waits.pause(Duration.ofMillis(40));
     }
   }
 

@@ -1,6 +1,7 @@
 package io.sluice.bench;
 
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.print.Grid;
 import io.sluice.view.Catalog;
 import java.io.IOException;
@@ -55,7 +56,7 @@ final class SteadyLoad {
             samples.add("p99", (double) delays[delays.length * 99 / 100]);
           }
         }
-        Cluster.await(load);
+        Waits.await(load);
         System.out.printf(
             "at %,d rows/s: p50 %s ms, p99 %s ms%n",
             rate, samples.show("p50"), samples.show("p99"));
@@ -81,7 +82,7 @@ final class SteadyLoad {
         Grid grid = new Grid("MINUTE", "6 VIEWS: LIVE MB", "ROWS", "1,000 VIEWS: LIVE MB", "ROWS");
         Instant start = Instant.now();
         for (int minute = 1; minute <= minutes; minute++) {
-          Cluster.pause(Duration.between(Instant.now(), start.plusSeconds(60L * minute - 2)));
+          Waits.pause(Duration.between(Instant.now(), start.plusSeconds(60L * minute - 2)));
           grid.add(
               minute,
               small.liveHeap() >> 20,
@@ -89,7 +90,7 @@ final class SteadyLoad {
               large.liveHeap() >> 20,
               Testbed.committed(other));
         }
-        loads.forEach(Cluster::await);
+        loads.forEach(Waits::await);
         System.out.println(grid + "\n" + small.output() + large.output());
       }
     }
@@ -119,7 +120,7 @@ final class SteadyLoad {
               long due = Math.min(total, (long) ((System.nanoTime() - start) / 1e9 * rate));
               Testbed.send(producer, topic, workload, sent, due);
               sent = due;
-              Cluster.pause(Duration.ofMillis(2));
+              Waits.pause(Duration.ofMillis(2));
             }
           }
           if (System.nanoTime() - start > length.plusSeconds(2).toNanos()) {

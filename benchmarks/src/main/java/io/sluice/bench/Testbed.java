@@ -4,6 +4,7 @@ import io.sluice.admin.Apply;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.cluster.Waits;
 import io.sluice.plan.Wishes;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
@@ -56,7 +57,7 @@ final class Testbed implements AutoCloseable {
   /** A new source topic that holds this many rows. */
   String source(Workload workload, long rows) {
     String topic = "source" + ++names;
-    Cluster.await(
+    Waits.await(
         cluster.admin().createTopics(List.of(new NewTopic(topic, PARTITIONS, (short) 1))).all());
     try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
       send(producer, topic, workload, 0, rows);
@@ -123,7 +124,7 @@ final class Testbed implements AutoCloseable {
   }
 
   long bytesOnDisk(Collection<String> topics) {
-    return Cluster.await(cluster.admin().describeLogDirs(List.of(1)).allDescriptions())
+    return Waits.await(cluster.admin().describeLogDirs(List.of(1)).allDescriptions())
         .values()
         .stream()
         .flatMap(folders -> folders.values().stream())
@@ -134,7 +135,7 @@ final class Testbed implements AutoCloseable {
   }
 
   void delete(Collection<String> topics) {
-    Cluster.await(cluster.admin().deleteTopics(topics).all());
+    Waits.await(cluster.admin().deleteTopics(topics).all());
   }
 
   @Override

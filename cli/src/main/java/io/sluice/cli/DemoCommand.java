@@ -9,6 +9,7 @@ import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
+import io.sluice.cluster.Waits;
 import io.sluice.engine.Resources;
 import io.sluice.plan.Wishes;
 import io.sluice.policy.Account;
@@ -66,7 +67,7 @@ final class DemoCommand implements Subcommand {
         rows.stream()
             .map(row -> producer.send(new ProducerRecord<>(TABLE, row.getBytes(UTF_8))))
             .toList()
-            .forEach(Cluster::await);
+            .forEach(Waits::await);
       }
       terminal.say("Running sluice, and reading each view's topic...\n");
       runUntilDone(cluster, rows.size());
@@ -86,7 +87,7 @@ final class DemoCommand implements Subcommand {
             line -> {});
     Future<?> running = CompletableFuture.runAsync(service::run, task -> new Thread(task).start());
     try {
-      Cluster.awaitVisible(
+      Waits.awaitVisible(
           "the rows",
           () ->
               running.isDone()
@@ -95,7 +96,7 @@ final class DemoCommand implements Subcommand {
                       == rows);
     } finally {
       service.stop();
-      Cluster.await(running);
+      Waits.await(running);
     }
   }
 

@@ -4,6 +4,7 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Waits;
 import io.sluice.engine.Resources;
 import io.sluice.service.HealthServer;
 import io.sluice.service.Service;
@@ -105,7 +106,7 @@ final class RunCommand implements Subcommand {
         } else if (attempt == 0) {
           log.accept("waiting: " + e.getMessage());
         }
-        Cluster.pause(Duration.ofSeconds(1));
+        Waits.pause(Duration.ofSeconds(1));
       }
     }
     return null;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.sluice.broker.DevBroker;
 import io.sluice.broker.Jaas;
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.history.PolicyLog;
 import io.sluice.history.PolicyWriter;
 import io.sluice.lock.AdminLock;
@@ -76,7 +76,7 @@ class ApplyIT extends OnSecuredBroker {
     Supplier<List<Object>> state =
         () ->
             List.of(
-                Cluster.await(lab.cluster.admin().listTopics().names()),
+                Waits.await(lab.cluster.admin().listTopics().names()),
                 lab.acls(),
                 lab.cluster.ranges(List.of(lab.name + ".policy")));
     List<Object> before = state.get();

@@ -3,7 +3,7 @@ package io.sluice.cli;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.history.PolicyLog;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
@@ -128,7 +128,7 @@ final class Chaos {
     if (random.nextBoolean()) {
       administer();
     } else {
-      Cluster.pause(down);
+      Waits.pause(down);
     }
   }
 

@@ -6,8 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.cluster.Waits;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -68,7 +68,7 @@ class FailClosedIT extends OnSecuredBroker {
         lab.cluster.newProducer(Map.of("transactional.id", lab.name + "-hider"))) {
       hider.initTransactions();
       hider.beginTransaction();
-      Cluster.await(
+      Waits.await(
           hider.send(
               new ProducerRecord<>(lab.name + ".policy", "head".getBytes(UTF_8), new byte[1])));
       assertStopsWith(log, "not been confirmed");
@@ -133,7 +133,7 @@ class FailClosedIT extends OnSecuredBroker {
           lab.source,
           null,
           ("{\"id\":-6,\"section\":\"Sports\",\"pad\":\"" + noise + "\"!").getBytes(UTF_8));
-      Cluster.await(
+      Waits.await(
           packing.send(
               new ProducerRecord<>(
                   lab.source, ("{\"pad\":\"" + "x".repeat(4 << 20) + "\"}").getBytes(UTF_8))));
@@ -148,7 +148,7 @@ class FailClosedIT extends OnSecuredBroker {
   private void assertStopsWith(List<String> log, String reason) {
     Lab.awaitLine(log, reason);
     long offset = lab.send(lab.source, null, "{\"id\":-1}".getBytes(UTF_8)).offset();
-    Cluster.pause(Duration.ofSeconds(1));
+    Waits.pause(Duration.ofSeconds(1));
     assertThat(
             ServiceOffsets.committed(lab.cluster)
                 .getOrDefault(new TopicPartition(lab.source, 0), 0L))

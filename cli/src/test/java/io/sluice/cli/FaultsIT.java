@@ -7,7 +7,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.broker.DevBroker;
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -168,7 +168,7 @@ class FaultsIT extends OnSecuredBroker {
     try (Program apply =
         Program.sluice(lab.folder, lab.environment("admin"), "apply", "-p", next, "--purge")) {
       apply.awaitOutput("Plan:");
-      Cluster.pause(Duration.ofMillis(300));
+      Waits.pause(Duration.ofMillis(300));
     }
     lab.sluice("apply", "-p", next, "--purge").exits(0);
     String topic = lab.topicOf("sports");
@@ -240,7 +240,7 @@ class FaultsIT extends OnSecuredBroker {
   }
 
   private void limitTheService(String quota, Double limit) {
-    Cluster.await(
+    Waits.await(
         lab.cluster
             .admin()
             .alterClientQuotas(

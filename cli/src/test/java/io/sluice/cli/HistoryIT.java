@@ -5,8 +5,8 @@ import static io.sluice.cli.Lab.WIDE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ServiceOffsets;
+import io.sluice.cluster.Waits;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -96,7 +96,7 @@ class HistoryIT extends OnSecuredBroker {
             .out()
             .strip();
     lab.createTopic(topic);
-    Cluster.await(
+    Waits.await(
         lab.producer.send(
             new ProducerRecord<byte[], byte[]>(
                 topic, 0, null, null, new byte[1], List.of(Stamps.header(Stamps.POLICY, 1)))));
@@ -228,7 +228,7 @@ class HistoryIT extends OnSecuredBroker {
 
     String topic = lab.topicOf("sports");
     lab.send(topic, null, "{\"id\":-1}".getBytes(UTF_8));
-    Cluster.await(
+    Waits.await(
         lab.producer.send(
             new ProducerRecord<byte[], byte[]>(
                 topic,
@@ -239,7 +239,7 @@ class HistoryIT extends OnSecuredBroker {
                 List.of(Stamps.header(Stamps.POLICY, 1), Stamps.header(Stamps.SOURCE, "0:0")))));
     lab.stopAll();
     RecordMetadata skipped = lab.send(lab.source, null, "{\"section\":\"Sports\"}".getBytes(UTF_8));
-    Cluster.await(
+    Waits.await(
         lab.cluster
             .admin()
             .alterConsumerGroupOffsets(
@@ -263,7 +263,7 @@ class HistoryIT extends OnSecuredBroker {
                     "    columns:", "    keep_key: true\n    keep_headers: [peer]\n    columns:"));
     lab.send(12);
     lab.sluice("scan", "-p", policy).exits(0);
-    Cluster.await(
+    Waits.await(
         lab.producer.send(
             new ProducerRecord<>(
                 lab.source,

@@ -12,6 +12,7 @@ import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
+import io.sluice.cluster.Waits;
 import io.sluice.engine.Resources;
 import io.sluice.service.Service;
 import io.sluice.service.StreamsSettings;
@@ -150,12 +151,12 @@ final class Lab implements AutoCloseable {
   }
 
   void create(NewTopic topic) {
-    Cluster.await(cluster.admin().createTopics(List.of(topic)).all());
+    Waits.await(cluster.admin().createTopics(List.of(topic)).all());
     Program.await(topic::name, () -> !cluster.ranges(List.of(topic.name())).isEmpty());
   }
 
   void delete(String topic) {
-    Cluster.await(cluster.admin().deleteTopics(List.of(topic)).all());
+    Waits.await(cluster.admin().deleteTopics(List.of(topic)).all());
     Program.await(() -> topic, () -> cluster.describe(List.of(topic)).isEmpty());
   }
 
@@ -164,7 +165,7 @@ final class Lab implements AutoCloseable {
   }
 
   void configure(String topic, String key, String value) {
-    Cluster.await(
+    Waits.await(
         cluster
             .admin()
             .incrementalAlterConfigs(
@@ -177,7 +178,7 @@ final class Lab implements AutoCloseable {
   }
 
   void deleteRecords(String topic, int partition, long before) {
-    Cluster.await(
+    Waits.await(
         cluster
             .admin()
             .deleteRecords(
@@ -186,7 +187,7 @@ final class Lab implements AutoCloseable {
   }
 
   void revoke(AclBinding acl) {
-    Cluster.await(cluster.admin().deleteAcls(List.of(acl.toFilter())).all());
+    Waits.await(cluster.admin().deleteAcls(List.of(acl.toFilter())).all());
     Program.await(acl::toString, () -> !acls().contains(acl));
   }
 
@@ -204,13 +205,13 @@ final class Lab implements AutoCloseable {
         new AclBinding(
             new ResourcePattern(type, resource, pattern),
             new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW));
-    Cluster.await(cluster.admin().createAcls(List.of(acl)).all());
+    Waits.await(cluster.admin().createAcls(List.of(acl)).all());
     Program.await(() -> "an ACL", () -> acls().contains(acl));
     return acl;
   }
 
   Set<AclBinding> acls() {
-    return Set.copyOf(Cluster.await(cluster.admin().describeAcls(AclBindingFilter.ANY).values()));
+    return Set.copyOf(Waits.await(cluster.admin().describeAcls(AclBindingFilter.ANY).values()));
   }
 
   Map<String, String> login(String user) {
@@ -323,11 +324,11 @@ final class Lab implements AutoCloseable {
                         .getBytes(UTF_8))));
       }
     }
-    sent.forEach(Cluster::await);
+    sent.forEach(Waits::await);
   }
 
   RecordMetadata send(String topic, String key, byte[] value) {
-    return Cluster.await(
+    return Waits.await(
         producer.send(
             new ProducerRecord<>(topic, 0, key == null ? null : key.getBytes(UTF_8), value)));
   }

@@ -1,6 +1,6 @@
 package io.sluice.cli;
 
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -22,7 +22,7 @@ final class Load implements AutoCloseable {
             () -> {
               for (int burst = 0; burst < MAX_BURSTS && !stopped.get(); burst++) {
                 lab.send(30);
-                Cluster.pause(Duration.ofMillis(20));
+                Waits.pause(Duration.ofMillis(20));
               }
             },
             task -> new Thread(task).start());
@@ -31,6 +31,6 @@ final class Load implements AutoCloseable {
   @Override
   public void close() {
     stopped.set(true);
-    Cluster.await(sending);
+    Waits.await(sending);
   }
 }

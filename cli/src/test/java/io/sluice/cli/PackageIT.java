@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -86,7 +87,7 @@ class PackageIT {
       rows.stream()
           .map(row -> producer.send(new ProducerRecord<>("news.requests", row.getBytes(UTF_8))))
           .toList()
-          .forEach(Cluster::await);
+          .forEach(Waits::await);
       try (Program unused = Program.sluice(folder, environment, command.apply("sluice"))) {
         JsonNode sink = Call.parse(Files.readString(Path.of("../examples/compose/sink.json")));
         Expected.assertRows(

@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -164,7 +164,7 @@ class RefillIT extends OnSecuredBroker {
       for (int id = 0; id <= 150; id++) {
         String row =
             "{\"id\":%s,\"pad\":\"%s\"}".formatted(id, "x".repeat(id == 150 ? 2 << 20 : 1 << 20));
-        Cluster.await(packing.send(new ProducerRecord<>(lab.source, 0, null, row.getBytes(UTF_8))));
+        Waits.await(packing.send(new ProducerRecord<>(lab.source, 0, null, row.getBytes(UTF_8))));
       }
     }
     lab.drain(lab.source);
@@ -200,7 +200,7 @@ class RefillIT extends OnSecuredBroker {
     try (KafkaProducer<byte[], byte[]> packing =
         lab.cluster.newProducer(Map.of("compression.type", "gzip", "max.request.size", 8 << 20))) {
       String huge = "{\"id\":3,\"section\":\"Sports\",\"pad\":\"" + "x".repeat(2 << 20) + "\"}";
-      Cluster.await(packing.send(new ProducerRecord<>(lab.source, huge.getBytes(UTF_8))));
+      Waits.await(packing.send(new ProducerRecord<>(lab.source, huge.getBytes(UTF_8))));
     }
     lab.drain(lab.source);
     assertThat(lab.sluice("redeliver", "--table", lab.source).exits(0).err())

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.sluice.broker.DevBroker;
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -74,7 +74,7 @@ class ServiceIT extends OnSecuredBroker {
       lab.sendAndDrain(3);
       lab.apply(one.replace("tables:", "tables:\n  " + other + ": {columns: {a: int8}}")).exits(0);
       long time = System.currentTimeMillis() - 60_000;
-      Cluster.await(
+      Waits.await(
           lab.producer.send(
               new ProducerRecord<>(
                   other, 1, time, "key".getBytes(UTF_8), "{\"a\":1}".getBytes(UTF_8))));
@@ -103,7 +103,7 @@ class ServiceIT extends OnSecuredBroker {
     lab.apply("tables: {}").exits(0);
     lab.stopAll();
     // As the broker does with the offsets of a topic that the group has not read for a week.
-    Cluster.await(lab.cluster.admin().deleteConsumerGroups(List.of(lab.name + ".service")).all());
+    Waits.await(lab.cluster.admin().deleteConsumerGroups(List.of(lab.name + ".service")).all());
     lab.send(30);
     // Ids 30, 32, 34 and 36.
     lab.deleteRecords(lab.source, 0, 19);
@@ -171,7 +171,7 @@ class ServiceIT extends OnSecuredBroker {
       try (KafkaProducer<byte[], byte[]> packing =
           lab.cluster.newProducer(Map.of("compression.type", codec))) {
         long offset =
-            Cluster.await(
+            Waits.await(
                     packing.send(new ProducerRecord<>(lab.source, 0, null, "{}".getBytes(UTF_8))))
                 .offset();
 
@@ -218,7 +218,7 @@ class ServiceIT extends OnSecuredBroker {
     rows.stream()
         .map(row -> lab.producer.send(new ProducerRecord<>("news.requests", row.getBytes(UTF_8))))
         .toList()
-        .forEach(Cluster::await);
+        .forEach(Waits::await);
     lab.drain("news.requests");
     Expected.news()
         .forEach(

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -116,12 +116,12 @@ class SharedClusterIT extends OnSecuredBroker {
   void someoneElsesTopicIsNotTakenForTheQuarantine() {
     String theirs = lab.source + ".quarantine";
     lab.create(new NewTopic(theirs, 1, (short) 1).configs(Map.of("cleanup.policy", "compact")));
-    Set<String> before = Cluster.await(lab.cluster.admin().listTopics().names());
+    Set<String> before = Waits.await(lab.cluster.admin().listTopics().names());
 
     assertThat(lab.apply(lab.policy(SPORTS, "sports")).exits(1).err())
         .contains(theirs, "quarantine_topic");
 
-    assertThat(Cluster.await(lab.cluster.admin().listTopics().names())).isEqualTo(before);
+    assertThat(Waits.await(lab.cluster.admin().listTopics().names())).isEqualTo(before);
     lab.apply(
             lab.policy(SPORTS, "sports")
                 .replace("    columns:", "    quarantine_topic: " + theirs + "2\n    columns:"))

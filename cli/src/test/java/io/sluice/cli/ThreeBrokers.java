@@ -7,6 +7,7 @@ import io.sluice.broker.DevBroker;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Waits;
 import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -90,7 +91,7 @@ final class ThreeBrokers implements AutoCloseable {
           try {
             return cluster
                 .describe(
-                    Cluster.await(
+                    Waits.await(
                         cluster
                             .admin()
                             .listTopics(new ListTopicsOptions().listInternal(true))
@@ -121,7 +122,7 @@ final class ThreeBrokers implements AutoCloseable {
   private boolean allAnswer() {
     Map<String, String> admin = mutualTls("admin");
     try (Cluster cluster = new Cluster(admin, Deployment.DEFAULT)) {
-      return Cluster.await(cluster.admin().describeCluster().nodes()).size() == COUNT;
+      return Waits.await(cluster.admin().describeCluster().nodes()).size() == COUNT;
     } catch (ClusterError notYet) {
       return false;
     }

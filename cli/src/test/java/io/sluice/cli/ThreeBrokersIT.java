@@ -3,7 +3,7 @@ package io.sluice.cli;
 import static io.sluice.cli.Lab.SPORTS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -110,12 +110,12 @@ class ThreeBrokersIT {
     try (Load unused = new Load(lab)) {
       for (int node = 0; node < ThreeBrokers.COUNT; node++) {
         // Or the one that was frozen last would lead nothing.
-        Cluster.await(lab.cluster.admin().electLeaders(ElectionType.PREFERRED, null).partitions());
+        Waits.await(lab.cluster.admin().electLeaders(ElectionType.PREFERRED, null).partitions());
         lab.sendAndDrain(3_000);
         Instant frozen = Instant.now();
         kafka.broker(node).signal("STOP");
         try {
-          Cluster.pause(Duration.ofSeconds(2));
+          Waits.pause(Duration.ofSeconds(2));
           lab.sendAndDrain(3_000);
         } finally {
           kafka.broker(node).signal("CONT");

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.sluice.cluster.Cluster;
+import io.sluice.cluster.Waits;
 import io.sluice.stream.Stamps;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -122,7 +122,7 @@ class UpgradeIT extends OnSecuredBroker {
     Function<JsonNode, String> topic =
         record -> record.get("topic").asText().replaceFirst("^sluice", lab.name);
     lab.createTopic("web.requests");
-    Cluster.await(
+    Waits.await(
         lab.cluster
             .admin()
             .createTopics(
@@ -139,7 +139,7 @@ class UpgradeIT extends OnSecuredBroker {
     // The fixture has no times, and a view record has that of its source.
     long time = System.currentTimeMillis();
     for (JsonNode record : records) {
-      Cluster.await(
+      Waits.await(
           lab.producer.send(
               new ProducerRecord<>(
                   topic.apply(record),
@@ -159,7 +159,7 @@ class UpgradeIT extends OnSecuredBroker {
     lab.cluster
         .ranges(List.of("web.requests"))
         .forEach((partition, range) -> ends.put(partition, new OffsetAndMetadata(range.end())));
-    Cluster.await(lab.cluster.admin().alterConsumerGroupOffsets(lab.name + ".service", ends).all());
+    Waits.await(lab.cluster.admin().alterConsumerGroupOffsets(lab.name + ".service", ends).all());
   }
 
   private String topicOf(String account) {

@@ -12,10 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.CommonClientConfigs;
@@ -36,7 +33,6 @@ import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.errors.AuthorizationException;
-import org.apache.kafka.common.errors.InvalidMetadataException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -44,9 +40,6 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 /** One deployment's connection to a cluster. */
 public final class Cluster implements AutoCloseable {
   private static final int CONNECT_TIMEOUT_MS = 9_000;
-
-  /** How long a broker may go on denying a topic that another has confirmed. */
-  private static final Duration LAG = Duration.ofSeconds(10);
 
   /**
    * A frozen broker accepts connections and never answers. Clients must have left it by the time
@@ -86,7 +79,7 @@ public final class Cluster implements AutoCloseable {
           "cannot connect to " + bootstrap() + ": " + ClusterError.describe(e), e);
     }
     try {
-      await(
+      Waits.await(
           admin
               .describeCluster(new DescribeClusterOptions().timeoutMs(CONNECT_TIMEOUT_MS))
               .nodes());
@@ -196,7 +189,7 @@ public final class Cluster implements AutoCloseable {
   }
 
   public Map<String, Config> configs(Collection<String> topics) {
-    return despiteLag(() -> configsNow(topics));
+    return Waits.despiteLag(() -> configsNow(topics));
   }
 
   private Map<String, Config> configsNow(Collection<String> topics) {
@@ -260,7 +253,7 @@ public final class Cluster implements AutoCloseable {
       Collection<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
     Map<TopicPartition, OffsetSpec> asked =
         partitions.stream().collect(toMap(partition -> partition, partition -> which));
-    return despiteLag(
+    return Waits.despiteLag(
         () -> {
           ListOffsetsResult answers = admin.listOffsets(asked, new ListOffsetsOptions(isolation));
           Map<TopicPartition, Long> offsets = new HashMap<>();
@@ -274,54 +267,7 @@ public final class Cluster implements AutoCloseable {
 
   /** Waits for the result of a request that needs a right. */
   public <T> T await(Right right, Future<T> result) {
-    return using(right, () -> await(result));
-  }
-
-  /** Waits for a result, which the client's own timeouts bound. */
-  public static <T> T await(Future<T> result) {
-    try {
-      return result.get();
-    } catch (ExecutionException e) {
-      throw new ClusterError(ClusterError.describe(e), requireNonNull(e.getCause()));
-    } catch (InterruptedException e) {
-      throw interrupted(e);
-    }
-  }
-
-  /** Repeats a call about topics that are known to exist, while a broker says that one does not. */
-  public static <T> T despiteLag(Supplier<T> call) {
-    long deadline = System.nanoTime() + LAG.toNanos();
-    while (true) {
-      try {
-        return call.get();
-      } catch (ClusterError e) {
-        if (!(e.getCause() instanceof InvalidMetadataException)
-            || System.nanoTime() - deadline > 0) {
-          throw e;
-        }
-        pause(Duration.ofMillis(100));
-      }
-    }
-  }
-
-  public static void pause(Duration time) {
-    try {
-      Thread.sleep(time.toMillis());
-    } catch (InterruptedException e) {
-      throw interrupted(e);
-    }
-  }
-
-  /** Waits for a change that brokers apply in their own time. */
-  public static void awaitVisible(String change, BooleanSupplier isVisible) {
-    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(60);
-    while (!isVisible.getAsBoolean()) {
-      if (System.nanoTime() - deadline > 0) {
-        throw new ClusterError(
-            "the brokers still do not show " + change + "; run the command again");
-      }
-      pause(Duration.ofMillis(50));
-    }
+    return using(right, () -> Waits.await(result));
   }
 
   /** Splits a list, as a controller takes only so many changes in one request. */
@@ -335,10 +281,5 @@ public final class Cluster implements AutoCloseable {
   @Override
   public void close() {
     admin.close(Duration.ZERO);
-  }
-
-  private static ClusterError interrupted(InterruptedException cause) {
-    Thread.currentThread().interrupt();
-    return new ClusterError("interrupted", cause);
   }
 }

@@ -42,7 +42,7 @@ public final class ServiceOffsets {
               new ListConsumerGroupOffsetsSpec().topicPartitions(List.copyOf(unsettled)),
               true));
       unsettled.removeAll(offsets.keySet());
-      Cluster.pause(Duration.ofMillis(20));
+      Waits.pause(Duration.ofMillis(20));
     }
     return offsets;
   }

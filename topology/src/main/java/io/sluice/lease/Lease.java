@@ -7,6 +7,7 @@ import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Right;
 import io.sluice.cluster.Stored;
 import io.sluice.cluster.Tail;
+import io.sluice.cluster.Waits;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.view.Deployment;
@@ -117,7 +118,7 @@ public final class Lease implements AutoCloseable {
 
   /** Waits for the first grant. */
   public void awaitGrant() {
-    Cluster.awaitVisible(
+    Waits.awaitVisible(
         "the policy",
         () -> {
           checkNotDenied();

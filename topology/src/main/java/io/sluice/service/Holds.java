@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Waits;
 import io.sluice.policy.Table;
 import io.sluice.store.Version;
 import io.sluice.stream.ActivePolicy;
@@ -120,7 +121,7 @@ final class Holds {
     TopicCheck found = TopicCheck.run(cluster, policy.catalog());
     if (!topics.faults().keySet().containsAll(found.faults().keySet())) {
       // One broker can lag behind the others.
-      Cluster.pause(SECOND_LOOK);
+      Waits.pause(SECOND_LOOK);
       found = TopicCheck.run(cluster, policy.catalog());
     }
     topics = found;

@@ -1,7 +1,7 @@
 package io.sluice.service;
 
-import io.sluice.cluster.Cluster;
 import io.sluice.cluster.Stored;
+import io.sluice.cluster.Waits;
 import io.sluice.engine.Resources;
 import io.sluice.lease.Lease;
 import io.sluice.store.PolicyRecords;
@@ -63,7 +63,7 @@ final class LeasedGate implements PolicyGate {
         throw new Paused(
             grant != null && grant.isLive() ? lagging(grant.version()) : lease.doubt());
       }
-      Cluster.pause(Duration.ofMillis(5));
+      Waits.pause(Duration.ofMillis(5));
     }
   }
 

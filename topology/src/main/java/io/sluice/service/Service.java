@@ -3,6 +3,7 @@ package io.sluice.service;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Waits;
 import io.sluice.engine.Resources;
 import io.sluice.lease.Lease;
 import io.sluice.store.PolicyRecords;
@@ -87,7 +88,7 @@ public final class Service {
         lease.checkNotDenied();
         try {
           supervise();
-          Cluster.pause(TICK);
+          Waits.pause(TICK);
         } catch (RuntimeException e) {
           recover(e);
         }
@@ -216,7 +217,7 @@ public final class Service {
         .map(Paused.class::cast)
         .ifPresent(paused -> holds.blame(paused, registry));
     writers.takeRefusal().ifPresent(holds::blame);
-    Cluster.pause(RETRY);
+    Waits.pause(RETRY);
   }
 
   private void stopSession(Duration patience) {

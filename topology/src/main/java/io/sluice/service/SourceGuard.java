@@ -1,7 +1,7 @@
 package io.sluice.service;
 
-import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
+import io.sluice.cluster.Waits;
 import io.sluice.stream.Paused;
 import java.util.HashMap;
 import java.util.Map;
@@ -47,7 +47,7 @@ final class SourceGuard {
         answers.forEach(
             (id, answer) -> {
               try {
-                Cluster.await(answer);
+                Waits.await(answer);
               } catch (ClusterError e) {
                 throw new Paused("the topic " + topics.get(id) + " is gone, or out of reach");
               }

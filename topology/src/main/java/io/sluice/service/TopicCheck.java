@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.cluster.Cluster;
 import io.sluice.cluster.ClusterError;
 import io.sluice.cluster.Right;
+import io.sluice.cluster.Waits;
 import io.sluice.policy.Table;
 import io.sluice.stream.Paused;
 import io.sluice.view.Catalog;
@@ -59,7 +60,7 @@ record TopicCheck(Map<String, String> faults, Map<String, String> sourceIds) {
       String topic,
       AclOperation operation) {
     try {
-      TopicDescription found = Cluster.await(requireNonNull(answers.get(topic)));
+      TopicDescription found = Waits.await(requireNonNull(answers.get(topic)));
       if (found.authorizedOperations() == null
           || found.authorizedOperations().contains(operation)) {
         return found;
