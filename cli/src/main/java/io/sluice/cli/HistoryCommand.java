@@ -2,8 +2,10 @@ package io.sluice.cli;
 
 import io.sluice.cluster.Cluster;
 import io.sluice.history.PolicyLog;
+import io.sluice.policy.PolicySource;
 import io.sluice.print.Grid;
 import io.sluice.print.Json;
+import io.sluice.yaml.Problem;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -18,7 +20,7 @@ final class HistoryCommand implements Subcommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "VERSION",
-      description = "Print this version's policy file.")
+      description = "Print this version's policy file, and those that it includes.")
   @Nullable Long version;
 
   @Option(names = "--json", description = "Print the list as JSON.")
@@ -32,7 +34,14 @@ final class HistoryCommand implements Subcommand {
   public int run(Terminal terminal) throws IOException {
     try (Cluster cluster = options.connect(terminal)) {
       if (version != null) {
-        terminal.print(PolicyOption.stored(cluster, version).source().document().text());
+        PolicySource source = PolicyOption.stored(cluster, version).source();
+        terminal.print(source.document().text());
+        source
+            .included()
+            .forEach(
+                name ->
+                    terminal.print(
+                        "\n--- # " + Problem.printable(name) + "\n" + source.files().get(name)));
         return Sluice.OK;
       }
       PolicyLog log = new PolicyLog(cluster);

@@ -6,7 +6,6 @@ import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import io.sluice.yaml.Span;
-import io.sluice.yaml.YamlParser;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -30,9 +29,10 @@ public final class PolicyReader {
 
   /** The result may be used only if no error was reported. */
   public static Policy read(PolicySource source, Problems problems) {
-    Node root = YamlParser.parse(source.document(), problems);
+    Node root = Includes.read(source, problems);
     Fields file =
-        new Fields(root, root.span(), "a policy", problems, "tables", "roles", "accounts")
+        new Fields(
+                root, root.span(), "a policy", problems, "include", "tables", "roles", "accounts")
             .require("tables");
     return new PolicyReader(problems).read(file, source);
   }

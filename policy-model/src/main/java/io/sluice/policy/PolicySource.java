@@ -4,19 +4,31 @@ import io.sluice.file.Decoding;
 import io.sluice.format.SchemaSource;
 import io.sluice.yaml.Document;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The text of a policy and of the schema files that it names: all that is needed to load it. */
-public final class PolicySource implements SchemaSource.Folder {
+/**
+ * The text of a policy and of the files that it includes or names: all that is needed to load it.
+ */
+public final class PolicySource {
+  private static final int MAX_TOTAL_CHARACTERS = 2 * Document.MAX_BYTES;
+
   private final Document document;
   private final @Nullable Path folder;
   private final Map<String, String> files;
+  private final Set<String> included = new LinkedHashSet<>();
+  private long characters;
 
   private PolicySource(Document document, @Nullable Path folder, Map<String, String> files) {
     this.document = document;
@@ -24,7 +36,7 @@ public final class PolicySource implements SchemaSource.Folder {
     this.files = new TreeMap<>(files);
   }
 
-  /** A policy on disk, whose schema files are read from beside it when it is loaded. */
+  /** A policy on disk, whose other files are read from beside it when it is loaded. */
   public static PolicySource read(Path file) throws IOException {
     Path folder = Decoding.isStream(file) ? Path.of("") : file.toAbsolutePath().getParent();
     return new PolicySource(Document.read(file), folder, Map.of());
@@ -32,7 +44,8 @@ public final class PolicySource implements SchemaSource.Folder {
 
   /** No policy yet, but the files that one in the working folder could name. */
   public static SchemaSource.Folder workingFolder() {
-    return new PolicySource(new Document("", ""), Path.of(""), Map.of());
+    return new PolicySource(new Document("", ""), Path.of(""), Map.of())
+        .folderOf(new Document("", ""));
   }
 
   /** A policy that reads nothing from disk. */
@@ -45,29 +58,96 @@ public final class PolicySource implements SchemaSource.Folder {
   }
 
   /**
-   * The schema files, by the names that the policy gives them; binary ones in base64. Complete once
+   * The other files, by their paths from the policy's folder; binary ones in base64. Complete once
    * it is loaded.
    */
   public Map<String, String> files() {
     return Collections.unmodifiableMap(files);
   }
 
-  @Override
-  public String text(String name) throws IOException {
-    if (!files.containsKey(name)) {
-      files.put(name, Decoding.readText(onDisk(name), Document.MAX_BYTES));
-    }
-    return files.get(name);
+  /** The names of those that are included, in the order in which they are read. */
+  public List<String> included() {
+    return List.copyOf(included);
   }
 
-  @Override
-  public byte[] bytes(String name) throws IOException {
-    if (!files.containsKey(name)) {
-      files.put(
-          name,
-          Base64.getEncoder().encodeToString(Decoding.readBytes(onDisk(name), Document.MAX_BYTES)));
+  /** The files as one of the policy's documents names them. */
+  SchemaSource.Folder folderOf(Document naming) {
+    // The first release stored a file under the very name that the policy gave it.
+    UnaryOperator<String> path =
+        name -> naming.includedAs().isEmpty() ? name : pathOf(naming, name);
+    return new SchemaSource.Folder() {
+      @Override
+      public String text(String name) throws IOException {
+        String key = path.apply(name);
+        return files.containsKey(key)
+            ? files.get(key)
+            : keep(key, Decoding.readText(onDisk(key), Document.MAX_BYTES));
+      }
+
+      @Override
+      public byte[] bytes(String name) throws IOException {
+        String key = path.apply(name);
+        return Base64.getDecoder()
+            .decode(
+                files.containsKey(key)
+                    ? files.get(key)
+                    : keep(
+                        key,
+                        Base64.getEncoder()
+                            .encodeToString(Decoding.readBytes(onDisk(key), Document.MAX_BYTES))));
+      }
+    };
+  }
+
+  /** The other files that a path or a glob names, in order. */
+  List<String> matching(Document naming, String glob) throws IOException {
+    Glob wanted = new Glob(pathOf(naming, glob));
+    List<String> found = new ArrayList<>();
+    for (String name :
+        folder == null
+            ? files.keySet().stream().filter(wanted::matches).toList()
+            : wanted.findIn(folder)) {
+      if (folder == null
+          || Decoding.isStream(Path.of(document.name()))
+          || !Files.isSameFile(folder.resolve(name), Path.of(document.name()))) {
+        found.add(name);
+      }
     }
-    return Base64.getDecoder().decode(files.get(name));
+    return found;
+  }
+
+  Document include(String name) throws IOException {
+    String shown =
+        folder == null ? document.name() + ": " + name : besideThePolicy(name).toString();
+    included.add(name);
+    return new Document(
+        shown,
+        files.containsKey(name)
+            ? files.get(name)
+            : keep(name, Document.read(besideThePolicy(name)).text()),
+        name);
+  }
+
+  private Path besideThePolicy(String name) {
+    return Decoding.isStream(Path.of(document.name()))
+        ? Path.of(name)
+        : Path.of(document.name()).resolveSibling(name);
+  }
+
+  private String keep(String name, String text) throws IOException {
+    characters += text.length();
+    if (characters > MAX_TOTAL_CHARACTERS) {
+      throw new IOException(
+          "the policy's files together are larger than the limit of "
+              + (MAX_TOTAL_CHARACTERS >> 20)
+              + " MiB");
+    }
+    files.put(name, text);
+    return text;
+  }
+
+  private static String pathOf(Document naming, String name) {
+    return Path.of(naming.includedAs()).resolveSibling(name).normalize().toString();
   }
 
   private Path onDisk(String name) throws NoSuchFileException {

@@ -174,7 +174,7 @@ final class TableReader {
                       file.text(),
                       framing,
                       fields.scalar("message").map(Node.Scalar::text),
-                      source));
+                      source.folderOf(file.span().document())));
       format.schema().orElseThrow().columns().forEach(paths::declare);
       // Finds fields that their aliases tie to one column, for which every record would be refused.
       format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);
@@ -183,7 +183,7 @@ final class TableReader {
       problems.error(
           file.span(),
           "there is no file `" + file.text() + "`",
-          "the path is relative to the policy file");
+          "the path is relative to this file");
     } catch (IOException | RuntimeException e) {
       problems.error(file.span(), "this schema cannot be used: " + e.getMessage());
     }

@@ -14,9 +14,16 @@ public final class Document {
 
   private final String name;
   private final String text;
+  private final String includedAs;
   private final int[] lineStarts;
 
   public Document(String name, String text) {
+    this(name, text, "");
+  }
+
+  /** For a file that another includes, with its path from the folder of the first. */
+  public Document(String name, String text, String includedAs) {
+    this.includedAs = includedAs;
     this.name = name;
     this.text = text;
     lineStarts =
@@ -39,6 +46,11 @@ public final class Document {
 
   public String name() {
     return name;
+  }
+
+  /** Empty text for a file that no other includes. */
+  public String includedAs() {
+    return includedAs;
   }
 
   public String text() {

@@ -81,7 +81,7 @@ public final class Problems {
   }
 
   /**
-   * The warnings, in the order of the file.
+   * The warnings, in the order of the files.
    *
    * @throws InvalidFile if there is any error
    */
@@ -90,7 +90,8 @@ public final class Problems {
         found.stream()
             .filter(problem -> problem.isError() || errors == 0)
             .sorted(
-                Comparator.comparingInt((Problem problem) -> problem.span().line())
+                Comparator.comparing((Problem problem) -> problem.span().document().includedAs())
+                    .thenComparingInt(problem -> problem.span().line())
                     .thenComparingInt(problem -> problem.span().column()))
             .toList();
     if (errors > 0) {

@@ -4,36 +4,48 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.Fields;
 import io.sluice.yaml.JsonText;
-import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import io.sluice.yaml.YamlParser;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
-/** Gives a set of roles an account, and so a topic, in a copy of a policy. */
+/** Makes a copy of a policy with just one account, which has a topic for all that it may read. */
 final class ExtraAccount {
   static final String NAME = "(the roles under test)";
 
   private ExtraAccount() {}
 
-  static Catalog addTo(Catalog policy, List<String> roles) {
+  static Catalog addTo(Catalog policy, String name, List<String> roles) {
     PolicySource source = policy.source();
-    Node.Mapping root = (Node.Mapping) YamlParser.parse(source.document(), new Problems());
     String account =
-        JsonText.quote(NAME)
-            + ": {\"roles\": ["
+        JsonText.quote(name)
+            + ": {\"principal\": \"User:test\", \"roles\": ["
             + roles.stream().map(JsonText::quote).collect(joining(", "))
             + "]}";
-    String rest =
-        root.entries().stream()
-            .filter(entry -> !entry.name().equals("accounts"))
-            .map(entry -> JsonText.quote(entry.name()) + ":" + JsonText.forYaml(entry.value()))
-            .collect(joining(",\n"));
+    Map<String, String> files = new HashMap<>(source.files());
+    source
+        .included()
+        .forEach(
+            file ->
+                files.computeIfPresent(
+                    file, (unused, text) -> withAccounts(new Document(file, text), "")));
     return new Catalog(
         PolicySource.of(
             source.document().name() + " with the test's roles",
-            "{\"accounts\": {" + account + "},\n" + rest + "}",
-            source.files()),
+            withAccounts(source.document(), account),
+            files),
         policy.deployment());
+  }
+
+  private static String withAccounts(Document file, String accounts) {
+    Problems none = new Problems();
+    return Fields.entries(YamlParser.parse(file, none), "a policy", none).stream()
+        .filter(entry -> !entry.name().equals("accounts"))
+        .map(entry -> ",\n" + JsonText.quote(entry.name()) + ":" + JsonText.forYaml(entry.value()))
+        .collect(joining("", "{\"accounts\": {" + accounts + "}", "}"));
   }
 }

@@ -146,9 +146,9 @@ public final class TestFile {
                         problems.known(
                             test.names("roles"), policy.policy().roles().keySet(), "role")));
     boolean hasTopic = account.isPresent() && account.get().subscribesTo(table);
-    Catalog running = hasTopic ? policy : ExtraAccount.addTo(policy, roles);
-    Optional<View> view =
-        running.view(hasTopic ? account.orElseThrow().name() : ExtraAccount.NAME, table.name());
+    String name = account.map(Account::name).orElse(ExtraAccount.NAME);
+    Catalog running = hasTopic ? policy : ExtraAccount.addTo(policy, name, roles);
+    Optional<View> view = running.view(name, table.name());
     List<TestCase.Input> input = input(step, table);
     Optional<TestCase.Expectation> expect =
         step.get("expect")

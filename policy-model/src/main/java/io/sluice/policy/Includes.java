@@ -1,0 +1,114 @@
+package io.sluice.policy;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import io.sluice.yaml.Document;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.YamlParser;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Makes one tree of a policy's files. Each node still knows its own. */
+final class Includes {
+  private static final String KEY = "include";
+
+  /** A table may be spread over files, and so may these parts of it. Nothing else may. */
+  private static final Set<String> OPEN_PARTS =
+      Set.of("columns", "row_policies", "column_policies");
+
+  private final PolicySource source;
+  private final Problems problems;
+  private final Set<String> seen = new HashSet<>();
+  private final List<Node.Entry> entries = new ArrayList<>();
+
+  private Includes(PolicySource source, Problems problems) {
+    this.source = source;
+    this.problems = problems;
+  }
+
+  /** The policy's top-level mapping, without its {@code include}. */
+  static Node read(PolicySource source, Problems problems) {
+    Includes all = new Includes(source, problems);
+    Node root = all.add(source.document());
+    return new Node.Mapping(root.span(), all.merge(all.entries, List.of()));
+  }
+
+  /** A file that is named twice is read once. */
+  private Node add(Document file) {
+    Node root = YamlParser.parse(file, problems);
+    List<Node.Entry> own = Fields.entries(root, "a policy", problems);
+    own.stream().filter(entry -> !entry.name().equals(KEY)).forEach(entries::add);
+    own.stream()
+        .filter(entry -> entry.name().equals(KEY))
+        .flatMap(entry -> Fields.names(entry.value(), "`include`", problems).stream())
+        .forEach(glob -> addAll(file, glob));
+    return root;
+  }
+
+  private void addAll(Document naming, Node.Scalar glob) {
+    try {
+      List<String> names = source.matching(naming, glob.text());
+      if (names.isEmpty()) {
+        problems.error(
+            glob.span(),
+            "`" + glob.text() + "` matches no other file",
+            "the path is relative to this file");
+      }
+      for (String name : names) {
+        if (seen.add(name)) {
+          add(source.include(name));
+        }
+      }
+    } catch (IOException e) {
+      problems.error(glob.span(), "this cannot be read: " + e.getMessage());
+    } catch (IllegalArgumentException e) {
+      problems.error(glob.span(), "this is no path or glob");
+    }
+  }
+
+  private List<Node.Entry> merge(List<Node.Entry> all, List<String> above) {
+    Map<String, List<Node.Entry>> byName =
+        all.stream().collect(groupingBy(Node.Entry::name, LinkedHashMap::new, Collectors.toList()));
+    return byName.values().stream()
+        .map(same -> same.size() == 1 ? same.get(0) : join(same, above))
+        .toList();
+  }
+
+  private Node.Entry join(List<Node.Entry> same, List<String> above) {
+    Node.Entry first = same.get(0);
+    List<String> path = Stream.concat(above.stream(), Stream.of(first.name())).toList();
+    if (above.isEmpty()
+        || above.equals(List.of("tables"))
+        || (above.size() == 2 && OPEN_PARTS.contains(first.name()))) {
+      List<Node.Entry> inner =
+          same.stream()
+              .flatMap(
+                  each -> Fields.entries(each.value(), "`" + first.name() + "`", problems).stream())
+              .toList();
+      return new Node.Entry(
+          first.key(), new Node.Mapping(first.value().span(), merge(inner, path)));
+    }
+    same.stream()
+        .skip(1)
+        .forEach(
+            again ->
+                problems.error(
+                    again.key().span(),
+                    "`"
+                        + first.name()
+                        + "` is defined twice in `"
+                        + above.get(above.size() - 1)
+                        + "`",
+                    "it first stands at " + first.key().span()));
+    return first;
+  }
+}
