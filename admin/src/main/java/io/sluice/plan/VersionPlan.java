@@ -59,6 +59,7 @@ final class VersionPlan {
         .forEach(source -> plan.steps().add(new Step.NoteStop(source)));
     warnOfTheHashKey(plan.warnings());
     before.ifPresent(old -> warnOfMoves(old, plan.warnings()));
+    before.ifPresent(old -> warnOfQuarantinesLeft(old, plan.warnings()));
   }
 
   private Version.Source source(Table table, int messageBytes) {
@@ -167,6 +168,20 @@ final class VersionPlan {
       warnings.add(
           "the hash key changes: instances with the old one will wait, and new hashes will not"
               + " match older ones");
+    }
+  }
+
+  private void warnOfQuarantinesLeft(Catalog old, List<String> warnings) {
+    for (Table was : old.policy().tables().values()) {
+      Table now = catalog.policy().tables().get(was.name());
+      if (now != null && !now.quarantineTopic().equals(was.quarantineTopic())) {
+        warnings.add(
+            "table "
+                + was.name()
+                + " no longer uses "
+                + was.quarantineTopic()
+                + "; `redeliver` and `status` will not see what that topic still holds");
+      }
     }
   }
 

@@ -122,6 +122,18 @@ class PlannerTest {
   }
 
   @Test
+  void leavingAQuarantineTopicIsWarnedOf() {
+    cluster.apply(POLICY, Wishes.NONE);
+    assertThat(
+            cluster
+                .plan(POLICY.replace("t.t:", "t.t:\n    quarantine_topic: dlq"), Wishes.NONE)
+                .warnings())
+        .singleElement()
+        .asString()
+        .contains("no longer uses t.t.quarantine");
+  }
+
+  @Test
   void anotherDeploymentOnTheSameSourceMayShareItsQuarantine() {
     cluster.take(cluster.plan(POLICY, Wishes.NONE).steps(Step.Create.class), POLICY);
     cluster.writeTo("t.t.quarantine");
