@@ -9,10 +9,13 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import io.sluice.column.Bytes;
 import io.sluice.row.BadRecord;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.avro.Conversions;
+import org.apache.avro.LogicalTypes;
 import org.apache.avro.Schema;
 import org.apache.avro.util.internal.Accessor;
 
@@ -26,6 +29,7 @@ enum JsonEncoder {
   private static final ObjectMapper JSON =
       new ObjectMapper()
           .enable(
+              DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
               DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
               DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY);
 
@@ -64,7 +68,14 @@ enum JsonEncoder {
   private void encode(Schema schema, JsonNode value, String place, Bytes out) {
     if (!fits(schema, value)) {
       throw new BadRecord(
-          BadRecord.Reason.INVALID_AVRO, place + " does not fit the Avro type " + schema.getName());
+          BadRecord.Reason.INVALID_AVRO,
+          place
+              + (schema.getType() == Schema.Type.RECORD && value.isObject()
+                  ? " has a key that is no field of "
+                  : " does not fit the Avro type ")
+              + (schema.getLogicalType() instanceof LogicalTypes.Decimal decimal
+                  ? "decimal(" + decimal.getPrecision() + ", " + decimal.getScale() + ")"
+                  : schema.getName()));
     }
     switch (schema.getType()) {
       case NULL -> {}
@@ -85,10 +96,14 @@ enum JsonEncoder {
       case STRING -> AvroInput.writeString(value.textValue(), out);
       case ENUM -> AvroInput.writeLong(schema.getEnumOrdinal(value.textValue()), out);
       case BYTES, FIXED -> {
+        byte[] bytes =
+            value.isTextual()
+                ? value.textValue().getBytes(ISO_8859_1)
+                : decimal(schema, value).orElseThrow();
         if (schema.getType() == Schema.Type.BYTES) {
-          AvroInput.writeLong(value.textValue().length(), out);
+          AvroInput.writeLong(bytes.length, out);
         }
-        out.add(value.textValue().getBytes(ISO_8859_1));
+        out.add(bytes);
       }
       case UNION -> {
         Schema branch = branchOf(schema, value).orElseThrow();
@@ -138,8 +153,12 @@ enum JsonEncoder {
       case INT -> value.isIntegralNumber() && value.canConvertToInt();
       case LONG -> value.isIntegralNumber() && value.canConvertToLong();
       case FLOAT, DOUBLE -> value.isNumber() || value.asText().matches("NaN|-?Infinity");
-      case STRING, BYTES -> value.isTextual();
-      case FIXED -> value.isTextual() && value.textValue().length() == schema.getFixedSize();
+      case STRING -> value.isTextual();
+      case BYTES -> value.isTextual() || decimal(schema, value).isPresent();
+      case FIXED ->
+          value.isTextual()
+              ? value.textValue().length() == schema.getFixedSize()
+              : decimal(schema, value).isPresent();
       case ENUM -> value.isTextual() && schema.hasEnumSymbol(value.textValue());
       case ARRAY -> value.isArray();
       case MAP -> value.isObject();
@@ -149,6 +168,25 @@ enum JsonEncoder {
                   .allMatch(entry -> schema.getField(entry.getKey()) != null);
       case UNION -> branchOf(schema, value).isPresent();
     };
+  }
+
+  /** Empty unless the value is a number that the type holds exactly. */
+  private static Optional<byte[]> decimal(Schema schema, JsonNode value) {
+    if (!(schema.getLogicalType() instanceof LogicalTypes.Decimal type) || !value.isNumber()) {
+      return Optional.empty();
+    }
+    BigDecimal number = value.decimalValue().stripTrailingZeros();
+    if (number.scale() > type.getScale()
+        || (number.signum() != 0
+            && (long) number.precision() - number.scale()
+                > type.getPrecision() - type.getScale())) {
+      return Optional.empty();
+    }
+    Conversions.DecimalConversion conversion = new Conversions.DecimalConversion();
+    return Optional.of(
+        schema.getType() == Schema.Type.FIXED
+            ? conversion.toFixed(number, schema, type).bytes()
+            : conversion.toBytes(number, schema, type).array());
   }
 
   private Optional<Schema> branchOf(Schema union, JsonNode value) {

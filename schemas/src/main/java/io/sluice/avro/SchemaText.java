@@ -3,6 +3,7 @@ package io.sluice.avro;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.row.BadRecord;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
@@ -95,7 +96,19 @@ final class SchemaText {
   }
 
   private static boolean hasUnfitDefault(Schema.Field field) {
-    return field.hasDefaultValue() && !field.schema().isValidDefault(Accessor.defaultValue(field));
+    return field.hasDefaultValue()
+        && !(field.schema().isValidDefault(Accessor.defaultValue(field))
+            && canEncodeDefault(field));
+  }
+
+  /** Avro's own check takes any text for an enum or a fixed. */
+  private static boolean canEncodeDefault(Schema.Field field) {
+    try {
+      byte[] unused = JsonEncoder.defaultOf(field);
+      return true;
+    } catch (BadRecord unfit) {
+      return false;
+    }
   }
 
   /** Where a type is only named, the tree has text, and this ends. */
