@@ -7,6 +7,8 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.DynamicMessage;
+import com.google.protobuf.NullValue;
+import com.google.protobuf.Value;
 import io.sluice.row.BadRecord;
 import java.io.IOException;
 import java.time.DateTimeException;
@@ -42,6 +44,14 @@ final class JsonEncoder {
     DynamicMessage.Builder out = DynamicMessage.newBuilder(type);
     if (MessageType.isWrapper(type)) {
       set(out, type.findFieldByNumber(1), given, place);
+    } else if (MessageType.isJson(type)) {
+      set(
+          out,
+          type.getOneofs().isEmpty()
+              ? type.findFieldByNumber(1)
+              : type.findFieldByName(kindOf(given)),
+          given,
+          place);
     } else if (MessageType.isTimestamp(type) && given.isTextual()) {
       Instant time = read(place, () -> OffsetDateTime.parse(given.asText()).toInstant());
       out.setField(type.findFieldByNumber(1), time.getEpochSecond())
@@ -69,10 +79,25 @@ final class JsonEncoder {
     return out.buildPartial();
   }
 
+  /** The field of a Value that holds it. */
+  private static String kindOf(JsonNode value) {
+    return switch (value.getNodeType()) {
+      case OBJECT -> "struct_value";
+      case ARRAY -> "list_value";
+      case NUMBER -> "number_value";
+      case BOOLEAN -> "bool_value";
+      default -> "string_value";
+    };
+  }
+
   private static void set(
       DynamicMessage.Builder out, FieldDescriptor field, JsonNode value, String place) {
     if (value.isNull()) {
-      return;
+      if (field.getContainingType().equals(Value.getDescriptor())) {
+        out.setField(
+            Value.getDescriptor().findFieldByName("null_value"),
+            NullValue.NULL_VALUE.getValueDescriptor());
+      }
     } else if (field.isMapField() && value.isObject()) {
       Descriptor entry = field.getMessageType();
       value.forEachEntry(

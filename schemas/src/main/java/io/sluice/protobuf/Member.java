@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.OneofDescriptor;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A field of a message type, with what is asked of it for each record. */
@@ -58,9 +60,7 @@ final class Member {
     return descriptor.isMapField();
   }
 
-  /**
-   * The message type whose fields have paths of their own; null for a scalar, a wrapper or a time.
-   */
+  /** The message type whose fields have paths of their own; null for a scalar or a leaf. */
   @Nullable MessageType nested() {
     return message == null || message.isLeaf() ? null : message;
   }
@@ -73,6 +73,29 @@ final class Member {
   boolean isText() {
     FieldDescriptor.Type held = unwrapped().type;
     return held == FieldDescriptor.Type.STRING || held == FieldDescriptor.Type.BYTES;
+  }
+
+  /**
+   * Whether each value is a Struct or its like, which is shown or hidden as JSON in a string is.
+   */
+  boolean isJson() {
+    return message != null && message.isJson;
+  }
+
+  /** All but its name that decides what a filter sees of it. */
+  List<Object> meaning() {
+    return List.of(
+        number(),
+        type,
+        repeated,
+        closed,
+        descriptor.hasPresence(),
+        descriptor.toProto().getDefaultValue(),
+        type == FieldDescriptor.Type.ENUM
+            ? descriptor.getEnumType().getValues().stream()
+                .map(value -> Map.entry(value.getName(), value.getNumber()))
+                .toList()
+            : List.of());
   }
 
   /** For a map. */

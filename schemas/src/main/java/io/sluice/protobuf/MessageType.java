@@ -2,6 +2,7 @@ package io.sluice.protobuf;
 
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.StructProto;
 import com.google.protobuf.TimestampProto;
 import com.google.protobuf.WrappersProto;
 import io.sluice.path.Pairing;
@@ -29,6 +30,7 @@ final class MessageType {
 
   final boolean isWrapper;
   final boolean isTimestamp;
+  final boolean isJson;
 
   /** How many longs it takes to have a bit for each {@link Member#slot}. */
   final int slotWords;
@@ -45,6 +47,7 @@ final class MessageType {
     members = known.toArray(Member[]::new);
     isWrapper = isWrapper(descriptor);
     isTimestamp = isTimestamp(descriptor);
+    isJson = isJson(descriptor);
     slotWords = descriptor.getFields().size() / 64 + 1;
     byLowNumber =
         new Member
@@ -90,6 +93,11 @@ final class MessageType {
     return type.getFile().equals(TimestampProto.getDescriptor());
   }
 
+  /** A Struct, Value or ListValue, whose keys lie in no field of their name. */
+  static boolean isJson(Descriptor type) {
+    return type.getFile().equals(StructProto.getDescriptor()) && !type.getOptions().getMapEntry();
+  }
+
   /** Null if the tag is of an unknown field. */
   @Nullable Member member(int tag) {
     int number = tag >>> 3;
@@ -102,7 +110,7 @@ final class MessageType {
 
   /** Whether it stands for one value. */
   boolean isLeaf() {
-    return isWrapper || isTimestamp;
+    return isWrapper || isTimestamp || isJson;
   }
 
   /** Whether, as an element of a list, it counts as a member with its name. */

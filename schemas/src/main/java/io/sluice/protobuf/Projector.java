@@ -49,7 +49,7 @@ final class Projector {
       int kind =
           field.repeated || field.nested() != null
               ? Actions.PARENT
-              : field.isText() ? Actions.JSON_TEXT : Actions.SCALAR;
+              : field.isText() || field.isJson() ? Actions.JSON_TEXT : Actions.SCALAR;
       fates[field.index + 1] =
           !root.kept.get(field.index)
               ? DROP

@@ -11,6 +11,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The columns that a message type gives its table, and where its paths lead. */
@@ -37,6 +38,7 @@ final class ProtoColumns {
               return steps.length == 1
                   || field.isMap()
                   || field.isText()
+                  || field.isJson()
                   || (nested != null
                       && ((field.repeated && nested.isPair()) || mayHold(nested, steps[1])));
             })
@@ -48,6 +50,15 @@ final class ProtoColumns {
     String[] steps = path.split("\\.", 2);
     return named(type, steps[0])
         .flatMap(field -> steps.length == 1 ? Optional.of(field) : beneath(field, steps[1]));
+  }
+
+  /** That of each field on the way to a column. */
+  static List<Object> meaningOf(MessageType root, String path) {
+    return IntStream.rangeClosed(0, path.length())
+        .filter(end -> end == path.length() || path.charAt(end) == '.')
+        .mapToObj(end -> fieldAt(root, path.substring(0, end)))
+        .<Object>flatMap(field -> field.stream().map(Member::meaning))
+        .toList();
   }
 
   static Optional<RecordSchema.Gap> gapIn(MessageType root, String path) {

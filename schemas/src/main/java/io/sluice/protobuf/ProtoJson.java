@@ -47,7 +47,10 @@ final class ProtoJson {
   }
 
   private ObjectNode object(DynamicMessage message) {
-    if (ofView && !message.getUnknownFields().asMap().isEmpty()) {
+    if (ofView
+        && !message.getUnknownFields().asMap().keySet().stream()
+            .map(message.getDescriptorForType()::findFieldByNumber)
+            .allMatch(field -> field != null && !unlisted(message, field).isEmpty())) {
       throw new IllegalStateException("a view's record has a field that its schema lacks");
     }
     ObjectNode object = JSON.objectNode();
@@ -60,8 +63,11 @@ final class ProtoJson {
       } else if (field.isRepeated()) {
         ArrayNode elements = object.putArray(field.getName());
         ((List<?>) message.getField(field)).forEach(element -> elements.add(value(field, element)));
-      } else if (!field.hasPresence() || message.hasField(field)) {
-        object.set(field.getName(), value(field, message.getField(field)));
+        unlisted(message, field).forEach(elements::add);
+      } else if (!field.hasPresence()
+          || message.hasField(field)
+          || !unlisted(message, field).isEmpty()) {
+        object.set(field.getName(), part(message, field.getNumber()));
       }
     }
     return object;
@@ -69,7 +75,22 @@ final class ProtoJson {
 
   private JsonNode part(DynamicMessage message, int number) {
     FieldDescriptor field = message.getDescriptorForType().findFieldByNumber(number);
-    return value(field, message.getField(field));
+    List<Integer> unlisted = unlisted(message, field);
+    return unlisted.isEmpty()
+        ? value(field, message.getField(field))
+        : JSON.numberNode(unlisted.get(0));
+  }
+
+  /**
+   * A view's schema may be proto2 where the table's enum is open, and then lacks some of its
+   * numbers.
+   */
+  private List<Integer> unlisted(DynamicMessage message, FieldDescriptor field) {
+    return ofView && field.getType() == FieldDescriptor.Type.ENUM
+        ? message.getUnknownFields().getField(field.getNumber()).getVarintList().stream()
+            .map(Long::intValue)
+            .toList()
+        : List.of();
   }
 
   private JsonNode value(FieldDescriptor field, Object value) {
@@ -94,15 +115,28 @@ final class ProtoJson {
 
   private JsonNode message(DynamicMessage message) {
     Descriptor type = message.getDescriptorForType();
-    Cell time = new Cell().setState(Cell.UNREADABLE);
     if (MessageType.isTimestamp(type)) {
-      new Reading(ColumnType.DATETIME, List.of())
-          .instant(time, part(message, 1).asLong(), part(message, 2).asLong());
+      return time(part(message, 1).asLong(), part(message, 2).asLong());
+    } else if (MessageType.isJson(type) || MessageType.isWrapper(type)) {
+      // Each has one field that is set, or none.
+      return object(message)
+          .valueStream()
+          .findFirst()
+          .filter(
+              unused ->
+                  message.getAllFields().keySet().stream()
+                      .noneMatch(field -> field.getType() == FieldDescriptor.Type.ENUM))
+          .orElse(JSON.nullNode());
     }
-    return MessageType.isWrapper(type)
-        ? part(message, 1)
-        : time.state == Cell.VALUE
-            ? JSON.textNode(Ordinals.text(ColumnType.DATETIME, time.ordinal()))
-            : object(message);
+    return object(message);
+  }
+
+  private static JsonNode time(long seconds, long nanos) {
+    Cell time = new Cell().setState(Cell.UNREADABLE);
+    new Reading(ColumnType.DATETIME, List.of()).instant(time, seconds, nanos);
+    return JSON.textNode(
+        time.state == Cell.VALUE
+            ? Ordinals.text(ColumnType.DATETIME, time.ordinal())
+            : "out of range: " + seconds + " s, " + nanos + " ns");
   }
 }

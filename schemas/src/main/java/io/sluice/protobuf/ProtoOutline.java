@@ -39,7 +39,9 @@ record ProtoOutline(@Nullable Descriptor type, @Nullable FieldDescriptor field) 
 
   @Override
   public @Nullable Outline member(String key) {
-    if (field != null && field.isMapField()) {
+    if (isJson()) {
+      return this;
+    } else if (field != null && field.isMapField()) {
       return ofValue(field.getMessageType().findFieldByNumber(2));
     }
     return fields()
@@ -52,16 +54,22 @@ record ProtoOutline(@Nullable Descriptor type, @Nullable FieldDescriptor field) 
 
   @Override
   public @Nullable Outline element() {
-    return field == null || field.isMapField() ? null : ofValue(field);
+    return isJson() ? this : field == null || field.isMapField() ? null : ofValue(field);
   }
 
   @Override
   public boolean mayBePair() {
-    return keys().stream().anyMatch(Pairing::isNameKey)
-        && keys().stream().anyMatch(Pairing::isValueKey);
+    return isJson()
+        || (keys().stream().anyMatch(Pairing::isNameKey)
+            && keys().stream().anyMatch(Pairing::isValueKey));
+  }
+
+  /** Such a type may hold anything. */
+  private boolean isJson() {
+    return type != null && MessageType.isJson(type);
   }
 
   private Stream<FieldDescriptor> fields() {
-    return type == null ? Stream.empty() : type.getFields().stream();
+    return type == null || isJson() ? Stream.empty() : type.getFields().stream();
   }
 }

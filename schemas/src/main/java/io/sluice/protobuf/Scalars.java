@@ -60,7 +60,7 @@ final class Scalars {
   /** What {@link Actions} calls a value that is not {@linkplain Member#nested nested}. */
   int kindOf(Member field, byte[] bytes, int start, int end) {
     if (!field.isText()) {
-      return Actions.SCALAR;
+      return field.isJson() ? Actions.JSON_TEXT : Actions.SCALAR;
     } else if (field.message != null) {
       int content = in.reset(bytes, start).find(field.unwrapped(), start, end);
       return kindOf(field.unwrapped(), bytes, content, in.at);

@@ -80,6 +80,6 @@ final class ShapePlanner {
   private boolean mayShow(Member value, Place place) {
     return value.isText()
         ? actions.at(place, Actions.STRING) != Actions.DROP
-        : actions.at(place, Actions.SCALAR) == Actions.COPY;
+        : actions.at(place, value.isJson() ? Actions.JSON_TEXT : Actions.SCALAR) == Actions.COPY;
   }
 }
