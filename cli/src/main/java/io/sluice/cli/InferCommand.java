@@ -16,7 +16,6 @@ import io.sluice.view.Deployment;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -32,7 +31,8 @@ final class InferCommand implements Subcommand {
   @Parameters(
       arity = "0..1",
       paramLabel = "FILE",
-      description = "The sample, or a .proto file; - for stdin. Its first 20,000 rows are read.")
+      description =
+          "The sample, or a .proto or .avsc file; - for stdin. Its first 20,000 rows are read.")
   @Nullable Path file;
 
   @Option(
@@ -60,7 +60,7 @@ final class InferCommand implements Subcommand {
 
   @Override
   public int run(Terminal terminal) throws IOException {
-    if (schemaFile == null && file != null && file.toString().endsWith(".proto")) {
+    if (schemaFile == null && file != null && file.toString().matches("(?s).*\\.(proto|avsc)")) {
       schemaFile = file.toString();
       file = null;
     }
@@ -77,10 +77,10 @@ final class InferCommand implements Subcommand {
               + " holds no JSON objects, and is no Avro container\n"
               + "  hint: a sample in Protobuf needs --schema");
     }
-    String policy = StarterPolicy.write(table, sample, schema);
+    String policy = StarterPolicy.write(table, sample, schema, Optional.ofNullable(schemaFile));
     // Fails, with the cause, on a table name that no policy could have.
     Catalog checked =
-        new Catalog(PolicySource.of("the starter policy", policy, Map.of()), Deployment.DEFAULT);
+        new Catalog(PolicySource.inWorkingFolder("the starter policy", policy), Deployment.DEFAULT);
     terminal.print(policy);
     terminal.say(
         "found "

@@ -91,4 +91,26 @@ class ProtobufCommandsTest {
                 .err())
         .contains("no converter");
   }
+
+  @Test
+  void aMessageOfBothSyntaxesKeepsItsDefaultsAndItsOpenEnums() throws IOException {
+    Files.writeString(
+        folder.resolve("o.proto"),
+        "syntax = 'proto2'; package o; message P { optional int32 x = 1; }");
+    Path schema =
+        Files.writeString(
+            folder.resolve("m.proto"),
+            "syntax = 'proto3'; import 'o.proto'; message M { E e = 1; o.P p = 2; } enum E { Z = 0;"
+                + " ONE = 1; }");
+    Path policy =
+        Files.writeString(
+            folder.resolve("policy.yaml"),
+            Call.sluice("infer", schema, "--table", "t.t").exits(0).out()
+                + "    row_policies: {p: {roles: [read_only], filter: \"e != 'ONE'\"}}\n"
+                + "accounts: {a: {roles: [read_only]}}\n");
+    // The enum is unset, 1 and 7.
+    Path rows = Files.write(folder.resolve("rows.binpb"), new byte[] {0, 2, 8, 1, 2, 8, 7});
+    assertThat(Call.sluice("filter", "-p", policy, "--account", "a", rows).exits(0).lines())
+        .containsExactly("{}", "{\"e\":7}");
+  }
 }

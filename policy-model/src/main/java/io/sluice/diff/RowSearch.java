@@ -1,15 +1,19 @@
 package io.sluice.diff;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.column.Column;
 import io.sluice.engine.Probe;
+import io.sluice.format.RecordSchema;
 import io.sluice.row.BadRecord;
 import io.sluice.view.View;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
@@ -30,7 +34,9 @@ final class RowSearch {
 
   /** An absent view is a denial, which admits no row. */
   static Finding find(Optional<View> in, Optional<View> notIn) {
-    if (in.isEmpty() || (notIn.isPresent() && readAlike(in.get(), notIn.get()))) {
+    if (in.isPresent() && notIn.isPresent() && disagreeOnAColumn(in.get(), notIn.get())) {
+      return new Finding(true, Optional.empty());
+    } else if (in.isEmpty() || (notIn.isPresent() && readAlike(in.get(), notIn.get()))) {
       return new Finding(false, Optional.empty());
     }
     Encoder encoder = new Encoder();
@@ -57,6 +63,21 @@ final class RowSearch {
       answer = encoder.formula.solve(goals);
     }
     return new Finding(true, Optional.empty());
+  }
+
+  /** With another default or enum, say, one record gives the two filters different values. */
+  private static boolean disagreeOnAColumn(View one, View other) {
+    Optional<RecordSchema> mine = one.table().format().schema();
+    Optional<RecordSchema> theirs = other.table().format().schema();
+    if (mine.isEmpty() || theirs.isEmpty()) {
+      return false;
+    }
+    Set<String> read = other.condition().columns().map(Column::name).collect(toSet());
+    return one.condition()
+        .columns()
+        .map(Column::name)
+        .filter(read::contains)
+        .anyMatch(column -> !mine.get().meaningOf(column).equals(theirs.get().meaningOf(column)));
   }
 
   private static boolean readAlike(View one, View other) {

@@ -20,10 +20,11 @@ public final class StarterPolicy {
 
   private StarterPolicy() {}
 
-  /** A sample's schema goes into the file, so that the file stands alone. */
-  public static String write(String table, Sample sample, Optional<RecordSchema> schema) {
+  /** A sample's schema goes into the file where it can, so that the file stands alone. */
+  public static String write(
+      String table, Sample sample, Optional<RecordSchema> schema, Optional<String> schemaFile) {
     StringBuilder out = new StringBuilder("tables:\n  " + JsonText.name(table) + ":\n");
-    schema.ifPresent(known -> out.append(known.declaration().indent(4)));
+    schema.ifPresent(known -> out.append(known.declaration(schemaFile).indent(4)));
     Map<String, ColumnType> given =
         schema.stream()
             .flatMap(known -> known.columns().stream())

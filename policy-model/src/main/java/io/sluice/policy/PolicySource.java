@@ -44,8 +44,12 @@ public final class PolicySource {
 
   /** No policy yet, but the files that one in the working folder could name. */
   public static SchemaSource.Folder workingFolder() {
-    return new PolicySource(new Document("", ""), Path.of(""), Map.of())
-        .folderOf(new Document("", ""));
+    return inWorkingFolder("", "").folderOf(new Document("", ""));
+  }
+
+  /** A policy that is yet to be saved there. */
+  public static PolicySource inWorkingFolder(String name, String text) {
+    return new PolicySource(new Document(name, text), Path.of(""), Map.of());
   }
 
   /** A policy that reads nothing from disk. */

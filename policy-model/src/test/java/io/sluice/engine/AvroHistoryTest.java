@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sluice.diff.Comparer;
 import io.sluice.diff.FirstRelease;
 import io.sluice.format.Format;
 import io.sluice.reference.Policies;
@@ -133,6 +134,43 @@ class AvroHistoryTest {
                 IP + ", " + PATH,
                 filter("lower(ip) != 'a' AND path IS NULL") + columns("blocked_columns: [ip]")))
         .isFalse();
+  }
+
+  @Test
+  void aSymbolThatItsEnumLacksIsNoDefault() {
+    assertThat(
+            view("{name: e, type: {type: enum, name: E, symbols: [A]}, default: Q}", "")
+                .format()
+                .schema()
+                .orElseThrow()
+                .text())
+        .doesNotContain("default");
+  }
+
+  @Test
+  void aChangedDefaultIsNotProvenToAdmitTheSameRows() {
+    String field = "{name: zone, type: string, default: %s}";
+    View before = view(field.formatted("private"), filter("zone = 'public'"));
+    assertThat(
+            new Comparer()
+                .isWithin(view(field.formatted("public"), filter("zone = 'public'")), before))
+        .isFalse();
+    assertThat(
+            new Comparer()
+                .isWithin(view(field.formatted("private"), filter("zone = 'public'")), before))
+        .isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"type: bytes", "type: fixed, name: F, size: 4"})
+  void aDecimalMayBeWrittenAsANumberThatFits(String type) {
+    String field = "{name: d, type: {" + type + ", logicalType: decimal, precision: 6, scale: 2}}";
+    assertThat(run(field, filter("d = -12.3"), record(field, "{d: -12.3}"))).isNotNull();
+    assertThat(run(field, filter("d = 0"), record(field, "{d: 0}"))).isNotNull();
+    for (String unfit : List.of("0.001", "10000")) {
+      assertThatThrownBy(() -> record(field, "{d: " + unfit + "}"))
+          .hasMessageContaining("`d` does not fit the Avro type decimal(6, 2)");
+    }
   }
 
   private String run(String fields, String policies, byte[] record) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.diff.Comparer;
+import io.sluice.diff.ViewDiff;
 import io.sluice.format.Format;
 import io.sluice.format.LogFiles;
 import io.sluice.format.Records;
@@ -27,6 +28,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -351,5 +353,69 @@ class ProtobufRowsTest {
     return Policies.run(
         Policies.engine(view),
         view.table().format().files().fromJson(Policies.json(row).getBytes(UTF_8)));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "x.user.ip, false",
+    "x.fields.user.ip, false",
+    "**.user.ip, false",
+    "**.cookie, false",
+    "x.*, false",
+    "other, true"
+  })
+  void aStructGoesWholeWhereARuleCouldReachIntoIt(String path, boolean shown) {
+    String table =
+        Policies.protobuf(
+            "syntax = 'proto3'; import 'google/protobuf/struct.proto'; message W {"
+                + " google.protobuf.Struct x = 1; string other = 2; }");
+    String struct =
+        "{user: {ip: SEC, n: 1.5, no: null}, headers: [{name: cookie, value: SEC}, null, true]}";
+    String row =
+        run(
+            Policies.view(table + columns("blocked_columns: ['" + path + "']")),
+            "{x: " + struct + "}");
+    assertThat(row).isEqualTo(Policies.json(shown ? "{x: " + struct + "}" : "{other: ''}"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "google.protobuf.Value",
+        "repeated google.protobuf.Value",
+        "map<string, google.protobuf.Value>"
+      })
+  void soDoesAValueWhereverItStands(String type) {
+    String table =
+        Policies.protobuf(
+            "syntax = 'proto3'; import 'google/protobuf/struct.proto'; message W { Inner in = 1; }"
+                + " message Inner { "
+                + type
+                + " x = 1; }");
+    String row =
+        type.startsWith("repeated") ? "{in: {x: [{ip: SEC}]}}" : "{in: {x: {k: {ip: SEC}}}}";
+    assertThat(run(Policies.view(table), row)).contains("SEC");
+    for (String path : List.of("**.ip", type.startsWith("repeated") ? "in.x.ip" : "in.x.k.ip")) {
+      assertThat(run(Policies.view(table + columns("blocked_columns: ['" + path + "']")), row))
+          .doesNotContain("SEC");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"E e = 1, optional E e = 1", "A = 0; B = 1, B = 0; A = 1"})
+  void diffDoesNotCallRowsTheSameIfTheSchemaChangesWhatAFilterSees(String before, String after) {
+    String schema =
+        "syntax = 'proto3'; message M { E e = 1; string s = 2; } enum E { A = 0; B = 1; }";
+    Function<String, ViewDiff.Verdict> rows =
+        test ->
+            new Comparer()
+                .between(
+                    Optional.of(Policies.view(Policies.protobuf(schema) + filter(test))),
+                    Optional.of(
+                        Policies.view(
+                            Policies.protobuf(schema.replace(before, after)) + filter(test))))
+                .rows();
+    assertThat(rows.apply("e = 'A'")).isEqualTo(ViewDiff.Verdict.UNKNOWN);
+    assertThat(rows.apply("s = 'A'")).isEqualTo(ViewDiff.Verdict.SAME);
   }
 }

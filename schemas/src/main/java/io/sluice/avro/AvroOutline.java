@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.sluice.format.RecordSchema;
 import io.sluice.path.Outline;
 import io.sluice.path.Pairing;
@@ -14,8 +15,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.apache.avro.JsonProperties;
 import org.apache.avro.Schema;
+import org.apache.avro.util.internal.Accessor;
 import org.jspecify.annotations.Nullable;
 
 /** The types that a value may have, none of which is a union. */
@@ -71,17 +72,16 @@ record AvroOutline(Set<Schema> types) implements Outline {
     return types.stream().anyMatch(AvroOutline::mayBePair);
   }
 
-  /** Whether the path, or a record on the way, has a default that is not null. */
-  boolean hasDefault(String path) {
+  /** The defaults, other than null, of the path and of the records on the way. */
+  Stream<JsonNode> defaultsOn(String path) {
     String[] steps = path.split("\\.", 2);
     AvroOutline inner = member(steps[0]);
-    return fields()
-            .anyMatch(
-                field ->
-                    field.name().equals(steps[0])
-                        && field.hasDefaultValue()
-                        && !JsonProperties.NULL_VALUE.equals(field.defaultVal()))
-        || (steps.length > 1 && inner != null && inner.hasDefault(steps[1]));
+    return Stream.concat(
+        fields()
+            .filter(field -> field.name().equals(steps[0]) && field.hasDefaultValue())
+            .map(Accessor::defaultValue)
+            .filter(value -> !value.isNull()),
+        steps.length > 1 && inner != null ? inner.defaultsOn(steps[1]) : Stream.empty());
   }
 
   Optional<RecordSchema.Gap> gapIn(String path) {

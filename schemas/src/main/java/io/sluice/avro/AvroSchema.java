@@ -29,7 +29,7 @@ record AvroSchema(Schema schema) implements RecordSchema {
   }
 
   @Override
-  public String declaration() {
+  public String declaration(Optional<String> file) {
     return """
     format: avro
     framing: confluent    # or single-object, or raw
@@ -54,8 +54,16 @@ record AvroSchema(Schema schema) implements RecordSchema {
   }
 
   @Override
+  public List<Object> meaningOf(String column) {
+    return new AvroOutline(Set.of(schema))
+        .defaultsOn(column)
+        .<Object>map(Object::toString)
+        .toList();
+  }
+
+  @Override
   public boolean hasDefault(String column) {
-    return new AvroOutline(Set.of(schema)).hasDefault(column);
+    return !meaningOf(column).isEmpty();
   }
 
   @Override

@@ -12,8 +12,10 @@ public interface RecordSchema {
   /** As a registry takes it. */
   String text();
 
-  /** The keys of a table with this schema, as YAML. */
-  String declaration();
+  /**
+   * The keys of a table with this schema, as YAML. They name its file only if they cannot hold it.
+   */
+  String declaration(Optional<String> file);
 
   /**
    * The columns that it gives its table.
@@ -29,6 +31,9 @@ public interface RecordSchema {
 
   /** Whether a column is something other than NULL where a writer's schema lacks it. */
   boolean hasDefault(String column);
+
+  /** Equal for two schemas if a filter sees the same in this column of any record. */
+  List<Object> meaningOf(String column);
 
   /** What an exact path leaves in sight that its author may well have meant to hide. */
   Optional<Gap> gapIn(String path);

@@ -6,6 +6,7 @@ import io.sluice.column.Column;
 import io.sluice.format.RecordSchema;
 import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
+import io.sluice.yaml.JsonText;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +16,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A message type, with all that it leads to. Two are equal if they print alike. */
+/** A message type, with all that it leads to. Two are equal if they print and read alike. */
 final class ProtoSchema implements RecordSchema {
   final MessageType root;
 
@@ -79,11 +80,13 @@ final class ProtoSchema implements RecordSchema {
   }
 
   @Override
-  public String declaration() {
-    return "format: protobuf\nframing: confluent # or raw\nmessage: "
+  public String declaration(Optional<String> file) {
+    return "format: protobuf\nframing: confluent  # or raw\nmessage: "
         + root.descriptor.getFullName()
-        + "\nschema: |\n"
-        + text.indent(2);
+        + "\nschema: "
+        + file.filter(unused -> !meanings().equals(of(Shape.whole(root)).meanings()))
+            .map(name -> JsonText.quote(name) + "  # relative to the policy file\n")
+            .orElse("|\n" + text.indent(2));
   }
 
   @Override
@@ -105,6 +108,11 @@ final class ProtoSchema implements RecordSchema {
   @Override
   public boolean hasDefault(String column) {
     return false;
+  }
+
+  @Override
+  public List<Object> meaningOf(String column) {
+    return ProtoColumns.meaningOf(root, column);
   }
 
   @Override
@@ -158,12 +166,21 @@ final class ProtoSchema implements RecordSchema {
   public boolean equals(@Nullable Object other) {
     return other instanceof ProtoSchema schema
         && text.equals(schema.text)
+        && meanings().equals(schema.meanings())
         && root.descriptor.getFullName().equals(schema.root.descriptor.getFullName());
   }
 
   @Override
   public int hashCode() {
     return text.hashCode();
+  }
+
+  /** One printed file has one syntax, and so cannot always say these. */
+  private List<List<Object>> meanings() {
+    return root.reachable().stream()
+        .flatMap(type -> Stream.of(type.members))
+        .map(Member::meaning)
+        .toList();
   }
 
   private static Stream<Descriptor> within(List<Descriptor> types) {
