@@ -24,7 +24,8 @@ public final class StarterPolicy {
   public static String write(
       String table, Sample sample, Optional<RecordSchema> schema, Optional<String> schemaFile) {
     StringBuilder out = new StringBuilder("tables:\n  " + JsonText.name(table) + ":\n");
-    schema.ifPresent(known -> out.append(known.declaration(schemaFile).indent(4)));
+    schema.ifPresent(
+        known -> out.append(known.declaration(schemaFile.map(JsonText::quote)).indent(4)));
     Map<String, ColumnType> given =
         schema.stream()
             .flatMap(known -> known.columns().stream())

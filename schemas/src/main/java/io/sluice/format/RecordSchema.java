@@ -13,7 +13,8 @@ public interface RecordSchema {
   String text();
 
   /**
-   * The keys of a table with this schema, as YAML. They name its file only if they cannot hold it.
+   * The keys of a table with this schema, as YAML. They name its file, which is given as YAML too,
+   * only if they cannot hold it.
    */
   String declaration(Optional<String> file);
 

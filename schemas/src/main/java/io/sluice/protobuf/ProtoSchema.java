@@ -6,7 +6,6 @@ import io.sluice.column.Column;
 import io.sluice.format.RecordSchema;
 import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
-import io.sluice.yaml.JsonText;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -85,7 +84,7 @@ final class ProtoSchema implements RecordSchema {
         + root.descriptor.getFullName()
         + "\nschema: "
         + file.filter(unused -> !meanings().equals(of(Shape.whole(root)).meanings()))
-            .map(name -> JsonText.quote(name) + "  # relative to the policy file\n")
+            .map(name -> name + "  # relative to the policy file\n")
             .orElse("|\n" + text.indent(2));
   }
 
