@@ -142,6 +142,7 @@ final class Writers {
 
   /** Gives that a moment to finish. If it does not, the next apply fences them. */
   void awaitFence() {
-    fencing.copy().completeOnTimeout(null, 2, TimeUnit.SECONDS).join();
+    // Kafka's futures, and their copies, refuse to be completed by a timeout.
+    CompletableFuture.allOf(fencing).completeOnTimeout(null, 2, TimeUnit.SECONDS).join();
   }
 }

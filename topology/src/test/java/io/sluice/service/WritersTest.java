@@ -1,0 +1,27 @@
+package io.sluice.service;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.junit.jupiter.api.Test;
+
+class WritersTest {
+  @Test
+  void aStopDoesNotFailOnAFenceThatGetsNoAnswer() throws IOException {
+    try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      Admin admin = Admin.create(Map.of("bootstrap.servers", "127.0.0.1:" + silent.getLocalPort()));
+      Writers writers = new Writers(admin, new OpenWork());
+      writers.began("id", 7);
+      writers.abandon();
+      writers.fence();
+      writers.awaitFence();
+      assertThat(writers.oldestOpen()).isEqualTo(7);
+      admin.close(Duration.ZERO);
+    }
+  }
+}
