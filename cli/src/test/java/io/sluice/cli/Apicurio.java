@@ -56,17 +56,21 @@ final class Apicurio {
               .findFirst()
               .orElseThrow()
               .toAbsolutePath();
-      return lab.closeLater(
-              new Program(
-                  lab.folder,
-                  Map.of(),
-                  Program.JAVA,
-                  "-XX:TieredStopAtLevel=1",
-                  "-Dquarkus.http.host=127.0.0.1",
-                  "-Dquarkus.http.port=" + port,
-                  "-jar",
-                  jar))
-          .awaitOutput("Listening on");
+      Program server =
+          lab.closeLater(
+                  new Program(
+                      lab.folder,
+                      Map.of(),
+                      Program.JAVA,
+                      "-XX:TieredStopAtLevel=1",
+                      "-Dquarkus.http.host=127.0.0.1",
+                      "-Dquarkus.http.port=" + port,
+                      "-jar",
+                      jar))
+              .awaitOutput("Listening on");
+      // The first call sets up its storage, which can take longer than a client waits.
+      call(port, "POST", "/subjects/first/versions", Map.of("schema", "{\"type\": \"string\"}"));
+      return server;
     }
   }
 }

@@ -36,8 +36,7 @@ class AvroHistoriesIT extends OnSecuredBroker {
   void seededHistoriesUnderEveryRuleLeaveEveryViewFlowingAndReadable() throws IOException {
     port = DevBroker.freePort(0);
     Apicurio.start(lab, port);
-    // Confluent's default, which the views' subjects then start with.
-    Apicurio.call(port, "PUT", "/config", Map.of("compatibility", "BACKWARD"));
+
     Map<String, AvroHistory> histories = new LinkedHashMap<>();
     Map<String, AvroHistory.Version> declared = new HashMap<>();
     StringBuilder policy = new StringBuilder("accounts: {sports: {roles: [read_only]}}\ntables:\n");
@@ -61,6 +60,8 @@ class AvroHistoriesIT extends OnSecuredBroker {
     assertThat(histories.values().stream().flatMap(history -> history.kinds.stream()))
         .contains("added", "removed", "renamed", "promoted", "symbol", "branch");
 
+    // Confluent's default, which the views' subjects then start with.
+    Apicurio.call(port, "PUT", "/config", Map.of("compatibility", "BACKWARD"));
     lab.apply(policy.toString()).exits(0);
     Program service = lab.run("--schema-registry", Apicurio.url(port));
     lab.closeLater(() -> assertThat(service.output()).doesNotContain("registry"));
@@ -75,7 +76,9 @@ class AvroHistoriesIT extends OnSecuredBroker {
     JsonNode id =
         Apicurio.call(port, "POST", "/subjects/" + subject + "/versions", Map.of("schema", schema))
             .path("id");
-    Apicurio.call(port, "PUT", "/config/" + subject, Map.of("compatibility", rule));
+    if (!rule.equals("NONE")) {
+      Apicurio.call(port, "PUT", "/config/" + subject, Map.of("compatibility", rule));
+    }
     return id.isInt() ? OptionalInt.of(id.intValue()) : OptionalInt.empty();
   }
 

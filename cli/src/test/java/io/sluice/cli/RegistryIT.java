@@ -10,6 +10,7 @@ import io.sluice.policy.PolicySource;
 import io.sluice.registry.Subject;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
+import io.sluice.yaml.JsonText;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -112,7 +113,12 @@ class RegistryIT extends OnSecuredBroker {
   private static Format avro(Schema schema) {
     return new Catalog(
             PolicySource.of(
-                "p", "tables: {t.t: {format: avro, schema: '" + schema + "'}}", Map.of()),
+                "p",
+                "tables: {t.t: {"
+                    + "format: avro, schema: "
+                    + JsonText.quote(schema.toString())
+                    + "}}",
+                Map.of()),
             Deployment.DEFAULT)
         .policy()
         .tables()

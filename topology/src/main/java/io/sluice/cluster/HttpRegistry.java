@@ -86,6 +86,10 @@ public final class HttpRegistry implements SchemaRegistry {
           // both.
           if (answer.status() == INCOMPATIBLE) {
             connection.call("PUT", "/config/" + encode(subject), Map.of("compatibility", "NONE"));
+            // Apicurio takes that to mean no rule of the subject's own, and so the global one.
+            connection.postToApicurio(
+                "/groups/default/artifacts/" + encode(subject) + "/rules",
+                Map.of("type", "COMPATIBILITY", "config", "NONE"));
             answer = connection.call("POST", versionsOf(subject), body);
           }
           if (answer.status() == INCOMPATIBLE) {

@@ -93,20 +93,30 @@ final class RegistryConnection {
     for (int tried = 1; ; tried++) {
       int index = (first + tried - 1) % bases.size();
       try {
-        Answer answer = send(method, bases.get(index) + path, body);
+        Answer answer =
+            send(method, bases.get(index) + path, "application/vnd.schemaregistry.v1+json", body);
         if (answer.status() < 500 || tried == bases.size()) {
           current = index;
           return answer;
         }
       } catch (IOException | CompletionException e) {
         if (tried == bases.size()) {
-          throw unavailable(
-              "does not answer ("
-                  + Objects.requireNonNullElse(e.getCause(), e).getClass().getSimpleName()
-                  + ")",
-              e);
+          throw silent(e);
         }
       }
+    }
+  }
+
+  /** Does nothing unless the address is that of Apicurio's copy of Confluent's API. */
+  void postToApicurio(String path, Map<String, String> body) {
+    String base = bases.get(current);
+    int api = base.indexOf("/apis/ccompat/");
+    try {
+      if (api >= 0) {
+        send("POST", base.substring(0, api) + "/apis/registry/v2" + path, "application/json", body);
+      }
+    } catch (IOException | CompletionException e) {
+      throw silent(e);
     }
   }
 
@@ -128,12 +138,21 @@ final class RegistryConnection {
         "the schema registry at " + String.join(",", bases) + " " + what, cause);
   }
 
-  private Answer send(String method, String url, Map<String, String> body) throws IOException {
+  private SchemaRegistry.Unavailable silent(Exception error) {
+    return unavailable(
+        "does not answer ("
+            + Objects.requireNonNullElse(error.getCause(), error).getClass().getSimpleName()
+            + ")",
+        error);
+  }
+
+  private Answer send(String method, String url, String type, Map<String, String> body)
+      throws IOException {
     HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url)).timeout(TIMEOUT);
     headers.forEach(request::header);
     if (!body.isEmpty()) {
       request
-          .header("Content-Type", "application/vnd.schemaregistry.v1+json")
+          .header("Content-Type", type)
           .method(method, HttpRequest.BodyPublishers.ofString(JSON.writeValueAsString(body)));
     }
     // The request's own timeout ends at the headers, and would let a stalled body hang.
