@@ -15,6 +15,7 @@ import io.sluice.lock.AdminLock;
 import io.sluice.store.PolicyRecords;
 import io.sluice.view.Catalog;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -221,5 +222,17 @@ class ApplyIT extends OnSecuredBroker {
             call ->
                 assertThat(call.join().exits(2).err())
                     .contains("no Kafka broker answers at " + address));
+  }
+
+  @Test
+  void aVersionHoldsTheFilesThatItIncludes() throws IOException {
+    Path included = lab.write(lab.policy(SPORTS, "sports"));
+    lab.apply("include: [" + included.getFileName() + "]").exits(0);
+    Files.delete(included);
+    lab.apply(lab.policy(WIDE, "sports")).exits(0);
+    assertThat(lab.sluice("history", "1").exits(0).out())
+        .contains("--- # " + included.getFileName(), SPORTS);
+    lab.sluice("rollback", "1").exits(0);
+    assertThat(lab.sluice("explain", "--account", "sports").exits(0).out()).contains(SPORTS);
   }
 }
