@@ -21,7 +21,7 @@ public final class Benchmarks {
 
   @Command(
       name = "engine",
-      description = "JMH: the engine against a Jackson tree and a GenericRecord per view.")
+      description = "JMH: the engine against a Jackson tree, GenericRecord or DynamicMessage.")
   void engine() throws Exception {
     EngineReport.compareWithBaselines(rounds);
   }
