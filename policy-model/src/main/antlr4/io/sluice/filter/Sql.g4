@@ -11,7 +11,7 @@ nullTest    : IS NOT? NULL ;
 
 relation
     : OPERATOR term                        # comparison
-    | NOT? IN '(' term (',' term)* ')'     # membership
+    | NOT? IN ('(' term (',' term)* ')' | term) # membership
     | NOT? BETWEEN term AND term           # range
     | NOT? (LIKE | ILIKE) term             # pattern
     ;

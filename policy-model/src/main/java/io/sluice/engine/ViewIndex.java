@@ -127,6 +127,8 @@ final class ViewIndex {
       return each.contains(Optional.empty())
           ? Optional.empty()
           : Optional.of(each.stream().flatMap(needles -> needles.orElseThrow().stream()).toList());
+    } else if (condition.equals(Condition.FALSE)) {
+      return Optional.of(List.of());
     } else if (condition instanceof Condition.OneOf oneOf
         && oneOf.value() instanceof Value.Field field) {
       return Optional.of(

@@ -1,7 +1,5 @@
 package io.sluice.filter;
 
-import static java.util.Objects.requireNonNull;
-
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import org.antlr.v4.runtime.ParserRuleContext;
@@ -30,7 +28,7 @@ public final class FilterError extends RuntimeException {
         hint);
   }
 
-  void report(Node.Scalar filter, Problems problems) {
-    problems.error(filter.spanOf(offset, length), requireNonNull(getMessage()), hint);
+  void report(Node.Scalar filter, String context, Problems problems) {
+    problems.error(filter.spanOf(offset, length), context + getMessage(), hint);
   }
 }

@@ -3,7 +3,6 @@ package io.sluice.filter;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.antlr.v4.runtime.BaseErrorListener;
@@ -23,17 +22,14 @@ public final class Filters {
   /** Reports every mistake at its place in the file. With any, the result admits no row. */
   public static Condition read(
       Node.Scalar filter, String table, PathTree paths, Problems problems) {
-    List<FilterError> errors = new ArrayList<>();
-    try {
-      Condition condition = new TreeBuilder(table, paths, errors).condition(syntax(filter.text()));
-      if (errors.isEmpty()) {
-        return condition;
-      }
-    } catch (FilterError error) {
-      errors.add(error);
+    Template template = new Template(filter, table, paths, problems);
+    if (template.takesValues()) {
+      problems.error(
+          filter.span(),
+          "only a row policy can take values from an account",
+          "write the value itself");
     }
-    errors.forEach(error -> error.report(filter, problems));
-    return Condition.FALSE;
+    return template.alone().condition();
   }
 
   /** The tests that AND, OR and NOT join in a condition. */
@@ -47,7 +43,7 @@ public final class Filters {
     return parts.isEmpty() ? Stream.of(condition) : parts.stream().flatMap(Filters::tests);
   }
 
-  private static SqlParser.DisjunctionContext syntax(String text) {
+  static SqlParser.DisjunctionContext syntax(String text) {
     if (text.length() > MAX_LENGTH) {
       throw new FilterError(
           0, 1, "the filter is longer than the limit of " + MAX_LENGTH + " characters", null);

@@ -28,7 +28,9 @@ final class Functions {
           "isNull",
           "isNotNull",
           "coalesce",
-          "ifNull");
+          "ifNull",
+          Parameters.ATTRIBUTE,
+          Parameters.USER);
 
   private Functions() {}
 
@@ -79,7 +81,8 @@ final class Functions {
       case "notEmpty" -> new Condition.Not(empty(first.string(name)));
       case "isNull" -> new Condition.IsNull(first.value());
       case "isNotNull" -> new Condition.Not(new Condition.IsNull(first.value()));
-      case "match" -> new Condition.Match(first.string(name), Regexes.check(last));
+      case "match" ->
+          new Condition.Match(first.string(name), Regexes.check(last.notFromAccount("match")));
       default -> inRange(first.meeting(ColumnType.IP), last);
     };
   }

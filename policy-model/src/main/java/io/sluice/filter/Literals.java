@@ -1,6 +1,7 @@
 package io.sluice.filter;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
@@ -66,5 +67,16 @@ final class Literals {
       throw new FilterError(place, "the escapes in this string are not valid UTF-8", null);
     }
     return new Cell().setText(text).text();
+  }
+
+  /** The constant that {@link #unquote} reads as this text. */
+  static String quote(String text) {
+    return text.chars()
+        .mapToObj(
+            next ->
+                next == '\'' || next == '\\'
+                    ? "\\" + (char) next
+                    : next < ' ' ? "\\x%02X".formatted(next) : Character.toString(next))
+        .collect(joining("", "'", "'"));
   }
 }

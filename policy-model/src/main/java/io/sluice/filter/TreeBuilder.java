@@ -9,8 +9,12 @@ import io.sluice.yaml.Suggestions;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.antlr.v4.runtime.ParserRuleContext;
+import org.antlr.v4.runtime.tree.ParseTree;
 import org.antlr.v4.runtime.tree.TerminalNode;
+import org.jspecify.annotations.Nullable;
 
 /** Turns a parse tree into a typed one. */
 final class TreeBuilder {
@@ -22,9 +26,26 @@ final class TreeBuilder {
   private final String table;
   private final PathTree paths;
   private final List<FilterError> errors;
+  private final Values values;
   private int nestedRanges;
 
-  TreeBuilder(String table, PathTree paths, List<FilterError> errors) {
+  /** What an account gives a filter. */
+  interface Values {
+    /** Null while there is no account. */
+    @Nullable Attribute of(SqlParser.CallContext call);
+  }
+
+  /** A test that cannot be typed until there is an account. */
+  private static final class Unbound extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Unbound() {
+      super(null, null, false, false);
+    }
+  }
+
+  TreeBuilder(String table, PathTree paths, Values values, List<FilterError> errors) {
+    this.values = values;
     this.table = table;
     this.paths = paths;
     this.errors = errors;
@@ -36,7 +57,7 @@ final class TreeBuilder {
       List<Condition> parts = new ArrayList<>();
       for (SqlParser.NegationContext part : conjunction.negation()) {
         try {
-          parts.add(errors.size() < MAX_ERRORS ? asCondition(term(part)) : Condition.FALSE);
+          parts.add(errors.size() < MAX_ERRORS ? test(part) : Condition.FALSE);
         } catch (FilterError error) {
           errors.add(error);
         }
@@ -44,6 +65,44 @@ final class TreeBuilder {
       alternatives.add(Condition.all(parts));
     }
     return Condition.any(alternatives);
+  }
+
+  private Condition test(SqlParser.NegationContext node) {
+    try {
+      return asCondition(term(node));
+    } catch (Unbound later) {
+      checkColumns(node);
+      return Condition.FALSE;
+    }
+  }
+
+  private void checkColumns(ParseTree node) {
+    if (node instanceof SqlParser.ColumnContext named) {
+      Column unused = column(named);
+    }
+    IntStream.range(0, node.getChildCount()).forEach(i -> checkColumns(node.getChild(i)));
+  }
+
+  private Attribute attribute(SqlParser.TermContext node) {
+    Attribute given = values.of((SqlParser.CallContext) node);
+    if (given == null) {
+      throw new Unbound();
+    }
+    return given;
+  }
+
+  private List<Term> items(SqlParser.MembershipContext in) {
+    if (in.OPEN() == null && !Parameters.isOne(in.term(0))) {
+      throw new FilterError(in.term(0), "IN needs a list in brackets, or an attribute", null);
+    }
+    return in.term().stream()
+        .flatMap(
+            item ->
+                Parameters.isOne(item)
+                    ? attribute(item).values().stream()
+                        .map(text -> new Term(new Value.Text(text), item))
+                    : Stream.of(term(item)))
+        .toList();
   }
 
   private Term term(SqlParser.DisjunctionContext node) {
@@ -82,13 +141,11 @@ final class TreeBuilder {
       return Comparisons.compare(
           Operator.spelt(comparison.OPERATOR().getText()), subject, term(comparison.term()));
     } else if (node.relation() instanceof SqlParser.MembershipContext in) {
-      return negatedIf(
-          in.NOT() != null,
-          Comparisons.oneOf(subject, in.term().stream().map(this::term).toList()));
+      return negatedIf(in.NOT() != null, Comparisons.oneOf(subject, items(in)));
     }
     SqlParser.PatternContext like = (SqlParser.PatternContext) node.relation();
     Value text = subject.string("LIKE");
-    Term written = term(like.term());
+    Term written = term(like.term()).notFromAccount("LIKE");
     LikePattern pattern =
         LikePattern.parse(written.constantString("LIKE"))
             .orElseThrow(
@@ -113,6 +170,13 @@ final class TreeBuilder {
             call,
             "this reads as a function call",
             "to mean the column, write \"" + call.getText() + "\"");
+      }
+      if (Parameters.isOne(call)) {
+        Attribute given = attribute(call);
+        if (given.isList()) {
+          throw new FilterError(call, "this is a list, which only IN takes", null);
+        }
+        return new Value.Text(given.values().get(0));
       }
       return Functions.call(call, call.disjunction().stream().map(this::term).toList());
     } else if (node instanceof SqlParser.ColumnContext column) {
@@ -155,7 +219,8 @@ final class TreeBuilder {
         hint == null ? null : hint + also);
   }
 
-  private static Condition asCondition(Term term) {
+  private static Condition asCondition(Term given) {
+    Term term = Parameters.isOne(given.place()) ? given.meeting(ColumnType.BOOLEAN) : given;
     if (term.value() instanceof Value.Truth truth) {
       return truth.condition();
     } else if (term.value() instanceof Value.Ordinal constant

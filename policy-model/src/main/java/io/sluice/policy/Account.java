@@ -1,7 +1,9 @@
 package io.sluice.policy;
 
+import io.sluice.filter.Attribute;
 import io.sluice.yaml.Span;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -9,13 +11,16 @@ import java.util.Set;
  * A reader and its roles.
  *
  * @param subscriptions the tables that it wants topics for; empty for all that it may read
+ * @param ownsTopics whether its topics are its alone, and keep their names whatever it comes to see
  */
 public record Account(
     String name,
     Span place,
     List<Role> roles,
     String principal,
-    Optional<Set<String>> subscriptions) {
+    Optional<Set<String>> subscriptions,
+    Map<String, Attribute> attributes,
+    boolean ownsTopics) {
   public boolean subscribesTo(Table table) {
     return subscriptions.map(names -> names.contains(table.name())).orElse(true);
   }

@@ -84,7 +84,9 @@ public final class PolicyReader {
   }
 
   private Account account(Node.Entry entry) {
-    Fields fields = Fields.of(entry, "account", problems, "roles", "principal", "subscribe");
+    Fields fields =
+        Fields.of(
+            entry, "account", problems, "roles", "principal", "subscribe", "attributes", "topic");
     List<Role> held =
         problems.known(fields.names("roles"), roles.keySet(), "role").stream()
             .map(name -> requireNonNull(roles.get(name)))
@@ -102,6 +104,13 @@ public final class PolicyReader {
         fields
             .get("subscribe")
             .map(unused -> problems.known(fields.names("subscribe"), tableNames, "table"));
-    return new Account(entry.name(), entry.key().span(), held, principal, subscriptions);
+    return new Account(
+        entry.name(),
+        entry.key().span(),
+        held,
+        principal,
+        subscriptions,
+        AttributeReader.read(fields, problems),
+        fields.choice("topic", List.of("shared", "own")).equals(Optional.of("own")));
   }
 }

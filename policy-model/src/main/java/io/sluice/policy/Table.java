@@ -34,6 +34,7 @@ public record Table(
     boolean keepKey,
     Set<String> keepHeaders,
     TopicSettings viewTopics,
+    boolean requiresRowPolicy,
     List<RowPolicy> rowPolicies,
     List<ColumnPolicy> columnPolicies) {
 

@@ -6,8 +6,7 @@ import static java.util.stream.Collectors.toSet;
 import io.sluice.builtin.Formats;
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
-import io.sluice.filter.Condition;
-import io.sluice.filter.Filters;
+import io.sluice.filter.Template;
 import io.sluice.format.Format;
 import io.sluice.format.SchemaSource;
 import io.sluice.path.Restriction;
@@ -71,6 +70,7 @@ final class TableReader {
             "keep_key",
             "keep_headers",
             "view_topics",
+            "require_row_policy",
             "row_policies",
             "column_policies");
   }
@@ -118,6 +118,7 @@ final class TableReader {
         fields.flag("keep_key"),
         readHeaders(),
         readTopicSettings(),
+        fields.flag("require_row_policy"),
         rows,
         columns);
   }
@@ -216,16 +217,16 @@ final class TableReader {
     Fields row =
         Fields.of(policy, "row policy", problems, "filter", "restrictive", "roles")
             .require("filter", "roles");
-    Optional<Node.Scalar> filter = row.scalar("filter");
-    Condition condition =
-        filter
-            .map(text -> Filters.read(text, entry.name(), paths, problems))
-            .orElse(Condition.FALSE);
+    Node.Scalar filter =
+        row.scalar("filter")
+            .orElse(new Node.Scalar(policy.key().span(), "false", Node.Style.PLAIN));
+    Template rule = new Template(filter, entry.name(), paths, problems);
     return new RowPolicy(
         policy.name(),
         policy.key().span(),
-        filter.map(text -> text.text().strip()).orElse(""),
-        condition,
+        rule,
+        rule.alone(),
+        Map.of(),
         row.flag("restrictive"),
         problems.known(row.names("roles"), roles, "role"));
   }

@@ -1,13 +1,9 @@
 package io.sluice.view;
 
-import io.sluice.path.Projection;
-import io.sluice.path.Sight;
 import io.sluice.policy.Account;
 import io.sluice.policy.Policy;
 import io.sluice.policy.PolicyReader;
 import io.sluice.policy.PolicySource;
-import io.sluice.policy.Role;
-import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
 import io.sluice.yaml.Problem;
 import io.sluice.yaml.Problems;
@@ -15,7 +11,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -55,7 +50,7 @@ public final class Catalog {
     Checks checks = new Checks(problems);
     checks.policy(policy, deployment);
     for (Table table : policy.tables().values()) {
-      addViews(table, checks);
+      addViews(table, checks, problems);
     }
     warnings = problems.finish();
   }
@@ -122,40 +117,14 @@ public final class Catalog {
     return views().stream().anyMatch(view -> view.needsHashKey());
   }
 
-  private void addViews(Table table, Checks checks) {
-    PoliciesByRole policies = new PoliciesByRole(table);
-    Map<Projection, Sight> sights = new HashMap<>();
-    Map<List<String>, View> byRoles = new HashMap<>();
-
+  private void addViews(Table table, Checks checks, Problems problems) {
+    ViewMaker views = new ViewMaker(table, deployment, checks, problems);
     for (Account account : policy.accounts().values()) {
       if (!Combination.mayRead(account.roles(), table)) {
         checks.denied(account, table);
         continue;
       }
-      List<Role> roles =
-          account.roles().stream()
-              .filter(policies::bears)
-              .sorted(Comparator.comparing(Role::name))
-              .toList();
-      View view =
-          byRoles.computeIfAbsent(
-              roles.stream().map(Role::name).toList(),
-              names -> {
-                List<RowPolicy> rows = policies.rows(roles);
-                Sight columns =
-                    sights.computeIfAbsent(
-                        new Combination(table, policies).columns(roles), table::sight);
-                View made =
-                    new View(
-                        table,
-                        deployment.viewTopic(table.name(), names),
-                        roles,
-                        rows,
-                        Combination.rows(rows),
-                        columns);
-                checks.view(account, made, policies);
-                return made;
-              });
+      View view = views.of(account);
       viewsByAccount
           .computeIfAbsent(account.name(), unused -> new LinkedHashMap<>())
           .put(table.name(), view);

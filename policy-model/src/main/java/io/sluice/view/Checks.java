@@ -30,6 +30,8 @@ final class Checks {
   private final Map<Sight, Set<String>> twoMasks = new HashMap<>();
   private final Set<String> viewTopics = new HashSet<>();
 
+  private final Set<List<Object>> checkedRoles = new HashSet<>();
+
   Checks(Problems problems) {
     this.problems = problems;
   }
@@ -112,8 +114,18 @@ final class Checks {
           subject + " would share the topic " + view.topic() + " with other roles",
           "rename one of its roles");
     }
+    if (table.requiresRowPolicy() && view.rowPolicies().isEmpty()) {
+      problems.error(
+          account.place(),
+          subject + " may read " + table.name() + " with no row policy, and the table requires one",
+          "give one of its roles a row policy; if it should see everything, with `filter: true`");
+    }
     // The rest cannot stop a stored policy, and with patterns it takes time.
     if (problems.isOfStoredFile()) {
+      return;
+    }
+    // Accounts that differ only in their values have the same mistakes.
+    if (!checkedRoles.add(List.of(table.name(), view.roles()))) {
       return;
     }
     if (!(view.projection() instanceof Restriction)) {

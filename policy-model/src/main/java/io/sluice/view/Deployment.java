@@ -3,7 +3,10 @@ package io.sluice.view;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.sluice.filter.Attribute;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.SortedMap;
 import java.util.stream.Stream;
 
 /** The names that one deployment uses on a cluster. They are part of the public contract. */
@@ -57,16 +60,28 @@ public record Deployment(String name) {
     return name + ".account.";
   }
 
+  /** That of some roles, and of the values that their filters take. */
+  String viewTopic(String table, List<String> sortedRoles, SortedMap<String, Attribute> values) {
+    List<String> identity = new ArrayList<>(sortedRoles);
+    // No role has an empty name, so none of these can be taken for one.
+    values.forEach((call, value) -> identity.addAll(List.of("", call, value.toString())));
+    return topic(table, sortedRoles, identity);
+  }
+
+  /** That of one account alone. */
+  String ownTopic(String table, String account) {
+    return topic(table, List.of("own", account), List.of("", "", account));
+  }
+
   /** Readable, then made unique by a digest of the exact names. */
-  String viewTopic(String table, List<String> sortedRoles) {
-    List<String> parts = Stream.concat(Stream.of(table), sortedRoles.stream()).toList();
+  private String topic(String table, List<String> names, List<String> identity) {
     String readable =
-        Stream.concat(Stream.of(table.split("\\.", -1)), sortedRoles.stream())
+        Stream.concat(Stream.of(table.split("\\.", -1)), names.stream())
             .map(part -> legal(part, MAX_TOPIC_LENGTH))
             .collect(joining(".", viewPrefix(), ""));
     return readable.substring(0, Math.min(readable.length(), MAX_TOPIC_LENGTH - DIGEST_LENGTH - 1))
         + "."
-        + digest(parts);
+        + digest(Stream.concat(Stream.of(table), identity.stream()).toList());
   }
 
   /**

@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * What one set of roles may see of one table.
+ * What one set of roles may see of one table, with one set of values for their filters.
  *
  * @param roles the roles that bear on the table, sorted by name
  * @param rowPolicies those of the roles, in the order of the file

@@ -9,6 +9,7 @@ import io.sluice.path.Treatment;
 import io.sluice.reference.Policies;
 import io.sluice.yaml.Problem;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -148,7 +149,11 @@ class CombinationTest {
             List.of("x".repeat(300) + 2));
     assertThat(
             roleSets.stream()
-                .map(roles -> Deployment.DEFAULT.viewTopic("p.t", roles).replace('_', '.')))
+                .map(
+                    roles ->
+                        Deployment.DEFAULT
+                            .viewTopic("p.t", roles, new TreeMap<>())
+                            .replace('_', '.')))
         .doesNotHaveDuplicates()
         .allMatch(topic -> topic.matches("[a-zA-Z0-9.-]{1,249}"));
   }

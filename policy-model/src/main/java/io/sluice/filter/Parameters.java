@@ -1,0 +1,46 @@
+package io.sluice.filter;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.antlr.v4.runtime.tree.ParseTree;
+
+/** The calls by which a filter takes values from an account. */
+final class Parameters {
+  static final String ATTRIBUTE = "attribute";
+  static final String USER = "currentUser";
+
+  private Parameters() {}
+
+  static boolean isOne(ParseTree node) {
+    return node instanceof SqlParser.CallContext call
+        && Stream.of(ATTRIBUTE, USER).anyMatch(call.WORD().getText()::equalsIgnoreCase);
+  }
+
+  /** Those at or beneath a node, in the order of the text. */
+  static Stream<SqlParser.CallContext> in(ParseTree node) {
+    return isOne(node)
+        ? Stream.of((SqlParser.CallContext) node)
+        : IntStream.range(0, node.getChildCount()).boxed().flatMap(i -> in(node.getChild(i)));
+  }
+
+  /** The name of the attribute; empty for the account's own name. */
+  static Optional<String> nameOf(SqlParser.CallContext call) {
+    List<SqlParser.DisjunctionContext> arguments = call.disjunction();
+    if (call.WORD().getText().equalsIgnoreCase(USER)) {
+      if (!arguments.isEmpty()) {
+        throw new FilterError(call, USER + " takes no argument", null);
+      }
+      return Optional.empty();
+    } else if (arguments.size() != 1
+        || !arguments.get(0).start.equals(arguments.get(0).stop)
+        || arguments.get(0).start.getType() != SqlLexer.STRING) {
+      throw new FilterError(
+          call,
+          ATTRIBUTE + " takes one name in single quotes",
+          "write it like attribute('tenant')");
+    }
+    return Optional.of(Literals.unquote(arguments.get(0).getText(), call));
+  }
+}

@@ -1,0 +1,136 @@
+package io.sluice.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.engine.Engine;
+import io.sluice.policy.Account;
+import io.sluice.reference.Policies;
+import io.sluice.yaml.InvalidFile;
+import io.sluice.yaml.JsonText;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Filters that take values from accounts, and topics that belong to one. */
+class AttributesTest {
+  private static final String POLICY =
+      """
+      tables:
+        t.t:
+          require_row_policy: true
+          columns: {tenant: string, status: uint16, ip: ip}
+          row_policies: {own: {filter: %s, roles: [r]}}
+      roles:
+        r: {grants: [{scope: t, permissions: [select_sql]}]}
+        other: {grants: [{scope: t, permissions: [select_sql]}]}
+      accounts: {%s}
+      """;
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          tenant = attribute('x')                  | acme           | {tenant: acme}    | {tenant: Acme}
+          tenant = attribute('x')                  | 007            | {tenant: '007'}   | {tenant: '7'}
+          tenant = attribute('x')                  | "' OR true --" | {tenant: "' OR true --"} | {tenant: ''}
+          tenant = currentUser()                   | unused         | {tenant: a}       | {tenant: 'User:a'}
+          tenant IN attribute('x')                 | [NO, FR]       | {tenant: 'NO'}    | {tenant: DE}
+          tenant IN attribute('x')                 | FR             | {tenant: FR}      | {tenant: F}
+          tenant IN ('all', attribute('x'))        | []             | {tenant: all}     | {tenant: ''}
+          tenant NOT IN attribute('x')             | []             | {tenant: FR}      | {status: 1}
+          status >= attribute('x')                 | 400            | {status: 1000}    | {status: 50}
+          startsWith(tenant, attribute('x'))       | a%             | {tenant: a%b}     | {tenant: ab}
+          isIPAddressInRange(ip, attribute('x'))   | 10.0.0.0/8     | {ip: 10.1.2.3}    | {ip: 11.1.2.3}
+          attribute('x') OR tenant = 'b'           | false          | {tenant: b}       | {tenant: a}
+          """)
+  void aValueIsReadAsTheTypeThatItMeets(String filter, String value, String in, String out) {
+    Engine engine =
+        Policies.engine(view(load(filter, "a: {roles: [r], attributes: {x: " + value + "}}"), "a"));
+
+    assertThat(Policies.run(engine, Policies.json(in).getBytes(UTF_8))).isNotNull();
+    assertThat(Policies.run(engine, Policies.json(out).getBytes(UTF_8))).isNull();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          tenant = attribute('x')         | roles: [r]                           | for account a, it has no attribute `x`
+          status = attribute('x')         | roles: [r], attributes: {x: many}    | for account a, 'many' is not an integer
+          tenant = attribute('x')         | roles: [r], attributes: {x: [a]}     | for account a, this is a list
+          tenant = attribute('x')         | roles: [r], attributes: {x: null}    | must be a value or a list
+          tenant IN attribute('x')        | roles: [r], attributes: {x: [[a]]}   | must be a value or a list
+          tenant LIKE attribute('x')      | roles: [r], attributes: {x: a}       | LIKE cannot take its pattern from an account
+          match(tenant, (currentUser()))  | roles: [r]                           | match cannot take its pattern from an account
+          tenant = attribute(tenant)      | roles: []                            | takes one name in single quotes
+          tennant = attribute('x')        | roles: []                            | has no column `tennant`
+          tenant IN 'a'                   | roles: []                            | IN needs a list in brackets
+          true                            | roles: [other]                       | account a may read t.t with no row policy
+          true                            | roles: [r], topic: mine              | `topic` cannot be `mine`
+          """)
+  void aMistakeIsAnError(String filter, String account, String message) {
+    assertThatThrownBy(() -> load(filter, "a: {" + account + "}"))
+        .isInstanceOf(InvalidFile.class)
+        .hasMessageContaining(message);
+  }
+
+  @Test
+  void accountsShareATopicOnlyIfTheValuesThatCountAreEqual() {
+    Catalog policy =
+        load(
+            "tenant IN attribute('x')",
+            """
+            a: {roles: [r], attributes: {x: [p, q], unused: 1}},
+             b: {roles: [r], attributes: {x: [q, p, q]}},
+             c: {roles: [r], attributes: {x: ["p', 'q"]}},
+             d: {roles: [r], attributes: {x: [p, q]}, topic: own}\
+            """);
+
+    assertThat(
+            policy.views().stream()
+                .map(view -> policy.readers(view.topic()).stream().map(Account::name).toList()))
+        .containsExactly(List.of("a", "b"), List.of("c"), List.of("d"));
+  }
+
+  @Test
+  void anOwnTopicKeepsItsNameAndASharedOneDoesNot() {
+    List<String> accounts =
+        List.of(
+            "roles: [r], attributes: {x: p}",
+            "roles: [r], attributes: {x: q}",
+            "roles: [r, other], attributes: {x: q}");
+    Function<String, Stream<String>> topics =
+        kind ->
+            accounts.stream()
+                .map(
+                    keys ->
+                        view(
+                                load(
+                                    "tenant = attribute('x')",
+                                    "a: {" + keys + ", topic: " + kind + "}"),
+                                "a")
+                            .topic());
+
+    assertThat(topics.apply("own")).containsOnly("sluice.view.t.t.own.a.6a4fcca62b");
+    assertThat(topics.apply("shared"))
+        .doesNotHaveDuplicates()
+        .startsWith("sluice.view.t.t.r.51f5891bff");
+  }
+
+  private static Catalog load(String filter, String accounts) {
+    return Policies.load(POLICY.formatted(JsonText.quote(filter), accounts));
+  }
+
+  private static View view(Catalog policy, String account) {
+    return policy.view(account, "t.t").orElseThrow();
+  }
+}
