@@ -175,7 +175,11 @@ public record AccessReport(Catalog catalog, List<Account> accounts, List<Table> 
                 : "none, as it does not subscribe"));
     lines.add("    rows     " + view.rowFilter().orElse("all"));
     view.rowPolicies()
-        .forEach(policy -> lines.add("             from " + Reasons.rowPolicy(view, policy)));
+        .forEach(
+            policy -> {
+              lines.add("             from " + Reasons.rowPolicy(view, policy));
+              Reasons.values(policy).forEach(line -> lines.add("               " + line));
+            });
     List<String> columns = new ArrayList<>();
     view.columns()
         .forEach(

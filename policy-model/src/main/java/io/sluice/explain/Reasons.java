@@ -10,6 +10,7 @@ import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.RowPolicy;
 import io.sluice.view.View;
+import io.sluice.yaml.Span;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -29,7 +30,18 @@ public final class Reasons {
         + policy.name()
         + " ("
         + roles(view.rolesAmong(policy.roles()))
-        + ")";
+        + ")"
+        + file(policy.place());
+  }
+
+  /** The rule as it is written and the values that it took, a line each; none if it takes none. */
+  public static List<String> values(RowPolicy policy) {
+    return Stream.concat(
+            Stream.of("the rule " + policy.rule().text())
+                .filter(unused -> policy.rule().takesValues()),
+            policy.values().entrySet().stream()
+                .map(value -> "with " + value.getKey() + " = " + value.getValue()))
+        .toList();
   }
 
   /** Why a path has its treatment; empty if no column policy of the view restricts it. */
@@ -46,7 +58,12 @@ public final class Reasons {
         restricting.stream()
             .map(
                 policy ->
-                    "column policy " + policy.name() + " (" + roles(holders.apply(policy)) + ")")
+                    "column policy "
+                        + policy.name()
+                        + " ("
+                        + roles(holders.apply(policy))
+                        + ")"
+                        + file(policy.place()))
             .collect(joining(", "));
     if (restricting.isEmpty() || !view.sight().treatment(path).equals(Treatment.CLEAR)) {
       return names;
@@ -88,6 +105,10 @@ public final class Reasons {
           rowPolicy(view, policy) + " is " + probe.result(0) + ": " + policy.filter() + cause);
     }
     return lines;
+  }
+
+  private static String file(Span place) {
+    return place.document().includedAs().isEmpty() ? "" : " in " + place.document().includedAs();
   }
 
   private static String roles(List<String> names) {

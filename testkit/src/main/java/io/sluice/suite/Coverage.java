@@ -6,14 +6,17 @@ import io.sluice.engine.Probe;
 import io.sluice.filter.Condition;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.Policy;
+import io.sluice.policy.Role;
 import io.sluice.policy.RowPolicy;
 import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
 import io.sluice.view.View;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -25,7 +28,7 @@ final class Coverage {
     Set<String> gaps =
         gapsByFile.computeIfAbsent(
             step.policy().source().document().name(), unused -> everything(step.policy().policy()));
-    test.account().ifPresent(account -> gaps.remove(untested(account)));
+    test.account().ifPresent(account -> gaps.remove(untested(step.policy().policy(), account)));
     View view = step.view().orElse(null);
     if (view == null) {
       return;
@@ -58,12 +61,15 @@ final class Coverage {
 
   private static Set<String> everything(Policy policy) {
     Set<String> gaps = new LinkedHashSet<>();
-    policy.accounts().keySet().forEach(account -> gaps.add(untested(account)));
+    policy.accounts().keySet().forEach(account -> gaps.add(untested(policy, account)));
     for (Table table : policy.tables().values()) {
       for (RowPolicy rows : table.rowPolicies()) {
         // A constant filter cannot have its other result.
         Stream.of(true, false)
-            .filter(result -> !rows.condition().equals(new Condition.Constant(!result)))
+            .filter(
+                result ->
+                    rows.rule().takesValues()
+                        || !rows.condition().equals(new Condition.Constant(!result)))
             .forEach(result -> gaps.add(never(table, rows, result)));
       }
       table.columnPolicies().forEach(columns -> gaps.add(unused(table, columns)));
@@ -71,8 +77,22 @@ final class Coverage {
     return gaps;
   }
 
-  private static String untested(String account) {
-    return "account " + account + " has no test";
+  /** Accounts that differ only in what they give to the same rules count as one. */
+  private static String untested(Policy policy, String account) {
+    List<String> roles =
+        Optional.ofNullable(policy.accounts().get(account)).stream()
+            .flatMap(found -> found.roles().stream())
+            .map(Role::name)
+            .sorted()
+            .toList();
+    boolean byRule =
+        policy.tables().values().stream()
+            .flatMap(table -> table.rowPolicies().stream())
+            .anyMatch(
+                rows -> rows.rule().takesValues() && !Collections.disjoint(rows.roles(), roles));
+    return byRule
+        ? "no account with just the roles " + roles + " has a test"
+        : "account " + account + " has no test";
   }
 
   private static String never(Table table, RowPolicy policy, boolean result) {

@@ -2,6 +2,7 @@ package io.sluice.suite;
 
 import static java.util.stream.Collectors.joining;
 
+import io.sluice.filter.Attribute;
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
 import io.sluice.yaml.Document;
@@ -19,13 +20,17 @@ final class ExtraAccount {
 
   private ExtraAccount() {}
 
-  static Catalog addTo(Catalog policy, String name, List<String> roles) {
+  static Catalog addTo(
+      Catalog policy, String name, List<String> roles, Map<String, Attribute> attributes) {
     PolicySource source = policy.source();
     String account =
         JsonText.quote(name)
             + ": {\"principal\": \"User:test\", \"roles\": ["
             + roles.stream().map(JsonText::quote).collect(joining(", "))
-            + "]}";
+            + "], \"attributes\": "
+            + attributes.entrySet().stream()
+                .map(each -> JsonText.quote(each.getKey()) + ": " + json(each.getValue()))
+                .collect(joining(", ", "{", "}}"));
     Map<String, String> files = new HashMap<>(source.files());
     source
         .included()
@@ -39,6 +44,11 @@ final class ExtraAccount {
             withAccounts(source.document(), account),
             files),
         policy.deployment());
+  }
+
+  private static String json(Attribute attribute) {
+    String values = attribute.values().stream().map(JsonText::quote).collect(joining(", "));
+    return attribute.isList() ? "[" + values + "]" : values;
   }
 
   private static String withAccounts(Document file, String accounts) {

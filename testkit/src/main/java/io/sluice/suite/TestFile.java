@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.file.Decoding;
+import io.sluice.filter.Attribute;
 import io.sluice.format.Format;
 import io.sluice.format.Log;
 import io.sluice.policy.Account;
+import io.sluice.policy.AttributeReader;
 import io.sluice.policy.Role;
 import io.sluice.policy.Table;
 import io.sluice.registry.LocalRegistry;
@@ -18,9 +20,11 @@ import io.sluice.view.Deployment;
 import io.sluice.view.View;
 import io.sluice.yaml.Document;
 import io.sluice.yaml.Fields;
+import io.sluice.yaml.InvalidFile;
 import io.sluice.yaml.JsonText;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
 import io.sluice.yaml.YamlParser;
 import java.io.IOException;
 import java.io.InputStream;
@@ -84,6 +88,7 @@ public final class TestFile {
                 "table",
                 "account",
                 "roles",
+                "attributes",
                 "steps",
                 "policy",
                 "input",
@@ -93,6 +98,12 @@ public final class TestFile {
     if (test.has("account") == test.has("roles") && problems.errorCount() == errorsBefore) {
       problems.error(node.span(), "a test needs either `account` or `roles`");
     }
+    test.get("attributes")
+        .filter(unused -> test.has("account"))
+        .ifPresent(
+            stray ->
+                problems.error(
+                    stray.span(), "an account has its own attributes; these go with `roles`"));
     Stream.of("input", "rows", "expect")
         .filter(key -> test.has("steps"))
         .flatMap(key -> test.get(key).stream())
@@ -147,7 +158,15 @@ public final class TestFile {
                             test.names("roles"), policy.policy().roles().keySet(), "role")));
     boolean hasTopic = account.isPresent() && account.get().subscribesTo(table);
     String name = account.map(Account::name).orElse(ExtraAccount.NAME);
-    Catalog running = hasTopic ? policy : ExtraAccount.addTo(policy, name, roles);
+    Map<String, Attribute> attributes =
+        account.map(Account::attributes).orElseGet(() -> AttributeReader.read(test, problems));
+    Catalog running = policy;
+    try {
+      running = hasTopic ? policy : ExtraAccount.addTo(policy, name, roles, attributes);
+    } catch (InvalidFile refused) {
+      Span place = test.get("roles").or(() -> test.get("account")).orElseThrow().span();
+      refused.messages().forEach(message -> problems.error(place, message));
+    }
     Optional<View> view = running.view(name, table.name());
     List<TestCase.Input> input = input(step, table);
     Optional<TestCase.Expectation> expect =
