@@ -5,6 +5,7 @@ import io.sluice.format.RecordSchema;
 import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.avro.AvroRuntimeException;
@@ -41,6 +42,11 @@ record AvroSchema(Schema schema) implements RecordSchema {
   @Override
   public List<Column> columns() {
     return AvroColumns.of(schema);
+  }
+
+  @Override
+  public Map<String, Set<String>> tags() {
+    return AvroTags.of(schema);
   }
 
   @Override

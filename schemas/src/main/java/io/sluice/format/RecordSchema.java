@@ -4,6 +4,7 @@ import io.sluice.column.Column;
 import io.sluice.path.Outline;
 import io.sluice.registry.SchemaRegistry;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -24,6 +25,9 @@ public interface RecordSchema {
    * @throws IllegalArgumentException if there are too many
    */
   List<Column> columns();
+
+  /** For each tag that the schema gives, the paths and patterns of the fields that have it. */
+  Map<String, Set<String>> tags();
 
   /** Whether a path can lead anywhere. Maps have any key, and text might hold JSON. */
   boolean mayHold(String path);

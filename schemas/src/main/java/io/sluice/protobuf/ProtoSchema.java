@@ -94,6 +94,11 @@ final class ProtoSchema implements RecordSchema {
   }
 
   @Override
+  public Map<String, Set<String>> tags() {
+    return Map.of();
+  }
+
+  @Override
   public boolean mayHold(String path) {
     return ProtoColumns.mayHold(root, path);
   }
