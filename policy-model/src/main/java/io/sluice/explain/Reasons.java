@@ -62,6 +62,7 @@ public final class Reasons {
                         + policy.name()
                         + " ("
                         + roles(holders.apply(policy))
+                        + policy.tagsOn(path).stream().map(tag -> "; tag " + tag).collect(joining())
                         + ")"
                         + file(policy.place()))
             .collect(joining(", "));

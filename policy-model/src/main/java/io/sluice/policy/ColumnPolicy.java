@@ -2,13 +2,32 @@ package io.sluice.policy;
 
 import io.sluice.path.Restriction;
 import io.sluice.path.Sight;
+import io.sluice.path.Treatment;
 import io.sluice.yaml.Span;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /**
  * Limits on the columns of some roles.
  *
  * @param alone what this policy shows with no other beside it
+ * @param tags what each of its tags alone would hide
+ * @param topLevel whether it stands outside the table, and so in others too
  */
 public record ColumnPolicy(
-    String name, Span place, Restriction restriction, Sight alone, Set<String> roles) {}
+    String name,
+    Span place,
+    Restriction restriction,
+    Sight alone,
+    Set<String> roles,
+    Map<String, Sight> tags,
+    boolean topLevel) {
+  /** Those of its tags that hide the path. */
+  public List<String> tagsOn(String path) {
+    return tags.entrySet().stream()
+        .filter(tag -> !tag.getValue().treatment(path).equals(Treatment.CLEAR))
+        .map(Map.Entry::getKey)
+        .toList();
+  }
+}

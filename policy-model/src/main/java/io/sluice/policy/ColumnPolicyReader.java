@@ -15,14 +15,18 @@ import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /** Reads the column policies of one table. */
 final class ColumnPolicyReader {
+  private final String table;
+  private final TagRules tagRules;
   private final PathTree paths;
   private final Sight everything;
   private final PathReader pathReader;
@@ -30,16 +34,32 @@ final class ColumnPolicyReader {
   private final Problems problems;
 
   ColumnPolicyReader(
-      String table, Layout layout, Format format, Set<String> roles, Problems problems) {
+      String table, Layout layout, Format format, Tags tags, Set<String> roles, Problems problems) {
+    this.table = table;
     paths = layout.paths();
     everything = Table.sight(layout, format, Restriction.EVERYTHING);
     pathReader = new PathReader(table, layout, format, problems);
+    tagRules = new TagRules(tags, layout, format, pathReader, problems);
     this.roles = roles;
     this.problems = problems;
   }
 
-  List<ColumnPolicy> read(List<Node.Entry> entries) {
-    List<ColumnPolicy> policies = entries.stream().map(this::read).toList();
+  /**
+   * A top-level policy is left out where it hides nothing, as it would lift other roles' blocks.
+   */
+  List<ColumnPolicy> read(List<Node.Entry> entries, List<TagPolicy> topLevel) {
+    List<ColumnPolicy> policies =
+        Stream.concat(
+                entries.stream().map(this::read),
+                topLevel.stream()
+                    .filter(policy -> policy.appliesTo(tagRules.tags()))
+                    .map(policy -> join(policy, Set.of(), Optional.empty(), true)))
+            .toList();
+    checkWholeMasks(policies);
+    return policies;
+  }
+
+  private void checkWholeMasks(List<ColumnPolicy> policies) {
     Set<String> listed =
         policies.stream()
             .map(ColumnPolicy::restriction)
@@ -78,21 +98,23 @@ final class ColumnPolicyReader {
                                       + "`",
                                   "mask the paths beneath it, or use `redact`")));
     }
-    return policies;
   }
 
   private ColumnPolicy read(Node.Entry entry) {
     int errorsBefore = problems.errorCount();
     Fields fields =
         Fields.of(
-                entry,
-                "column policy",
-                problems,
-                "blocked_columns",
-                "allowed_columns",
-                "masked_columns",
-                "roles")
-            .require("roles");
+            entry,
+            "column policy",
+            problems,
+            "blocked_columns",
+            "allowed_columns",
+            "masked_columns",
+            "blocked_tags",
+            "masked_tags",
+            "roles");
+    TagPolicy tags = new TagPolicy(entry, fields, roles, problems);
+    tags.requireTagsIn(List.of(tagRules.tags()), "table " + table, problems);
     Set<Rule> rules = new LinkedHashSet<>();
     fields
         .names("blocked_columns")
@@ -119,7 +141,10 @@ final class ColumnPolicyReader {
           .forEach(rule -> pathReader.checkMask(rule.path(), column.key()));
       rules.addAll(masks);
     }
-    if (rules.isEmpty() && allowed.isEmpty() && problems.errorCount() == errorsBefore) {
+    if (rules.isEmpty()
+        && tags.tags().isEmpty()
+        && allowed.isEmpty()
+        && problems.errorCount() == errorsBefore) {
       problems.error(
           entry.key().span(),
           "column policy " + entry.name() + " restricts nothing",
@@ -127,12 +152,28 @@ final class ColumnPolicyReader {
               + " the blocks of an account's other roles");
     }
     pathReader.warnOfGaps(rules);
+    return join(tags, rules, allowed, false);
+  }
+
+  private ColumnPolicy join(
+      TagPolicy policy, Set<Rule> named, Optional<Set<String>> allowed, boolean topLevel) {
+    Set<Rule> rules = new LinkedHashSet<>(named);
+    Map<String, Sight> tags = new LinkedHashMap<>();
+    tagRules
+        .of(policy, named)
+        .forEach(
+            (tag, its) -> {
+              rules.addAll(its);
+              tags.put(tag, everything.of(new Restriction(its, Optional.empty())));
+            });
     Restriction restriction = new Restriction(rules, allowed);
     return new ColumnPolicy(
-        entry.name(),
-        entry.key().span(),
+        policy.entry().name(),
+        policy.entry().key().span(),
         restriction,
         everything.of(restriction),
-        problems.known(fields.names("roles"), roles, "role"));
+        policy.roles(),
+        tags,
+        topLevel);
   }
 }

@@ -89,6 +89,16 @@ final class PathReader {
   }
 
   /**
+   * The rules of a path that has a tag. What the schema tags leaves no gap, so none is looked for.
+   */
+  List<Rule> tagged(Node.Scalar path, Function<ColumnType, Treatment> treatmentOf) {
+    Column column = paths.columns().get(path.text());
+    return column != null && !PathPattern.isPattern(path.text())
+        ? List.of(new Rule(column.name(), false, treatmentOf.apply(column.type())))
+        : hiding(path, treatmentOf);
+  }
+
+  /**
    * A pattern here would have widened the policies that were written before there were patterns.
    */
   Optional<String> allowing(Node.Scalar written) {

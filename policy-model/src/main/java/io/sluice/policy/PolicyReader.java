@@ -32,7 +32,15 @@ public final class PolicyReader {
     Node root = Includes.read(source, problems);
     Fields file =
         new Fields(
-                root, root.span(), "a policy", problems, "include", "tables", "roles", "accounts")
+                root,
+                root.span(),
+                "a policy",
+                problems,
+                "include",
+                "tables",
+                "column_policies",
+                "roles",
+                "accounts")
             .require("tables");
     return new PolicyReader(problems).read(file, source);
   }
@@ -46,11 +54,15 @@ public final class PolicyReader {
     }
     file.entries("roles").forEach(entry -> roles.put(entry.name(), role(entry)));
     roles.put(Role.READ_ONLY.name(), Role.READ_ONLY);
+    TopLevelPolicies topLevel =
+        new TopLevelPolicies(file.entries("column_policies"), roles.keySet(), problems);
     Map<String, Table> tables = new LinkedHashMap<>();
     tableEntries.forEach(
         entry ->
             tables.put(
-                entry.name(), new TableReader(entry, roles.keySet(), source, problems).read()));
+                entry.name(),
+                new TableReader(entry, roles.keySet(), source, problems).read(topLevel)));
+    topLevel.check(tables.values());
     Map<String, Account> accounts = new LinkedHashMap<>();
     file.entries("accounts").forEach(entry -> accounts.put(entry.name(), account(entry)));
     return new Policy(tables, roles, accounts);

@@ -1,11 +1,8 @@
 package io.sluice.policy;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.builtin.Formats;
-import io.sluice.column.Column;
-import io.sluice.column.ColumnType;
 import io.sluice.filter.Template;
 import io.sluice.format.Format;
 import io.sluice.format.SchemaSource;
@@ -75,7 +72,7 @@ final class TableReader {
             "column_policies");
   }
 
-  Table read() {
+  Table read(TopLevelPolicies topLevel) {
     if (!entry.name().matches("[^.*]+\\.[^*]+")) {
       problems.error(
           entry.key().span(),
@@ -88,7 +85,9 @@ final class TableReader {
     quarantine.ifPresent(name -> checkTopic(name, "quarantine_topic", "quarantine"));
     Optional<Format> usable = readFormat();
     Format format = usable.orElse(Formats.JSON);
-    fields.entries("columns").forEach(column -> readColumn(column, format));
+    Tags tags = new Tags(format);
+    topLevel.add(tags, usable.isPresent());
+    fields.entries("columns").forEach(new ColumnReader(format, paths, tags, problems)::read);
     Set<String> nullValues =
         fields.names("null_values").stream().map(Node.Scalar::text).collect(toSet());
     Layout layout =
@@ -104,8 +103,8 @@ final class TableReader {
             : List.of();
     List<ColumnPolicy> columns =
         hasColumns
-            ? new ColumnPolicyReader(entry.name(), layout, format, roles, problems)
-                .read(fields.entries("column_policies"))
+            ? new ColumnPolicyReader(entry.name(), layout, format, tags, roles, problems)
+                .read(fields.entries("column_policies"), topLevel.policies())
             : List.of();
     return new Table(
         entry.name(),
@@ -189,28 +188,6 @@ final class TableReader {
       problems.error(file.span(), "this schema cannot be used: " + e.getMessage());
     }
     return null;
-  }
-
-  private void readColumn(Node.Entry column, Format format) {
-    Optional<Node.Scalar> written =
-        Fields.scalar(column.value(), "the type of `" + column.name() + "`", problems);
-    Optional<ColumnType> type = written.flatMap(name -> ColumnType.named(name.text()));
-    if (written.isPresent() && type.isEmpty()) {
-      problems.unknown(
-          written.get(), "there is no type `" + written.get().text() + "`", ColumnType.NAMES);
-    }
-    if (format.schema().filter(schema -> !schema.mayHold(column.name())).isPresent()) {
-      problems.unknown(
-          column.key(),
-          "the schema has no field `" + column.name() + "`",
-          paths.columns().keySet());
-      return;
-    }
-    try {
-      paths.declare(new Column(column.name(), type.orElse(ColumnType.STRING)));
-    } catch (IllegalArgumentException e) {
-      problems.error(column.key().span(), requireNonNull(e.getMessage()));
-    }
   }
 
   private RowPolicy readRowPolicy(Node.Entry policy) {

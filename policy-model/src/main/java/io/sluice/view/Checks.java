@@ -226,7 +226,9 @@ final class Checks {
   private void columnPolicy(ColumnPolicy columns, Table table, Policy policy) {
     hasRoles(columns.roles(), columns.place(), "column policy " + columns.name());
     for (String role : columns.roles()) {
-      if (!requireNonNull(policy.roles().get(role)).mayRead(table)) {
+      Role holder = requireNonNull(policy.roles().get(role));
+      if (!holder.mayRead(table)
+          && (!columns.topLevel() || readsThroughOthers(holder, table, policy))) {
         problems.warning(
             columns.place(),
             "column policy "
@@ -253,13 +255,23 @@ final class Checks {
                     "make the patterns differ, or give that path a mask of its own: an exact path's"
                         + " mask wins"));
     for (Rule masked : columns.restriction().rules()) {
-      if (masked.treatment().isMasked() && !columns.alone().treatment(masked.path()).shown()) {
+      if (masked.treatment().isMasked()
+          && !columns.alone().treatment(masked.path()).shown()
+          && columns.tagsOn(masked.path()).isEmpty()) {
         problems.warning(
             columns.place(),
             "column policy " + columns.name() + " masks `" + masked.path() + "`, but blocks it too",
             "to show it masked, list it in `allowed_columns` and not in `blocked_columns`");
       }
     }
+  }
+
+  /** Whether an account that has the role reads the table all the same. */
+  private static boolean readsThroughOthers(Role role, Table table, Policy policy) {
+    return policy.accounts().values().stream()
+        .anyMatch(
+            account ->
+                account.roles().contains(role) && Combination.mayRead(account.roles(), table));
   }
 
   private void hasRoles(Set<String> roles, Span place, String policy) {

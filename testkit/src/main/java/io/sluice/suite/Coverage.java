@@ -100,6 +100,9 @@ final class Coverage {
   }
 
   private static String unused(Table table, ColumnPolicy policy) {
-    return "column policy " + policy.name() + " of " + table.name() + " is never applied to a row";
+    return "column policy "
+        + policy.name()
+        + (policy.topLevel() ? "" : " of " + table.name())
+        + " is never applied to a row";
   }
 }

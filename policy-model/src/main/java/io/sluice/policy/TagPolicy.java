@@ -1,0 +1,63 @@
+package io.sluice.policy;
+
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What a column policy says of tags, before they are looked up in a table. */
+record TagPolicy(
+    Node.Entry entry, List<Node.Scalar> blocked, List<Node.Entry> masked, Set<String> roles) {
+  TagPolicy(Node.Entry entry, Fields fields, Set<String> roles, Problems problems) {
+    this(
+        entry,
+        fields.names("blocked_tags"),
+        fields.entries("masked_tags"),
+        problems.known(fields.require("roles").names("roles"), roles, "role"));
+  }
+
+  /** One at the top level, which holds in every table that has one of its tags. */
+  static TagPolicy forEveryTable(Node.Entry entry, Set<String> roles, Problems problems) {
+    int errorsBefore = problems.errorCount();
+    TagPolicy policy =
+        new TagPolicy(
+            entry,
+            Fields.of(
+                entry, "top-level column policy", problems, "blocked_tags", "masked_tags", "roles"),
+            roles,
+            problems);
+    if (policy.tags().isEmpty() && problems.errorCount() == errorsBefore) {
+      problems.error(
+          entry.key().span(),
+          "column policy " + entry.name() + " restricts nothing",
+          "list `blocked_tags` or `masked_tags`");
+    }
+    return policy;
+  }
+
+  List<Node.Scalar> tags() {
+    return Stream.concat(blocked.stream(), masked.stream().map(Node.Entry::key)).toList();
+  }
+
+  boolean appliesTo(Tags table) {
+    return tags().stream().anyMatch(tag -> table.names().contains(tag.text()));
+  }
+
+  /**
+   * Reports each tag that none of these tables has.
+   *
+   * @param where names them, as in "table a.b"
+   */
+  void requireTagsIn(List<Tags> tables, String where, Problems problems) {
+    for (Node.Scalar tag : tags()) {
+      if (tables.stream().noneMatch(table -> table.names().contains(tag.text()))) {
+        problems.unknown(
+            tag,
+            "no column of " + where + " has the tag `" + tag.text() + "`",
+            tables.stream().flatMap(table -> table.names().stream()).distinct().toList());
+      }
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package io.sluice.policy;
+
+import static java.util.stream.Collectors.toCollection;
+
+import io.sluice.column.ColumnType;
+import io.sluice.format.Format;
+import io.sluice.path.Rule;
+import io.sluice.path.Treatment;
+import io.sluice.row.Layout;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Turns tags into the rules that would name their fields, in one table. */
+record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, Problems problems) {
+  /**
+   * The rules by tag. A block wins over a tag's mask, and so does a mask on the path itself.
+   *
+   * @param named the same policy's rules that name paths
+   */
+  Map<String, Set<Rule>> of(TagPolicy policy, Set<Rule> named) {
+    Map<String, Set<Rule>> byTag = new LinkedHashMap<>();
+    Set<String> settled = named.stream().map(Rule::path).collect(toCollection(HashSet::new));
+    for (Node.Scalar tag : policy.blocked()) {
+      for (String path : tags.pathsOf(tag.text())) {
+        settled.add(path);
+        add(byTag, tag, path, type -> Treatment.BLOCKED);
+      }
+    }
+    for (Node.Entry mask : policy.masked()) {
+      Set<String> paths = tags.pathsOf(mask.name());
+      for (String path : paths) {
+        Function<ColumnType, Treatment> treatment =
+            type -> Treatment.masked(new MaskReader(problems).read(mask.value(), type));
+        // A mask that another rule stands in for must still be a valid one.
+        Treatment unused = treatment.apply(ColumnType.STRING);
+        if (!settled.contains(path) && !liesWithin(path, paths)) {
+          boolean fits = format.schema().flatMap(schema -> schema.objectionToMask(path)).isEmpty();
+          add(byTag, mask.key(), path, fits ? treatment : type -> Treatment.BLOCKED);
+        }
+      }
+    }
+    policy.tags().forEach(this::warnOfWriters);
+    return byTag;
+  }
+
+  private void add(
+      Map<String, Set<Rule>> byTag,
+      Node.Scalar tag,
+      String path,
+      Function<ColumnType, Treatment> treatment) {
+    byTag
+        .computeIfAbsent(tag.text(), unused -> new LinkedHashSet<>())
+        .addAll(pathReader.tagged(new Node.Scalar(tag.span(), path, tag.style()), treatment));
+  }
+
+  private boolean liesWithin(String path, Set<String> others) {
+    return IntStream.range(0, path.length())
+        .filter(end -> path.charAt(end) == '.')
+        .mapToObj(end -> path.substring(0, end))
+        .anyMatch(
+            above ->
+                others.contains(above)
+                    && layout.paths().columns().containsKey(above)
+                    && layout.paths().node(above).isOpen());
+  }
+
+  private void warnOfWriters(Node.Scalar tag) {
+    if (layout.keepUndeclared() && tags.isInSchema(tag.text())) {
+      problems.warning(
+          tag.span(),
+          "a field that only a writer's schema has is kept, even with the tag `" + tag.text() + "`",
+          "tags are read from the table's own schema; `undeclared: drop` drops such fields");
+    }
+  }
+}

@@ -1,0 +1,176 @@
+package io.sluice.view;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.sluice.explain.Reasons;
+import io.sluice.reference.Policies;
+import io.sluice.yaml.InvalidFile;
+import io.sluice.yaml.Problem;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Column policies that name tags. */
+class TagsTest {
+  private static final String POLICY =
+      """
+      tables:
+        t.t:
+          columns:
+            id: int64
+            ip: {type: ip, tags: [pii, network]}
+            user: {type: json, tags: [PII]}
+            user.name: {type: string, tags: [pii]}
+        t.plain:
+          columns: {id: int64, secret: string}
+          column_policies: {own: {blocked_columns: [secret], roles: [other]}}
+      column_policies: {top: {%s}}
+      roles:
+        r: {grants: [{scope: t, permissions: [select_sql]}]}
+        other: {grants: [{scope: t, permissions: [select_sql]}]}
+        idle: {}
+      accounts: {a: {roles: [r, other, idle]}}
+      """;
+
+  private static final String AVRO =
+      """
+      {"type": "record", "name": "R", "fields": [
+        {"name": "id", "type": "string"},
+        {"name": "mail", "type": "string", "confluent:tags": ["PII"]},
+        {"name": "phone", "type": ["null", {"type": "string", "confluent:tags": ["PII"]}]},
+        {"name": "byName", "type": {"type": "map", "values": {"type": "array", "items":
+          {"type": "record", "name": "P", "fields": [
+            {"name": "id", "type": "string"},
+            {"name": "ssn", "type": "string", "confluent:tags": ["PII"]}]}}}},
+        {"name": "next", "type": ["null", "R"]}]}
+      """;
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          blocked_tags: [pii]                                   | {id: 1}
+          blocked_tags: [network]                               | {id: 1, user: {name: x}}
+          blocked_tags: [network], masked_tags: {pii: redact}   | {id: 1, user: REDACTED}
+          masked_tags: {network: {ip_prefix: [24, 48]}}         | {id: 1, ip: 192.0.2.0, user: {name: x}}
+          """)
+  void aTagHidesEveryColumnThatHasIt(String keys, String expected) {
+    View view = load(keys + ", roles: [r]").view("a", "t.t").orElseThrow();
+
+    assertThat(
+            Policies.run(
+                Policies.engine(view),
+                Policies.json("{id: 1, ip: 192.0.2.7, user: {name: x}}").getBytes(UTF_8)))
+        .isEqualTo(Policies.json(expected));
+  }
+
+  @Test
+  void aMaskOnTheColumnWinsOverThatOfItsTag() {
+    assertThat(
+            Policies.run(
+                "columns: {a: {type: ip, tags: [x]}, b: {type: ip, tags: [x]}}"
+                    + Policies.columns(
+                        "masked_tags: {x: redact}, masked_columns: {a: {ip_prefix: [8, 8]}}"),
+                Policies.json("{a: 10.1.1.1, b: 10.1.1.1}")))
+        .isEqualTo(Policies.json("{a: 10.0.0.0, b: REDACTED}"));
+  }
+
+  @Test
+  void aTopLevelPolicyLiftsNoBlockInATableWithoutItsTags() {
+    Catalog policy = load("blocked_tags: [pii], roles: [r]");
+
+    assertThat(policy.view("a", "t.plain").orElseThrow().blockedColumns())
+        .containsExactly("secret");
+    assertThat(policy.warnings()).isEmpty();
+    assertThat(Reasons.column(policy.view("a", "t.t").orElseThrow(), "ip"))
+        .isEqualTo("column policy top (role r; tag pii)");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"blocked_tags: [pii]", "masked_tags: {pii: hash}"})
+  void avroTagsHoldInMapsArraysAndEveryLevelOfARecursion(String keys) {
+    Catalog policy =
+        Policies.table(
+            Policies.avro(new Schema.Parser().parse(AVRO), "raw") + Policies.columns(keys));
+    View view = policy.view("a", "t.t").orElseThrow();
+    String level =
+        "{id: shown, mail: MARK, phone: MARK, byName: {k.k: [{id: shown, ssn: MARK}]}, next: %s}";
+    String row = level.formatted(level.formatted(level.formatted("null")));
+
+    assertThat(
+            Policies.run(
+                Policies.engine(view),
+                view.table().format().files().fromJson(Policies.json(row).getBytes(UTF_8))))
+        .doesNotContain("MARK")
+        .matches("(.*shown){6}.*");
+    assertThat(policy.warnings()).isEmpty();
+  }
+
+  @Test
+  void aFieldThatCannotTakeItsTagsMaskIsBlocked() {
+    View view =
+        Policies.view(
+            Policies.protobuf("syntax = \"proto3\"; message M { int32 age = 1; string name = 2; }")
+                + ", columns: {age: {tags: [pii]}, name: {tags: [pii]}}"
+                + Policies.columns("masked_tags: {pii: redact}"));
+
+    assertThat(view.blockedColumns()).containsExactly("age");
+    assertThat(view.maskedColumns()).containsOnlyKeys("name");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          blocked_tags: [pii, netwrk], roles: [r]                    | no column of any table has the tag `netwrk`
+          masked_tags: {pii: hush}, roles: [r]                       | there is no mask `hush`
+          masked_tags: {pii: hash, network: redact}, roles: [r]      | two different masks for `ip`
+          blocked_columns: [ip], roles: [r]                          | has no key `blocked_columns`
+          blocked_tags: [], roles: [r]                               | restricts nothing
+          blocked_tags: [pii]                                        | needs `roles`
+          """)
+  void aMistakeIsAnError(String keys, String message) {
+    assertThatThrownBy(() -> load(keys))
+        .isInstanceOf(InvalidFile.class)
+        .hasMessageContaining(message);
+  }
+
+  @Test
+  void aTablesOwnPolicyNeedsItsTagsInThatTable() {
+    assertThatThrownBy(
+            () ->
+                Policies.table("columns: {a: {tags: [x]}}" + Policies.columns("blocked_tags: [y]")))
+        .hasMessageContainingAll("no column of table t.t has the tag `y`", "column a needs `type`");
+  }
+
+  @Test
+  void whatSeemsHiddenAndIsNotGetsAWarning() {
+    assertThat(
+            Stream.of(
+                    load("blocked_tags: [pii], roles: [idle]"),
+                    Policies.table(
+                        "columns: {a: {type: ip, tags: [pii]}, b: {type: ip, tags: [pi]}}"
+                            + Policies.columns("blocked_tags: [pii]")),
+                    Policies.table(
+                        Policies.avro(new Schema.Parser().parse(AVRO), "confluent")
+                            + ", undeclared: keep"
+                            + Policies.columns("blocked_tags: [pii]")))
+                .flatMap(policy -> policy.warnings().stream())
+                .map(Problem::message))
+        .containsExactly(
+            "column policy top is inert for role idle, which has no grant on t.t",
+            "no column policy hides the tag `pi`",
+            "a field that only a writer's schema has is kept, even with the tag `pii`");
+  }
+
+  private static Catalog load(String keys) {
+    return Policies.load(POLICY.formatted(keys));
+  }
+}
