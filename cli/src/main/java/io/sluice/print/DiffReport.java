@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -20,6 +21,8 @@ import java.util.stream.Stream;
  * @param counts by table, where real rows were given
  */
 public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
+  private static final int NAMED = 3;
+  private static final int MIN_GROUP = 6;
 
   public String json() {
     ArrayNode entries = Json.MAPPER.createArrayNode();
@@ -45,16 +48,17 @@ public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
 
   public String text() {
     List<String> lines = new ArrayList<>();
-    for (PolicyDiff.Change change : changed()) {
+    for (List<PolicyDiff.Change> group : groups()) {
+      PolicyDiff.Change change = group.get(0);
       ViewDiff view = change.diff();
       lines.add(
           (change.mayHaveGrown() ? "+ " : "- ")
-              + change.account()
+              + accounts(group, name -> name)
               + " on "
               + change.table()
               + ": rows "
-              + rows(change));
-      view.example().ifPresent(row -> lines.add("    " + exampleVerb(view) + " " + row));
+              + rows(group, name -> name));
+      example(group, name -> name).ifPresent(example -> lines.add("    " + example));
       if (!view.columnsGained().isEmpty()) {
         lines.add("    columns gained: " + Grid.list(view.columnsGained()));
       }
@@ -69,7 +73,7 @@ public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
 
   public String markdown() {
     StringBuilder out = new StringBuilder("**" + conclusion() + "**\n");
-    if (!changed().isEmpty()) {
+    if (!isUnchanged()) {
       out.append(
           """
 
@@ -77,29 +81,45 @@ public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
           | --- | --- | --- | --- | --- | --- |
           """);
     }
-    for (PolicyDiff.Change change : changed()) {
+    for (List<PolicyDiff.Change> group : groups()) {
+      PolicyDiff.Change change = group.get(0);
       ViewDiff view = change.diff();
       out.append(
           Stream.of(
-                  Markup.code(change.account())
+                  accounts(group, Markup::code)
                       + change
                           .newPrincipal()
                           .map(principal -> ", now " + Markup.code(principal))
                           .orElse(""),
                   Markup.code(change.table()),
-                  rows(change),
+                  rows(group, Markup::code),
                   codes(view.columnsGained()),
                   codes(view.columnsLost()),
-                  view.example()
-                      .map(row -> exampleVerb(view) + " " + Markup.code(row.toString()))
-                      .orElse(""))
+                  example(group, Markup::code).orElse(""))
               .collect(joining(" | ", "| ", " |\n")));
     }
     return out.toString();
   }
 
-  private List<PolicyDiff.Change> changed() {
-    return diff.changes().stream().filter(change -> !change.isUnchanged()).toList();
+  /** A few accounts are better read one by one. */
+  private List<List<PolicyDiff.Change>> groups() {
+    return diff.alike().stream()
+        .flatMap(
+            group -> group.size() >= MIN_GROUP ? Stream.of(group) : group.stream().map(List::of))
+        .toList();
+  }
+
+  private boolean isUnchanged() {
+    return diff.changes().stream().allMatch(PolicyDiff.Change::isUnchanged);
+  }
+
+  private static String accounts(List<PolicyDiff.Change> group, UnaryOperator<String> quote) {
+    return group.stream()
+            .limit(NAMED)
+            .map(PolicyDiff.Change::account)
+            .map(quote)
+            .collect(joining(", "))
+        + (group.size() > NAMED ? " and " + (group.size() - NAMED) + " more" : "");
   }
 
   private String conclusion() {
@@ -111,24 +131,41 @@ public record DiffReport(PolicyDiff diff, Map<String, RowCounts> counts) {
             .count();
     return grown > 0
         ? "Access may grow for " + Grid.count(grown, "account") + "."
-        : changed().isEmpty() ? "No account's access changes." : "No account gains access.";
+        : isUnchanged() ? "No account's access changes." : "No account gains access.";
   }
 
-  private String rows(PolicyDiff.Change change) {
-    return change.diff().rows()
-        + count(change)
-            .map(
-                count ->
-                    " (in the input: " + count.gained() + " gained, " + count.lost() + " lost)")
-            .orElse("");
+  private String rows(List<PolicyDiff.Change> group, UnaryOperator<String> quote) {
+    PolicyDiff.Change first = group.get(0);
+    List<RowCounts.Count> counted =
+        group.stream().flatMap(change -> count(change).stream()).toList();
+    return first.diff().rows()
+        + (group.size() == 1 || first.causes().isEmpty()
+            ? ""
+            : ", through " + first.causes().stream().map(quote).collect(joining(", ")))
+        + (counted.isEmpty()
+            ? ""
+            : " (in the input: "
+                + counted.stream().mapToLong(RowCounts.Count::gained).sum()
+                + " gained, "
+                + counted.stream().mapToLong(RowCounts.Count::lost).sum()
+                + " lost)");
   }
 
   private Optional<RowCounts.Count> count(PolicyDiff.Change change) {
     return Optional.ofNullable(counts.get(change.table())).map(table -> table.of(change.account()));
   }
 
-  private static String exampleVerb(ViewDiff view) {
-    return view.rows() == ViewDiff.Verdict.NARROWER ? "loses" : "gains";
+  private static Optional<String> example(
+      List<PolicyDiff.Change> group, UnaryOperator<String> quote) {
+    PolicyDiff.Change first = group.get(0);
+    return first
+        .diff()
+        .example()
+        .map(
+            row ->
+                (group.size() == 1 ? "" : quote.apply(first.account()) + " ")
+                    + (first.diff().rows() == ViewDiff.Verdict.NARROWER ? "loses " : "gains ")
+                    + quote.apply(row.toString()));
   }
 
   private static String codes(List<String> names) {

@@ -1,15 +1,21 @@
 package io.sluice.diff;
 
+import static java.util.stream.Collectors.groupingBy;
+
 import io.sluice.policy.Account;
+import io.sluice.policy.RowPolicy;
 import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** What a change of policy does to each account's access to each table. */
 public record PolicyDiff(List<Change> changes) {
@@ -18,8 +24,14 @@ public record PolicyDiff(List<Change> changes) {
    * One account and table.
    *
    * @param newPrincipal set if someone else now has the account's access
+   * @param causes the row policies and the values of the account that are not what they were
    */
-  public record Change(String account, String table, ViewDiff diff, Optional<String> newPrincipal) {
+  public record Change(
+      String account,
+      String table,
+      ViewDiff diff,
+      Optional<String> newPrincipal,
+      List<String> causes) {
     public boolean mayHaveGrown() {
       return diff.mayHaveGrown() || newPrincipal.isPresent();
     }
@@ -47,7 +59,13 @@ public record PolicyDiff(List<Change> changes) {
             byTopics.computeIfAbsent(
                 List.of(old.map(View::topic), now.map(View::topic)),
                 unused -> comparer.between(old, now));
-        changes.add(new Change(account, table, diff, now.flatMap(readable -> newPrincipal)));
+        changes.add(
+            new Change(
+                account,
+                table,
+                diff,
+                now.flatMap(readable -> newPrincipal),
+                diff.rows() == ViewDiff.Verdict.SAME ? List.of() : causes(old, now)));
       }
     }
     return new PolicyDiff(changes);
@@ -55,6 +73,43 @@ public record PolicyDiff(List<Change> changes) {
 
   public boolean mayHaveGrown() {
     return changes.stream().anyMatch(Change::mayHaveGrown);
+  }
+
+  /** The changes, with those together that are of one kind and have the same causes. */
+  public List<List<Change>> alike() {
+    return List.copyOf(
+        changes.stream()
+            .filter(change -> !change.isUnchanged())
+            .collect(
+                groupingBy(
+                    change ->
+                        List.of(
+                            change.table(),
+                            change.diff().rows(),
+                            change.diff().columnsGained(),
+                            change.diff().columnsLost(),
+                            change.newPrincipal(),
+                            change.causes()),
+                    LinkedHashMap::new,
+                    Collectors.toList()))
+            .values());
+  }
+
+  private static List<String> causes(Optional<View> before, Optional<View> after) {
+    Map<String, Object> old = ingredients(before);
+    Map<String, Object> now = ingredients(after);
+    return union(now, old).stream()
+        .filter(name -> !Objects.equals(old.get(name), now.get(name)))
+        .toList();
+  }
+
+  private static Map<String, Object> ingredients(Optional<View> view) {
+    Map<String, Object> found = new LinkedHashMap<>();
+    for (RowPolicy policy : view.map(View::rowPolicies).orElse(List.of())) {
+      found.put("row policy " + policy.name(), List.of(policy.rule().text(), policy.restrictive()));
+      found.putAll(policy.values());
+    }
+    return found;
   }
 
   private static Optional<String> principal(Catalog catalog, String account) {
