@@ -61,6 +61,7 @@ public final class Apply {
   private final WideRows history;
   private final Map<TopicPartition, Long> wideRows;
   private final Corrections corrections;
+  private final Narrowings narrowings;
   private final Plan plan;
 
   private Apply(Cluster cluster, Catalog catalog, Options options) {
@@ -73,6 +74,7 @@ public final class Apply {
     history = new WideRows(cluster, log, catalog.views().stream().filter(newcomers::join).toList());
     wideRows = history.find();
     corrections = new Corrections(cluster, log, catalog);
+    narrowings = new Narrowings(cluster, log, catalog, newcomers);
     plan = Planner.plan(catalog, snapshot.with(wideRows), options.wishes());
   }
 
@@ -114,6 +116,8 @@ public final class Apply {
     List<String> warnings = new ArrayList<>(plan.openings());
     warnings.addAll(plan.warnings());
     warnings.addAll(corrections.warnings());
+    // A real apply looks later, so that a revocation does not wait for it.
+    warnings.addAll(options.dryRun() ? narrowings.warnings() : List.of());
     warnings.addAll(SchemaCheck.run(log, catalog));
     List<Step> steps = Stream.concat(taken.stream(), plan.steps().stream()).distinct().toList();
     Optional<Catalog> before = log.head().flatMap(head -> log.tryLoad(head.number()));
@@ -146,6 +150,9 @@ public final class Apply {
     }
     plan.steps(Step.NoteStop.class).forEach(step -> noteStop(step.source(), writer));
     corrections
+        .warningsOnceEnforced(version)
+        .forEach(warning -> progress.accept("warning: " + warning));
+    narrowings
         .warningsOnceEnforced(version)
         .forEach(warning -> progress.accept("warning: " + warning));
     admitReaders(version, acls, lock);

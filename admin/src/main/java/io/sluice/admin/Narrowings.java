@@ -1,0 +1,95 @@
+package io.sluice.admin;
+
+import static java.util.stream.Collectors.toCollection;
+
+import io.sluice.cluster.Cluster;
+import io.sluice.diff.Comparer;
+import io.sluice.history.PolicyLog;
+import io.sluice.history.WideRows;
+import io.sluice.plan.Newcomers;
+import io.sluice.view.Catalog;
+import io.sluice.view.View;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Says what older rows stay in the own topics whose views a change narrows. Their readers do not
+ * move.
+ */
+final class Narrowings {
+  private static final int MAX_NAMED = 10;
+
+  private final Cluster cluster;
+  private final Catalog catalog;
+
+  private final WideRows history;
+
+  /** Topics that get a new reader are left out, as their older rows are refused or purged. */
+  Narrowings(Cluster cluster, PolicyLog log, Catalog catalog, Newcomers newcomers) {
+    this.cluster = cluster;
+    this.catalog = catalog;
+    List<View> own =
+        catalog.views().stream()
+            .filter(
+                view -> catalog.readers(view.topic()).get(0).ownsTopics() && !newcomers.join(view))
+            .toList();
+    Map<String, View> narrowed = new LinkedHashMap<>();
+    Comparer comparer = new Comparer();
+    for (long number : own.isEmpty() ? Set.<Long>of() : log.sinceLastApplied()) {
+      Optional<Catalog> then = log.tryLoad(number);
+      own.stream()
+          .filter(
+              view ->
+                  then.flatMap(old -> old.viewOnTopic(view.topic()))
+                      .filter(old -> comparer.isWithin(old, view))
+                      .isEmpty())
+          .forEach(view -> narrowed.put(view.topic(), view));
+    }
+    history = new WideRows(cluster, log, narrowed.values());
+  }
+
+  /** Older instances went on writing until this version was enforced. */
+  List<String> warningsOnceEnforced(long version) {
+    history.trust(version);
+    return warnings();
+  }
+
+  List<String> warnings() {
+    Map<TopicPartition, Long> ends = history.find();
+    Map<String, Long> offsets = new TreeMap<>();
+    cluster
+        .ranges(ends.keySet().stream().map(TopicPartition::topic).distinct().toList())
+        .forEach(
+            (partition, range) ->
+                offsets.merge(
+                    partition.topic(),
+                    Math.max(0, ends.getOrDefault(partition, 0L) - range.start()),
+                    Long::sum));
+    List<String> warnings =
+        offsets.entrySet().stream()
+            .limit(MAX_NAMED)
+            .map(
+                topic ->
+                    "account "
+                        + catalog.readers(topic.getKey()).get(0).name()
+                        + " can still read up to "
+                        + topic.getValue()
+                        + " older rows in "
+                        + topic.getKey()
+                        + ", which may show more than its view now does; `sluice purge` deletes"
+                        + " them")
+            .collect(toCollection(ArrayList::new));
+    if (offsets.size() > MAX_NAMED) {
+      warnings.add(
+          (offsets.size() - MAX_NAMED)
+              + " more own topics hold such rows; `sluice purge --dry-run` lists them all");
+    }
+    return warnings;
+  }
+}
