@@ -158,6 +158,9 @@
   <build>
     <resources>
       <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
         <directory>../examples/news</directory>
         <targetPath>io/sluice/cli/news</targetPath>
         <includes>

@@ -36,6 +36,7 @@ import picocli.CommandLine.Option;
       DemoCommand.class,
       InferCommand.class,
       CheckCommand.class,
+      SchemaCommand.class,
       ExplainCommand.class,
       FilterCommand.class,
       ScanCommand.class,

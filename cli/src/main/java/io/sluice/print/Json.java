@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import com.fasterxml.jackson.core.util.Separators;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import java.io.IOException;
 import java.io.UncheckedIOException;
 
 /** The JSON that commands print. */
@@ -14,6 +15,10 @@ public final class Json {
       new ObjectMapper().setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE);
 
   private Json() {}
+
+  public static String indented(String json) throws IOException {
+    return of(MAPPER.readTree(json));
+  }
 
   public static String of(Object value) {
     Separators spacing =

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the name that was probably meant. */
 public final class Suggestions {
-  private static final int MAX_LISTED = 15;
+  private static final int MAX_LISTED = 20;
   private static final int MAX_COMPARED = 100;
 
   private Suggestions() {}

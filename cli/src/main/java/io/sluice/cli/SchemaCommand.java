@@ -1,0 +1,43 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.print.Json;
+import io.sluice.yaml.Document;
+import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import io.sluice.yaml.YamlParser;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "schema",
+    description = "Print the JSON Schema of policy or test files, for an editor.")
+final class SchemaCommand implements Subcommand {
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "policy|tests",
+      description = "The kind of file. Default: policy.")
+  String kind = "policy";
+
+  @Override
+  public int run(Terminal terminal) throws IOException {
+    if (!List.of("policy", "tests").contains(kind)) {
+      throw new WrongCall(
+          "there are schemas for `policy` and `tests`, and none for `" + kind + "`");
+    }
+    String name = kind + ".schema.yaml";
+    try (InputStream in = requireNonNull(SchemaCommand.class.getResourceAsStream(name))) {
+      Node schema =
+          YamlParser.parse(
+              new Document(name, new String(in.readAllBytes(), UTF_8)), new Problems());
+      terminal.print(Json.indented(JsonText.of(schema)));
+    }
+    return Sluice.OK;
+  }
+}

@@ -1,0 +1,154 @@
+# Printed as JSON by `sluice schema policy`. JsonSchemaTest holds it to the loader's keys.
+$schema: http://json-schema.org/draft-07/schema#
+title: sluice policy
+description: A policy, or a file that one includes.
+type: [object, "null"]
+additionalProperties: false
+properties:
+  include:
+    description: Paths and globs of further files, relative to this one.
+    allOf: &names [{$ref: "#/definitions/names"}]
+  tables:
+    description: The source topics, each named project.table.
+    type: &mapping [object, "null"]
+    additionalProperties: {$ref: "#/definitions/table"}
+  column_policies:
+    description: Tags to hide in every table that has them.
+    type: *mapping
+    additionalProperties:
+      type: object
+      required: [roles]
+      additionalProperties: false
+      properties:
+        blocked_tags: &blocked_tags {description: Columns with these tags are left out., allOf: *names}
+        masked_tags: &masked_tags
+          description: A mask for the columns with each tag.
+          type: *mapping
+          additionalProperties: {$ref: "#/definitions/mask"}
+        roles: &roles {description: The roles that this applies to., allOf: *names}
+  roles: {type: *mapping, additionalProperties: {$ref: "#/definitions/role"}}
+  accounts: {description: The readers., type: *mapping, additionalProperties: {$ref: "#/definitions/account"}}
+
+definitions:
+  # sluice reads every scalar as text, so 007 and NO can be names.
+  text: {type: &text [string, number, boolean]}
+  names: {type: array, items: {$ref: "#/definitions/text"}}
+  type:
+    enum: [string, ip, boolean, double, int8, int16, int32, int64, uint8, uint16, uint32, uint64, datetime, json]
+
+  table:
+    type: *mapping
+    additionalProperties: false
+    properties:
+      topic: {description: The source topic. The table's name by default., type: *text}
+      quarantine_topic: {description: Where unreadable records go., type: *text}
+      format: {enum: [json, avro, protobuf], default: json}
+      schema: {description: "An Avro or Protobuf schema, or its file.", type: string}
+      message: {description: The full name of the Protobuf message., type: string}
+      framing: {description: What stands around each record., enum: [confluent, single-object, raw]}
+      columns:
+        description: Names and types. A dotted name is a path.
+        type: *mapping
+        additionalProperties:
+          anyOf:
+            - $ref: "#/definitions/type"
+            - type: object
+              additionalProperties: false
+              properties:
+                type: {$ref: "#/definitions/type"}
+                tags: {description: Labels that column policies can hide., allOf: *names}
+      undeclared: {description: What becomes of fields that are no column., enum: [drop, keep], default: drop}
+      null_values: {description: Strings that filters read as NULL., type: array}
+      keep_key: {description: Copy the Kafka key to every view., type: boolean}
+      keep_headers: {description: Kafka headers to copy to every view., allOf: *names}
+      view_topics:
+        description: Settings of the view topics. The rest follows the source.
+        type: *mapping
+        additionalProperties: false
+        properties:
+          partitions: &whole {type: [integer, string], pattern: "^-?[0-9]+$"}
+          replication_factor: *whole
+          retention.ms: *whole
+          retention.bytes: *whole
+          segment.ms: *whole
+          segment.bytes: *whole
+          max.message.bytes: *whole
+          min.insync.replicas: *whole
+      require_row_policy: {description: Make access with no row policy an error., type: boolean}
+      row_policies:
+        type: *mapping
+        additionalProperties:
+          type: object
+          required: [filter, roles]
+          additionalProperties: false
+          properties:
+            filter: {description: "SQL, such as tenant = attribute('tenant').", type: *text}
+            restrictive: {description: "Join it to the account's other filters with AND, not OR.", type: boolean}
+            roles: *roles
+      column_policies:
+        type: *mapping
+        additionalProperties:
+          type: object
+          required: [roles]
+          additionalProperties: false
+          properties:
+            blocked_columns: {description: Paths and patterns to leave out., allOf: *names}
+            allowed_columns: {description: The only paths to show., allOf: *names}
+            masked_columns:
+              description: A mask for each path or pattern.
+              type: *mapping
+              additionalProperties: {$ref: "#/definitions/mask"}
+            blocked_tags: *blocked_tags
+            masked_tags: *masked_tags
+            roles: *roles
+
+  mask:
+    anyOf:
+      - enum: [drop_query, hash, redact]
+      - type: object
+        minProperties: 1
+        maxProperties: 1
+        additionalProperties: false
+        properties:
+          ip_prefix:
+            description: The bits to keep of IPv4 and of IPv6.
+            type: array
+            minItems: 2
+            maxItems: 2
+            items: *whole
+          drop_query: {description: The parameters to remove., allOf: *names}
+          keep_query: {description: The only parameters to keep., allOf: *names}
+          scrub:
+            description: What to find in text, and replace.
+            type: array
+            items:
+              anyOf:
+                - enum: [ip, email, card, credential]
+                - {type: object, required: [match], additionalProperties: false, properties: {match: {type: *text}}}
+
+  role:
+    type: *mapping
+    additionalProperties: false
+    properties:
+      grants:
+        type: array
+        items:
+          type: object
+          required: [scope, permissions]
+          additionalProperties: false
+          properties:
+            scope: {description: '"*", a project or a table.', type: *text}
+            permissions: {description: select_sql or ALL gives access., allOf: *names}
+
+  account:
+    type: *mapping
+    additionalProperties: false
+    properties:
+      roles: {allOf: *names}
+      principal: {description: "The Kafka principal that gets the ACLs. User:<account> by default.", type: string}
+      subscribe: {description: The tables that it wants a topic for. All by default., allOf: *names}
+      attributes:
+        description: The values that filters take with attribute().
+        type: *mapping
+        additionalProperties: {anyOf: [{type: *text}, {$ref: "#/definitions/names"}]}
+      topic: {description: An own topic keeps its name through any change., enum: [shared, own], default: shared}
