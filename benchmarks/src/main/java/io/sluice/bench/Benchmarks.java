@@ -33,11 +33,17 @@ public final class Benchmarks {
 
   @Command(
       name = "growth",
-      description =
-          "Time against the number of views, rows, fields and accounts; and a diff of 1,000 views.")
+      description = "Time against the number of views, rows and fields; and a diff of 1,000 views.")
   void growth() throws Exception {
     EngineReport.compareSizes(rounds);
     Growth.run(rounds);
+  }
+
+  @Command(
+      name = "accounts",
+      description = "check and diff, with 1,000 and 10,000 tenants of one rule.")
+  void accounts() throws Exception {
+    ManyAccounts.run(rounds);
   }
 
   @Command(

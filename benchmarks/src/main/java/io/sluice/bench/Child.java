@@ -39,6 +39,13 @@ final class Child implements AutoCloseable {
     }
   }
 
+  /** How long a whole command takes, which must end with this status. */
+  static double millis(Path folder, String heap, int status, Object... args) throws IOException {
+    long start = System.nanoTime();
+    sluice(folder, heap, args).finish(status);
+    return (System.nanoTime() - start) / 1e6;
+  }
+
   /** A rival, with the garbage collector that sluice's launcher chooses. */
   static Child java(Path folder, String heap, String classpath, String main, Object... args)
       throws IOException {

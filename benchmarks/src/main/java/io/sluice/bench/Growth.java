@@ -1,7 +1,5 @@
 package io.sluice.bench;
 
-import static java.util.stream.Collectors.joining;
-
 import io.sluice.print.Grid;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -10,7 +8,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 
 /** How the time of whole commands grows with their input. */
 final class Growth {
@@ -38,13 +35,7 @@ final class Growth {
         write(
             "changed.yaml",
             Files.readString(manyViews).replace(" AND response_code < ", " AND response_code <= "));
-    Path accounts =
-        write(
-            "accounts.yaml",
-            Files.readString(manyViews)
-                + IntStream.range(0, 9_000)
-                    .mapToObj(n -> "  a%s: {roles: [t%s]}\n".formatted(n, 1000 + n % 1000))
-                    .collect(joining()));
+
     Path shortLog = log("short", few, ROWS / 10);
     Path fewLog = log("few", few, ROWS);
     Path manyLog = log("many", many, ROWS);
@@ -52,8 +43,7 @@ final class Growth {
       filter("1M rows", fewViews, shortLog);
       filter("10 views", fewViews, fewLog);
       filter("1,000 views", manyViews, manyLog);
-      time("1,000 accounts", 0, "check", "-p", manyViews);
-      time("10,000 accounts", 0, "check", "-p", accounts);
+
       time("diff", 1, "diff", manyViews, changed);
     }
     Grid grid = new Grid("WHOLE COMMAND", "SMALL MS", "LARGE MS", "RATIO");
@@ -61,9 +51,7 @@ final class Growth {
             "filter --out, 10M rows: 10 to 1,000 views",
             List.of("10 views", "1,000 views"),
             "filter --out, 10 views: 1M to 10M rows",
-            List.of("1M rows", "10 views"),
-            "check: 1,000 to 10,000 accounts",
-            List.of("1,000 accounts", "10,000 accounts"))
+            List.of("1M rows", "10 views"))
         .forEach(
             (title, pair) ->
                 grid.add(
@@ -82,9 +70,7 @@ final class Growth {
   }
 
   private void time(String name, int status, Object... args) throws IOException {
-    long start = System.nanoTime();
-    Child.sluice(folder, "256m", args).finish(status);
-    samples.add(name, (System.nanoTime() - start) / 1e6);
+    samples.add(name, Child.millis(folder, "256m", status, args));
   }
 
   private Path write(String name, String text) throws IOException {
