@@ -12,7 +12,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,14 +21,22 @@ class ExamplesTest {
   private static final Path NEWS = Path.of("../examples/news");
 
   @TestFactory
-  Stream<DynamicTest> examples() {
-    return PolicyTests.of(NEWS.resolve("tests.yaml"), Path.of("../examples/news-avro/tests.yaml"));
+  Stream<DynamicTest> examples() throws IOException {
+    try (Stream<Path> folders = Files.list(NEWS.getParent())) {
+      return PolicyTests.of(
+          folders
+              .map(folder -> folder.resolve("tests.yaml"))
+              .filter(Files::exists)
+              .sorted()
+              .toArray(Path[]::new));
+    }
   }
 
-  @Test
-  void theNewsTestsCoverEverything() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"news", "cdn"})
+  void theTestsCoverEverything(String example) throws IOException {
     TestRunner runner = new TestRunner(false);
-    for (TestCase test : TestFile.read(NEWS.resolve("tests.yaml"))) {
+    for (TestCase test : TestFile.read(NEWS.resolveSibling(example).resolve("tests.yaml"))) {
       assertThat(runner.run(test)).isEmpty();
     }
     assertThat(runner.gaps()).isEmpty();

@@ -1,0 +1,2 @@
+accounts:
+  maple: {roles: [customer], attributes: {tenant: maple, countries: [CA, US]}, topic: own}

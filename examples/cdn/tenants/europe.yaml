@@ -1,0 +1,3 @@
+accounts:
+  acme: {roles: [customer], attributes: {tenant: acme, countries: [FR, BE]}, topic: own}
+  fjord: {roles: [customer], attributes: {tenant: fjord, countries: [NO, SE]}, topic: own}
