@@ -14,7 +14,6 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Of two tables, only the one with a fault waits. Everything shows it, and it loses no row. */
-@Tag("peers")
 class TableFaultsIT extends OnSecuredBroker {
   private static final String SCHEMA =
       "{\"type\":\"record\",\"name\":\"R\",\"fields\":[{\"name\":\"a\",\"type\":\"int\"}]}";
@@ -32,6 +31,7 @@ class TableFaultsIT extends OnSecuredBroker {
   }
 
   @Test
+  @Tag("faults")
   void aMissingTopicOrRightOrATopicThatRefusesRecords() throws IOException {
     String policy = policy("columns: {a: int32, pad: string}");
     lab.apply(policy).exits(0);
@@ -84,6 +84,7 @@ class TableFaultsIT extends OnSecuredBroker {
   }
 
   @Test
+  @Tag("peers")
   void aRegistryThatIsDown() throws IOException {
     int registryPort = DevBroker.freePort(0);
     String url = Apicurio.url(registryPort);
