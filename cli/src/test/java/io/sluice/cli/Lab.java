@@ -62,7 +62,8 @@ import org.apache.kafka.common.resource.ResourceType;
 
 /** One deployment on a secured broker, with its own source topic, for one test. */
 final class Lab implements AutoCloseable {
-  static final List<String> USERS = List.of("admin", "service", "sports", "auditor", "newcomer");
+  static final List<String> USERS =
+      List.of("admin", "service", "sports", "auditor", "newcomer", "t617", "t999");
 
   /** The source is the table's name. Role desk sees what the filter admits, without addresses. */
   private static final String POLICY =

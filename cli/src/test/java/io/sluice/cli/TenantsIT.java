@@ -1,0 +1,235 @@
+package io.sluice.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sluice.cluster.TopicReader;
+import io.sluice.stream.Stamps;
+import io.sluice.view.Catalog;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** One rule for many accounts, and topics that are an account's own. */
+class TenantsIT extends OnSecuredBroker {
+  private static final String POLICY =
+      """
+      tables:
+        %s:
+          require_row_policy: true
+          view_topics: {partitions: %s}
+          columns: {id: int64, section: string, client_ip: {type: ip, tags: [pii]}}
+          row_policies:
+            own: {filter: "section = attribute('section')", roles: [desk]}
+            other: {filter: "section = 'Other'", roles: [other]}
+            all: {filter: true, roles: [read_only]}
+      column_policies: {no_pii: {blocked_tags: [pii], roles: [desk]}}
+      roles: {desk: {grants: [{scope: "*", permissions: [select_sql]}]}, other: {}}
+      accounts:
+        auditor: {roles: [read_only]}
+      """;
+
+  @Test
+  void aConsumerOfAnOwnTopicGoesOnThroughChangesOfRoleAndAttribute() {
+    lab.apply(policy(own("desk", "Sports"))).exits(0);
+    lab.serve();
+    String topic = lab.topicOf("sports");
+    List<String> got = new ArrayList<>();
+    List<String> said = new ArrayList<>();
+    try (Load unused = new Load(lab);
+        KafkaConsumer<byte[], byte[]> consumer = join(topic)) {
+      consumeUntil(consumer, got, 1);
+      for (String account :
+          List.of(own("desk, other", "Sports"), own("desk", "Sports"), own("desk", "News"))) {
+        Call apply = lab.apply(policy(account)).exits(0);
+        said.add(apply.out() + apply.err());
+        consumeUntil(consumer, got, said.size() + 1);
+      }
+    }
+    lab.drain(lab.source);
+    List<Set<Integer>> sections = List.of(Set.of(0), Set.of(0, 2), Set.of(0), Set.of(1));
+    List<String> due =
+        lab.read("auditor", lab.topicOf("auditor"), IsolationLevel.READ_COMMITTED).stream()
+            .filter(
+                record ->
+                    sections
+                        .get((int) Stamps.version(record.headers()) - 1)
+                        .contains(Lab.id(record) % 3))
+            .map(TenantsIT::stamp)
+            .sorted()
+            .toList();
+    // Another member of the group takes over at its offsets.
+    try (KafkaConsumer<byte[], byte[]> consumer = join(topic)) {
+      Program.await(() -> "the rest of the rows", () -> poll(consumer, got).size() >= due.size());
+    }
+
+    assertThat(lab.ids("auditor", lab.topicOf("auditor")))
+        .isEqualTo(IntStream.range(0, lab.rowsSent()).boxed().toList());
+    assertThat(got.stream().sorted().toList()).isEqualTo(due);
+    assertThat(said).noneMatch(text -> text.contains("moves from") || text.contains("revoke"));
+    assertThat(said.get(0)).doesNotContain("older rows");
+    assertThat(said.subList(1, 3))
+        .allMatch(
+            text ->
+                text.contains("account sports can still read up to")
+                    && text.contains(" older rows in " + topic));
+  }
+
+  @Test
+  void anotherPrincipalOrAReturningNameIsANewReader() {
+    lab.apply(policy(own("desk", "Sports"))).exits(0);
+    lab.serve();
+    String topic = lab.topicOf("sports");
+    lab.sendAndDrain(6);
+    String successor = own("desk", "News").replace("topic:", "principal: 'User:newcomer', topic:");
+
+    assertThat(lab.apply(policy(own("desk", "News")), "--dry-run").exits(0).err())
+        .contains("older rows in " + topic);
+    assertThat(lab.apply(policy(successor)).exits(1).err())
+        .contains("a new reader would inherit", topic);
+    lab.apply(policy("")).exits(0);
+    assertThat(lab.apply(policy(own("desk", "News"))).exits(1).err())
+        .contains("a new reader would inherit", topic);
+    lab.assertRefused("sports", topic);
+
+    lab.apply(policy(successor), "--purge").exits(0);
+    lab.sendAndDrain(6);
+    assertThat(lab.ids("newcomer", topic)).containsExactly(7, 10);
+    assertThat(lab.apply(policy(successor.replace("own", "shared"))).exits(0).err())
+        .contains("account sports moves from " + topic);
+    lab.assertRefused("newcomer", topic);
+  }
+
+  @Test
+  @Tag("faults")
+  void oneRuleServesAThousandTenantsAndOneMore() throws IOException {
+    Map<Integer, String> users = Map.of(0, "sports", 617, "t617", 999, "t999", 1000, "newcomer");
+    IntFunction<String> line =
+        n ->
+            "  a%s: {roles: [desk], attributes: {section: s%s}, principal: 'User:%s', topic: %s}\n"
+                .formatted(n, n, users.getOrDefault(n, "u" + n), n % 2 == 0 ? "own" : "shared");
+    String policy =
+        POLICY.formatted(lab.source, 1)
+            + IntStream.range(0, 1000).mapToObj(line).collect(joining());
+    lab.apply(policy).exits(0);
+    Program service = lab.run();
+    sendToEachTenant(0, 5);
+    Catalog catalog = Catalog.read(lab.write(policy + line.apply(1000)), lab.cluster.deployment());
+    lab.apply(policy + line.apply(1000)).exits(0);
+    sendToEachTenant(5, 10);
+
+    IntFunction<String> topic = n -> catalog.view("a" + n, lab.source).orElseThrow().topic();
+    Map<String, List<String>> held = new HashMap<>();
+    try (TopicReader reader = new TopicReader(lab.cluster, IsolationLevel.READ_COMMITTED)) {
+      lab.cluster
+          .ranges(IntStream.rangeClosed(0, 1000).mapToObj(topic).toList())
+          .forEach(
+              (partition, range) ->
+                  reader.read(
+                      partition,
+                      range.start(),
+                      range.end(),
+                      record ->
+                          held.computeIfAbsent(record.topic(), unused -> new ArrayList<>())
+                              .add(new String(record.value(), UTF_8))));
+    }
+    for (int n = 0; n <= 1000; n++) {
+      String section = "s" + n;
+      assertThat(held.get(topic.apply(n)))
+          .containsExactlyElementsOf(
+              IntStream.range(n == 1000 ? 5 : 0, 10)
+                  .mapToObj(id -> "{\"id\":%s,\"section\":\"%s\"}".formatted(id, section))
+                  .toList());
+    }
+    users.forEach(
+        (n, user) -> {
+          assertThat(lab.rows(user, topic.apply(n))).isEqualTo(held.get(topic.apply(n)));
+          Stream.concat(
+                  Stream.of(lab.source),
+                  IntStream.of(0, 1, 500, 617, 999, 1000)
+                      .filter(other -> other != n)
+                      .mapToObj(topic))
+              .forEach(other -> lab.assertRefused(user, other));
+        });
+    assertThat(service.output().strip().replaceAll("(?m)^\\S+ ", ""))
+        .endsWith("running under policy version 1\nrunning under policy version 2");
+  }
+
+  private void sendToEachTenant(int firstId, int endId) {
+    for (int id = firstId; id < endId; id++) {
+      for (int n = 0; n <= 1001; n++) {
+        Future<?> unused =
+            lab.producer.send(
+                new ProducerRecord<>(
+                    lab.source,
+                    n % 2,
+                    null,
+                    "{\"id\":%s,\"section\":\"s%s\",\"client_ip\":\"192.0.2.1\"}"
+                        .formatted(id, n)
+                        .getBytes(UTF_8)));
+      }
+    }
+    lab.producer.flush();
+    lab.drain(lab.source);
+  }
+
+  private String policy(String account) {
+    return POLICY.formatted(lab.source, 2) + account;
+  }
+
+  private static String own(String roles, String section) {
+    return "  sports: {roles: [%s], attributes: {section: %s}, topic: own}"
+        .formatted(roles, section);
+  }
+
+  private KafkaConsumer<byte[], byte[]> join(String topic) {
+    Map<String, Object> settings = new HashMap<>(lab.login("sports"));
+    settings.putAll(
+        Map.of(
+            "group.id",
+            lab.cluster.deployment().groupPrefix("sports") + "app",
+            "isolation.level",
+            "read_committed",
+            "auto.offset.reset",
+            "earliest",
+            "enable.auto.commit",
+            false));
+    KafkaConsumer<byte[], byte[]> consumer =
+        new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer.subscribe(List.of(topic));
+    return consumer;
+  }
+
+  private static void consumeUntil(
+      KafkaConsumer<byte[], byte[]> consumer, List<String> got, int version) {
+    Program.await(
+        () -> "a row of version " + version,
+        () -> poll(consumer, got).stream().anyMatch(row -> row.endsWith(" v" + version)));
+  }
+
+  private static List<String> poll(KafkaConsumer<byte[], byte[]> consumer, List<String> got) {
+    consumer.poll(Duration.ofMillis(200)).forEach(record -> got.add(stamp(record)));
+    consumer.commitSync();
+    return got;
+  }
+
+  private static String stamp(ConsumerRecord<byte[], byte[]> record) {
+    return Lab.id(record) + " v" + Stamps.version(record.headers());
+  }
+}
