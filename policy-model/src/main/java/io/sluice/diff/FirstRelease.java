@@ -50,13 +50,15 @@ public final class FirstRelease {
             ? Restriction.EVERYTHING
             : view.projection().map(FirstRelease::enforced);
     Sight sight = view.sight().of(projection);
-    // It compared decimals as doubles, and so may have admitted a neighbour's rows.
+
     return new View(
         view.table(),
         view.topic(),
         view.roles(),
         view.rowPolicies(),
-        readsDecimals(view) || tookADefaultForNull(view) ? Condition.TRUE : view.condition(),
+        readsDecimals(view) || guessesTimes(view) || tookADefaultForNull(view)
+            ? Condition.TRUE
+            : view.condition(),
         projection
                 .allRules()
                 .anyMatch(rule -> showedPairsAbove(view.table().paths().node(rule.path()), view))
@@ -88,6 +90,21 @@ public final class FirstRelease {
                 .anyMatch(name -> Pairing.isNameKey(name) || Pairing.isValueKey(name)));
   }
 
+  /** It took a compact date for an epoch time. A schema's own times are no guess. */
+  private static boolean guessesTimes(View view) {
+    return view.condition()
+        .columns()
+        .anyMatch(
+            column ->
+                column.type() == ColumnType.DATETIME
+                    && view.table()
+                        .format()
+                        .schema()
+                        .filter(schema -> schema.columns().contains(column))
+                        .isEmpty());
+  }
+
+  /** It compared decimals as doubles, and so may have admitted a neighbour's rows. */
   private static boolean readsDecimals(View view) {
     return view.condition().columns().anyMatch(column -> column.type() == ColumnType.DECIMAL);
   }

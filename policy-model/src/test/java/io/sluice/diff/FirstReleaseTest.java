@@ -92,4 +92,12 @@ class FirstReleaseTest {
         .isEqualTo("{\"a\":1,\"c\":3}");
     assertThat(FirstRelease.showedMore(catalog)).isTrue();
   }
+
+  @Test
+  void aFilterOnATimeMayHaveTakenACompactDateForAnother() {
+    assertThat(
+            FirstRelease.showedMore(
+                Policies.table("columns: {t: datetime}" + Policies.filter("t > '2026-01-01'"))))
+        .isTrue();
+  }
 }

@@ -71,7 +71,7 @@ public final class Reading {
     switch (type) {
       case INTEGER -> cell.setLong(value);
       case DOUBLE -> cell.setDouble((double) value);
-      case DATETIME -> Times.set(cell, value, Times.epochUnit(value), 0);
+      case DATETIME -> Times.setNumber(cell, value, 0);
       default -> printed(cell, Long.toString(value));
     }
   }

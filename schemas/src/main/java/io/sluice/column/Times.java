@@ -48,8 +48,51 @@ final class Times {
     cell.setOrdinal(Math.multiplyHigh(count, unit) + carry, low + nanos);
   }
 
+  /** Sets the time that a number stands for, given with its fraction in billionths. */
+  static void setNumber(Cell cell, long count, long billionths) {
+    if (startsWithAYear(count, 10_000) && billionths == 0) {
+      setCompact(cell, count * 1_000_000, 0);
+    } else if (startsWithAYear(count, 100_000_000) && billionths == 0) {
+      setCompact(cell, count * 100, 0);
+    } else if (startsWithAYear(count, 10_000_000_000L)) {
+      setCompact(cell, count, billionths);
+    } else if (startsWithAYear(count, 10_000_000_000_000L)) {
+      setCompact(cell, count / 1000, count % 1000 * 1_000_000 + billionths / 1000);
+    } else {
+      long unit = epochUnit(count);
+      set(cell, count, unit, billionths * unit / SECOND);
+    }
+  }
+
+  /**
+   * As an epoch time, such a number of 8, 12, 14 or 17 digits would be before 1977 or after 2570.
+   */
+  private static boolean startsWithAYear(long count, long rest) {
+    return count >= 1900 * rest && count < 2200 * rest;
+  }
+
+  /** The digits are yyyyMMddHHmmss. */
+  private static void setCompact(Cell cell, long digits, long nanos) {
+    int date = (int) (digits / 1_000_000);
+    int clock = (int) (digits % 1_000_000);
+    int hour = clock / 10_000;
+    int minute = clock / 100 % 100;
+    if (hour < 24 && minute < 60 && clock % 100 <= 60) {
+      set(
+          cell,
+          day(date / 10_000, date / 100 % 100, date % 100) * 86_400
+              + hour * 3600L
+              + minute * 60L
+              + clock % 100,
+          SECOND,
+          nanos);
+    } else {
+      cell.setState(Cell.UNREADABLE);
+    }
+  }
+
   /** Size tells the unit: 10^11 seconds is the year 5138, and 10^11 milliseconds is 1973. */
-  static long epochUnit(long count) {
+  private static long epochUnit(long count) {
     long size = Math.abs(count / 100_000_000_000L);
     return size == 0 ? SECOND : size < 1_000 ? 1_000_000 : size < 1_000_000 ? 1_000 : 1;
   }
@@ -62,20 +105,14 @@ final class Times {
         && point - start <= 19
         && count >= 0
         && Numbers.skipDigits(bytes, fraction, end) == end) {
-      long unit = epochUnit(count);
-      set(cell, count, unit, billionths(bytes, fraction, end) * unit / SECOND);
+      setNumber(cell, count, billionths(bytes, fraction, end));
       return;
     }
     BigDecimal number = Numbers.exact(bytes, start, end);
     if (number != null && Math.abs((long) number.scale()) < 40) {
       BigDecimal whole = number.setScale(0, RoundingMode.FLOOR);
       if (whole.toBigInteger().bitLength() < 64) {
-        long unit = epochUnit(whole.longValue());
-        set(
-            cell,
-            whole.longValue(),
-            unit,
-            number.subtract(whole).multiply(BigDecimal.valueOf(unit)).longValue());
+        setNumber(cell, whole.longValue(), number.subtract(whole).movePointRight(9).longValue());
       }
     }
   }
