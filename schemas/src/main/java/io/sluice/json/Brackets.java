@@ -55,6 +55,10 @@ final class Brackets {
     return depth > 0;
   }
 
+  boolean isClosed() {
+    return depth == 0 && !inString;
+  }
+
   boolean inString() {
     return inString;
   }

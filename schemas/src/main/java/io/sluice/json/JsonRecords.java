@@ -10,15 +10,19 @@ import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Splits a file into JSON records: one to a line, pretty-printed, or in one array. It only finds
- * their borders. After a broken record it must never offer an object nested in that record as a
- * row, since the policy's paths would not match there.
+ * Splits a file into JSON records: one to a line, one right after another, pretty-printed, or in
+ * one array. It only finds their borders. After a broken record it must never offer an object
+ * nested in that record as a row, since the policy's paths would not match there.
  */
 public final class JsonRecords implements Records {
   private final TextInput in;
   private final Bytes line = new Bytes();
   private final Brackets brackets = new Brackets();
   private long position;
+
+  /** How much of the line the brackets have seen. */
+  private int followed;
+
   private boolean started;
   private boolean inArray;
 
@@ -59,7 +63,9 @@ public final class JsonRecords implements Records {
         return next();
       }
     }
-    in.takeLine(line);
+    brackets.reset();
+    followed = 0;
+    takeLine(first == '{');
     if (indent > recordIndent) {
       throw new BadRecord(
           BadRecord.Reason.INVALID_JSON, "invalid JSON: a piece of a broken record");
@@ -73,8 +79,23 @@ public final class JsonRecords implements Records {
     return position;
   }
 
+  /** With {@code splits}, only as far as the record goes if another follows on the line. */
+  private void takeLine(boolean splits) throws IOException {
+    while (in.takeLine(line)) {
+      follow();
+      if (splits && brackets.isClosed()) {
+        return;
+      }
+    }
+  }
+
+  private void follow() {
+    for (; followed < line.size(); followed++) {
+      brackets.add(line.array()[followed]);
+    }
+  }
+
   private Bytes joinLines(int indent) throws IOException {
-    brackets.reset();
     boolean cutInString = addLine();
     if (!brackets.isOpen() || cutInString) {
       return line;
@@ -92,7 +113,9 @@ public final class JsonRecords implements Records {
       }
       isIndented |= deeper;
       recordIndent = indent;
-      in.takeLine(line.clear());
+      line.clear();
+      followed = 0;
+      takeLine(true);
       addLine();
     }
     return brackets.text();
@@ -100,9 +123,7 @@ public final class JsonRecords implements Records {
 
   /** Tells whether the line ended within a string. */
   private boolean addLine() {
-    for (int i = 0; i < line.size(); i++) {
-      brackets.add(line.array()[i]);
-    }
+    follow();
     boolean cutInString = brackets.inString();
     brackets.endLine();
     return cutInString;

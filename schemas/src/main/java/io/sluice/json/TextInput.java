@@ -64,13 +64,22 @@ final class TextInput {
     return peek();
   }
 
-  /** Takes the rest of the line but not its end, keeping only enough to see that it is too long. */
-  void takeLine(Bytes into) throws IOException {
+  /**
+   * Takes the rest of the line but not its end, keeping only enough to see that it is too long. It
+   * stops early, and says so, where an object starts right after another may have ended.
+   */
+  boolean takeLine(Bytes into) throws IOException {
     afterReturn = false;
-    while (peek() >= 0 && !isLineEnd(buffer[at])) {
+    for (boolean first = true; peek() >= 0 && !isLineEnd(buffer[at]); first = false) {
+      if (!first
+          && buffer[at] == '{'
+          && into.size() <= Limits.RECORD_BYTES
+          && endsWithABrace(into)) {
+        return true;
+      }
       int start = at;
-      int end = at;
-      while (end < limit && (buffer[end] > '\r' || !isLineEnd(buffer[end]))) {
+      int end = at + 1;
+      while (end < limit && buffer[end] != '{' && (buffer[end] > '\r' || !isLineEnd(buffer[end]))) {
         end++;
       }
       at = end;
@@ -78,5 +87,14 @@ final class TextInput {
         into.add(buffer, start, end);
       }
     }
+    return false;
+  }
+
+  private static boolean endsWithABrace(Bytes text) {
+    int last = text.size() - 1;
+    while (last > 0 && isSpace(text.array()[last])) {
+      last--;
+    }
+    return text.array()[last] == '}';
   }
 }

@@ -51,8 +51,10 @@ class LogFileTest {
     Stream<byte[]> layouts =
         Stream.of(
                 LINES.strip(),
+                String.join("", ROWS),
                 "\n" + LINES.replace("\n", "\r\n \r\n"),
                 LINES.replace('\n', '\r'),
+                pretty.replace("}\n{", "}{"),
                 array,
                 json.readTree(array).toPrettyString(),
                 pretty,
@@ -146,5 +148,13 @@ class LogFileTest {
       }
       found.put(records.position() + "#" + found.size(), text);
     }
+  }
+
+  @Test
+  void aLineOfObjectsMayBeLongerThanAnyRecordAndIsNeverCutWithinOne() throws IOException {
+    String row = "{\"a\":\"}{\\\"} {" + "x".repeat(1 << 20) + "\",\"b\":{}}";
+
+    assertThat(read(row.repeat(20).getBytes(UTF_8)).values()).hasSize(20).containsOnly(row);
+    assertThat(read("{\"a\":{}{\"ip\":1}}".getBytes(UTF_8))).hasSize(1);
   }
 }
