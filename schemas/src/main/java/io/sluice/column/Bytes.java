@@ -45,6 +45,15 @@ public final class Bytes {
     return (int) (hash >>> 32);
   }
 
+  /** A range of bytes, with those from {@code from} up to {@code to} replaced. */
+  public static byte[] splice(byte[] bytes, int start, int from, byte[] others, int to, int end) {
+    byte[] result = new byte[from - start + others.length + end - to];
+    System.arraycopy(bytes, start, result, 0, from - start);
+    System.arraycopy(others, 0, result, from - start, others.length);
+    System.arraycopy(bytes, to, result, from - start + others.length, end - to);
+    return result;
+  }
+
   public Bytes clear() {
     size = 0;
     return this;

@@ -28,6 +28,16 @@ final class JsonScanner {
     return at;
   }
 
+  /** Skips what may come before a record's value: a byte-order mark, and spaces. */
+  static int skipStart(byte[] json) {
+    boolean byteOrderMark =
+        json.length >= 3
+            && json[0] == (byte) 0xEF
+            && json[1] == (byte) 0xBB
+            && json[2] == (byte) 0xBF;
+    return skipSpace(json, byteOrderMark ? 3 : 0);
+  }
+
   static boolean isSpace(int value) {
     return value == ' ' || value == '\n' || value == '\r' || value == '\t';
   }

@@ -1,0 +1,131 @@
+package io.sluice.json;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.column.Reading;
+import io.sluice.shape.Datum;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** A value within JSON that is known to be valid. */
+final class JsonDatum implements Datum {
+  private final byte[] json;
+  final int start;
+  final int end;
+
+  /** Hears of a member: its key, where that starts, and its value. */
+  interface Visitor {
+    void visit(String key, int keyAt, JsonDatum value);
+  }
+
+  private JsonDatum(byte[] json, int start, int end) {
+    this.json = json;
+    this.start = start;
+    this.end = end;
+  }
+
+  static JsonDatum whole(byte[] json) {
+    return new JsonDatum(json, JsonScanner.skipStart(json), json.length);
+  }
+
+  /** Throws {@link BadRecord} unless the bytes are one JSON value. */
+  static JsonDatum check(byte[] json) {
+    int end =
+        JsonScanner.skipSpace(json, JsonScanner.skipValue(json, JsonScanner.skipStart(json), 0));
+    if (end != json.length) {
+      throw JsonScanner.invalid(json, end);
+    }
+    return whole(json);
+  }
+
+  static void decode(Cell cell, Reading reading, byte[] json, int start, int end) {
+    switch (json[start]) {
+      case '"' -> {
+        if (JsonStrings.decode(cell, json, start, end).state == Cell.VALUE) {
+          reading.text(cell, cell.bytes, cell.start, cell.end);
+        }
+      }
+      case 'n' -> cell.setState(Cell.NULL);
+      case 't', 'f' -> reading.bool(cell, json[start] == 't');
+      case '{', '[' -> reading.other(cell);
+      default -> reading.number(cell, json, start, end);
+    }
+  }
+
+  @Override
+  public Kind kind() {
+    return switch (json[start]) {
+      case 'n' -> Kind.NULL;
+      case '"' -> Kind.TEXT;
+      case '[' -> Kind.LIST;
+      case '{' -> Kind.OBJECT;
+      default -> Kind.SCALAR;
+    };
+  }
+
+  @Override
+  public void decode(Reading reading, Cell cell) {
+    decode(cell, reading, json, start, end);
+  }
+
+  @Override
+  public void forEachElement(Consumer<Datum> action) {
+    for (int at = JsonScanner.skipSpace(json, start + 1); json[at] != ']'; ) {
+      JsonDatum element = valueAt(at);
+      action.accept(element);
+      at = after(element);
+    }
+  }
+
+  @Override
+  public void forEachMember(BiConsumer<List<String>, Datum> action) {
+    visitMembers((key, keyAt, value) -> action.accept(List.of(key), value));
+  }
+
+  void visitMembers(Visitor visitor) {
+    Cell key = new Cell();
+    for (int at = JsonScanner.skipSpace(json, start + 1); json[at] != '}'; ) {
+      int keyEnd = JsonScanner.skipString(json, at);
+      JsonDatum value = valueAt(JsonScanner.skipColon(json, keyEnd));
+      visitor.visit(JsonStrings.decode(key, json, at, keyEnd).text(), at, value);
+      at = after(value);
+    }
+  }
+
+  @Override
+  public byte[] bytes() {
+    return Arrays.copyOfRange(json, start, end);
+  }
+
+  @Override
+  public byte[] holding(List<byte[]> objects) {
+    if (kind() != Kind.LIST) {
+      return objects.get(0);
+    }
+    Bytes out = new Bytes();
+    for (byte[] object : objects) {
+      out.add(out.size() == 0 ? '[' : ',');
+      out.add(object);
+    }
+    out.add(']');
+    return out.toArray();
+  }
+
+  @Override
+  public byte[] with(Datum member, byte[] value) {
+    JsonDatum old = (JsonDatum) member;
+    return Bytes.splice(json, start, old.start, value, old.end, end);
+  }
+
+  private JsonDatum valueAt(int at) {
+    return new JsonDatum(json, at, JsonScanner.skipValue(json, at, 0));
+  }
+
+  /** Where the next member or element starts, or else the closing bracket. */
+  private int after(JsonDatum value) {
+    int at = JsonScanner.skipSpace(json, value.end);
+    return json[at] == ',' ? JsonScanner.skipSpace(json, at + 1) : at;
+  }
+}
