@@ -45,7 +45,8 @@ definitions:
       format: {enum: [json, avro, protobuf], default: json}
       schema: {description: "An Avro or Protobuf schema, or its file.", type: string}
       message: {description: The full name of the Protobuf message., type: string}
-      framing: {description: What stands around each record., enum: [confluent, single-object, raw]}
+      framing: {description: What stands around each record., enum: [plain, prefixed, connect, confluent, single-object, raw]}
+      repair: {description: Read the broken JSON that web servers write., type: boolean}
       columns:
         description: Names and types. A dotted name is a path.
         type: *mapping

@@ -123,6 +123,10 @@ public final class Engine {
     }
   }
 
+  public boolean wasRepaired() {
+    return reader.wasRepaired();
+  }
+
   public int undeclaredFields() {
     return reader.undeclaredFields();
   }

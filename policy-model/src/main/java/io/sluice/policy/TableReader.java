@@ -5,16 +5,12 @@ import static java.util.stream.Collectors.toSet;
 import io.sluice.builtin.Formats;
 import io.sluice.filter.Template;
 import io.sluice.format.Format;
-import io.sluice.format.SchemaSource;
-import io.sluice.path.Restriction;
 import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.Layout;
 import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
-import java.io.IOException;
-import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,7 +18,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Reads one table of a policy file. */
 final class TableReader {
@@ -61,6 +56,7 @@ final class TableReader {
             "schema",
             "message",
             "framing",
+            "repair",
             "columns",
             "undeclared",
             "null_values",
@@ -83,7 +79,7 @@ final class TableReader {
     checkTopic(topic, "topic", "source");
     Optional<Node.Scalar> quarantine = fields.scalar("quarantine_topic");
     quarantine.ifPresent(name -> checkTopic(name, "quarantine_topic", "quarantine"));
-    Optional<Format> usable = readFormat();
+    Optional<Format> usable = new FormatReader(fields, source, paths, problems).read();
     Format format = usable.orElse(Formats.JSON);
     Tags tags = new Tags(format);
     topLevel.add(tags, usable.isPresent());
@@ -129,65 +125,6 @@ final class TableReader {
           "`" + topic.text() + "` cannot be a " + kind + " topic",
           "set `" + key + "` to at most 238 of a-z, A-Z, 0-9, `.`, `_` and `-`");
     }
-  }
-
-  /** Empty if it needs a schema, and has none that can be used. */
-  private Optional<Format> readFormat() {
-    List<String> withSchema = Formats.WITH_SCHEMA.stream().map(Formats.WithSchema::name).toList();
-    int chosen =
-        fields
-            .choice(
-                "format",
-                Stream.concat(Stream.of(Formats.JSON.name()), withSchema.stream()).toList())
-            .map(withSchema::indexOf)
-            .orElse(-1);
-    fields
-        .get("message")
-        .filter(unused -> chosen < 0 || !Formats.WITH_SCHEMA.get(chosen).hasMessages())
-        .ifPresent(node -> problems.error(node.span(), "a table of this format has no `message`"));
-    if (chosen >= 0) {
-      Formats.WithSchema kind = Formats.WITH_SCHEMA.get(chosen);
-      String framing =
-          fields
-              .require("schema")
-              .choice("framing", kind.framings())
-              .orElse(kind.framings().get(0));
-      return fields.scalar("schema").map(file -> readSchema(file, kind, framing));
-    }
-    fields.require("columns");
-    Stream.of("schema", "framing")
-        .flatMap(key -> fields.get(key).stream())
-        .forEach(
-            node ->
-                problems.error(
-                    node.span(), "this needs `format: " + String.join("` or `", withSchema) + "`"));
-    return Optional.of(Formats.JSON);
-  }
-
-  private @Nullable Format readSchema(Node.Scalar file, Formats.WithSchema kind, String framing) {
-
-    try {
-      Format format =
-          kind.loader()
-              .load(
-                  new SchemaSource(
-                      file.text(),
-                      framing,
-                      fields.scalar("message").map(Node.Scalar::text),
-                      source.folderOf(file.span().document())));
-      format.schema().orElseThrow().columns().forEach(paths::declare);
-      // Finds fields that their aliases tie to one column, for which every record would be refused.
-      format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);
-      return format;
-    } catch (NoSuchFileException e) {
-      problems.error(
-          file.span(),
-          "there is no file `" + file.text() + "`",
-          "the path is relative to this file");
-    } catch (IOException | RuntimeException e) {
-      problems.error(file.span(), "this schema cannot be used: " + e.getMessage());
-    }
-    return null;
   }
 
   private RowPolicy readRowPolicy(Node.Entry policy) {

@@ -98,9 +98,7 @@ record Field(@Nullable Field parent, String key, Name name, Place place, JsonNod
             ? name
             : node == null || above == null
                 ? name.child(key, false)
-                : name.child(
-                    node.path().substring(above.parent() == null ? 0 : above.path().length() + 1),
-                    true);
+                : name.child(node.pathFrom(above), true);
     add(fields, new Field(this, key == null ? this.key : key, path, at, value));
   }
 

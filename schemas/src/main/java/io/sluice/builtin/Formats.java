@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
 /** Chooses a format: by its name in a policy, or by the first bytes of a file. */
 public final class Formats {
   /** Every table takes JSON rows from files and tests, and every command prints them. */
-  public static final Format JSON = new JsonFormat();
+  public static final Format JSON = JsonFormat.PLAIN;
+
+  /** The default first. */
+  public static final List<String> JSON_FRAMINGS = JsonFormat.FRAMINGS;
 
   /** The formats whose tables declare a schema. */
   public static final List<WithSchema> WITH_SCHEMA =
@@ -37,6 +40,15 @@ public final class Formats {
       String name, List<String> framings, boolean hasMessages, SchemaSource.Loader loader) {}
 
   private Formats() {}
+
+  public static Format json(String framing, boolean repairs) {
+    return new JsonFormat(framing, repairs);
+  }
+
+  /** The format in which a table reads the JSON rows that commands and tests give it. */
+  public static Format ofJsonRows(Format table) {
+    return table.schema().isEmpty() ? table : JSON;
+  }
 
   /** The format of a schema file that belongs to no table, by the end of its name. */
   public static Format ofSchema(String file, Optional<String> message, SchemaSource.Folder folder)

@@ -30,4 +30,9 @@ public interface RowReader {
 
   /** How many fields of the last record were no column. */
   int undeclaredFields();
+
+  /** Whether the last record could be read only once it was repaired. */
+  default boolean wasRepaired() {
+    return false;
+  }
 }

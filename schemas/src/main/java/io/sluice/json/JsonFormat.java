@@ -14,11 +14,29 @@ import io.sluice.row.Row;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One JSON object in UTF-8 for each record, and one record for each line of a file. */
-public record JsonFormat() implements Format, LogFiles {
+public final class JsonFormat implements Format, LogFiles {
+  /** The names of the framings, the default first. */
+  public static final List<String> FRAMINGS =
+      Stream.of(Wrapping.values()).map(String::valueOf).toList();
+
+  /** That of every view. */
+  public static final JsonFormat PLAIN = new JsonFormat(FRAMINGS.get(0), false);
+
+  final Wrapping wrapping;
+  final boolean repairs;
+
+  public JsonFormat(String framing, boolean repairs) {
+    wrapping = Wrapping.valueOf(framing.toUpperCase(Locale.ROOT));
+    this.repairs = repairs;
+  }
+
   @Override
   public String name() {
     return "json";
@@ -36,17 +54,17 @@ public record JsonFormat() implements Format, LogFiles {
 
   @Override
   public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
-    return new JsonReader(places, row, masker);
+    return new JsonReader(this, places, row, masker);
   }
 
   @Override
   public Format project(Layout layout, Projection projection) {
-    return this;
+    return PLAIN;
   }
 
   @Override
   public byte[] toJson(byte[] record, @Nullable Subject subject) {
-    return JsonRecords.asOneLine(record);
+    return JsonRecords.asOneLine(wrapping == Wrapping.CONFLUENT ? wrapping.strip(record) : record);
   }
 
   @Override
@@ -98,5 +116,17 @@ public record JsonFormat() implements Format, LogFiles {
   @Override
   public byte[] frame(byte[] record, Format writer, Subject subject) {
     return record;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof JsonFormat format
+        && wrapping == format.wrapping
+        && repairs == format.repairs;
+  }
+
+  @Override
+  public int hashCode() {
+    return wrapping.hashCode();
   }
 }

@@ -5,7 +5,6 @@ import static io.sluice.json.JsonScanner.peek;
 import static io.sluice.json.JsonScanner.skipSpace;
 
 import io.sluice.column.Cell;
-import io.sluice.column.Reading;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
@@ -21,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Walks a JSON record once: checks it, lists its members, and decodes what filters read. */
 final class JsonReader implements RowReader {
-  private static final Format FORMAT = new JsonFormat();
 
+  private final Intake intake;
   private final Place root;
   private final Row row;
   private final Keys keys;
@@ -35,8 +34,10 @@ final class JsonReader implements RowReader {
   private int undeclared;
   private int respelt;
   private boolean keysPredicted;
+  private boolean repaired;
 
-  JsonReader(Places places, Row row, Masker masker) {
+  JsonReader(JsonFormat format, Places places, Row row, Masker masker) {
+    intake = new Intake(format, places.layout(), this::parse);
     this.row = row;
     root = places.root();
     keys = new Keys(row);
@@ -49,6 +50,10 @@ final class JsonReader implements RowReader {
     if (record.length > Limits.RECORD_BYTES) {
       throw BadRecord.tooLarge();
     }
+    repaired = intake.read(record);
+  }
+
+  private void parse(byte[] record) {
     json = record;
     undeclared = 0;
     row.reset();
@@ -86,12 +91,17 @@ final class JsonReader implements RowReader {
 
   @Override
   public Format format(int projection) {
-    return FORMAT;
+    return JsonFormat.PLAIN;
   }
 
   @Override
   public int undeclaredFields() {
     return undeclared;
+  }
+
+  @Override
+  public boolean wasRepaired() {
+    return repaired;
   }
 
   /** Skips spaces between members. */
@@ -105,12 +115,7 @@ final class JsonReader implements RowReader {
 
   private int findObject(byte[] json) {
     members.markIrregular();
-    boolean byteOrderMark =
-        json.length >= 3
-            && json[0] == (byte) 0xEF
-            && json[1] == (byte) 0xBB
-            && json[2] == (byte) 0xBF;
-    int at = skipSpace(json, byteOrderMark ? 3 : 0);
+    int at = JsonScanner.skipStart(json);
     if (peek(json, at) != '{') {
       JsonScanner.skipValue(json, at, 0);
       throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not a JSON object");
@@ -165,7 +170,7 @@ final class JsonReader implements RowReader {
       respelt += key.respelt ? 1 : 0;
     }
     if (key.cell >= 0 && row.cells[key.cell].state != Cell.UNREADABLE) {
-      decode(row.cells[key.cell], row.reading(key.cell), value, end);
+      JsonDatum.decode(row.cells[key.cell], row.reading(key.cell), json, value, end);
     }
     return end;
   }
@@ -241,20 +246,6 @@ final class JsonReader implements RowReader {
         return expect(']', json, at);
       }
       at = skipSpace(json, at + 1);
-    }
-  }
-
-  private void decode(Cell cell, Reading reading, int start, int end) {
-    switch (json[start]) {
-      case '"' -> {
-        if (JsonStrings.decode(cell, json, start, end).state == Cell.VALUE) {
-          reading.text(cell, cell.bytes, cell.start, cell.end);
-        }
-      }
-      case 'n' -> cell.setState(Cell.NULL);
-      case 't', 'f' -> reading.bool(cell, json[start] == 't');
-      case '{', '[' -> reading.other(cell);
-      default -> reading.number(cell, json, start, end);
     }
   }
 }

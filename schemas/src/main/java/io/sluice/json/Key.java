@@ -86,8 +86,7 @@ final class Key {
 
   private static byte[] declaredSpelling(PathNode node, PathNode parent) {
     Bytes spelling = new Bytes();
-    JsonStrings.encode(
-        node.path().substring(parent.parent() == null ? 0 : parent.path().length() + 1), spelling);
+    JsonStrings.encode(node.pathFrom(parent), spelling);
     spelling.add(':');
     return spelling.toArray();
   }

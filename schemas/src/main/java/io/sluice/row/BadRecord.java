@@ -1,6 +1,9 @@
 package io.sluice.row;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.Locale;
+import java.util.Map;
 
 /** A record that cannot be read safely, and so reaches no view. Never holds any of its content. */
 public final class BadRecord extends RuntimeException {
@@ -11,6 +14,7 @@ public final class BadRecord extends RuntimeException {
     INVALID_JSON,
     INVALID_UTF8,
     NOT_AN_OBJECT,
+    WRONG_FRAMING,
     DUPLICATE_KEY,
     AMBIGUOUS_KEY,
     INVALID_AVRO,
@@ -27,9 +31,34 @@ public final class BadRecord extends RuntimeException {
 
   private final Reason reason;
 
+  private final transient Map<String, String> cure;
+
   public BadRecord(Reason reason, String message) {
+    this(reason, message, Map.of());
+  }
+
+  private BadRecord(Reason reason, String message, Map<String, String> cure) {
     super(message, null, false, false);
     this.reason = reason;
+    this.cure = cure;
+  }
+
+  /** The same, naming the keys with which a table would have read the record. */
+  public BadRecord withCure(Map<String, String> keys) {
+    return keys.isEmpty()
+        ? this
+        : new BadRecord(
+            reason,
+            getMessage()
+                + keys.entrySet().stream()
+                    .map(key -> "`" + key.getKey() + ": " + key.getValue() + "`")
+                    .collect(joining(" and ", "; a table with ", " reads it")),
+            keys);
+  }
+
+  /** Those keys, with their values. */
+  public Map<String, String> cure() {
+    return cure;
   }
 
   public static BadRecord tooLarge() {

@@ -80,6 +80,21 @@ public final class PathNode {
     return new Match(node, false);
   }
 
+  /** Whether {@link #match} refuses the key. */
+  public boolean isAmbiguous(String key) {
+    try {
+      Match unused = match(key);
+      return false;
+    } catch (BadRecord twoColumns) {
+      return true;
+    }
+  }
+
+  /** The part of this node's path that lies beneath another. */
+  public String pathFrom(PathNode above) {
+    return path.substring(above.parent == null ? 0 : above.path.length() + 1);
+  }
+
   /** The child with exactly this name, or else all that differ only in case and spaces. */
   public List<PathNode> childrenLike(String name) {
     PathNode exact = children.get(name);

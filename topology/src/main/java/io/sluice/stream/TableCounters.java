@@ -18,6 +18,7 @@ final class TableCounters {
   private final MeterRegistry meters;
   private final String table;
   private final Counter undeclared;
+  private final Counter repaired;
   private final Counter[] rowsOut;
   private final Consumer<Column> countUnreadable;
 
@@ -27,6 +28,7 @@ final class TableCounters {
     rowsIn = meters.counter("sluice.rows.in", "table", table);
     tombstones = meters.counter("sluice.tombstones", "table", table);
     undeclared = meters.counter("sluice.fields.undeclared", "table", table);
+    repaired = meters.counter("sluice.records.repaired", "table", table);
     rowsOut =
         views.views().stream()
             .map(view -> meters.counter("sluice.rows.out", "table", table, "view", view.topic()))
@@ -49,6 +51,9 @@ final class TableCounters {
     }
     if (engine.undeclaredFields() > 0) {
       undeclared.increment(engine.undeclaredFields());
+    }
+    if (engine.wasRepaired()) {
+      repaired.increment();
     }
     engine.forEachUnreadable(countUnreadable);
   }

@@ -1,0 +1,83 @@
+package io.sluice.policy;
+
+import io.sluice.builtin.Formats;
+import io.sluice.format.Format;
+import io.sluice.format.SchemaSource;
+import io.sluice.path.Restriction;
+import io.sluice.row.Layout;
+import io.sluice.row.PathTree;
+import io.sluice.yaml.Fields;
+import io.sluice.yaml.Node;
+import io.sluice.yaml.Problems;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the keys that say how a table's records are written. A schema's columns go into the paths.
+ */
+record FormatReader(Fields fields, PolicySource source, PathTree paths, Problems problems) {
+  private static final List<String> WITH_SCHEMA =
+      Formats.WITH_SCHEMA.stream().map(Formats.WithSchema::name).toList();
+
+  /** Empty if it needs a schema, and has none that can be used. */
+  Optional<Format> read() {
+    int chosen =
+        fields
+            .choice(
+                "format",
+                Stream.concat(Stream.of(Formats.JSON.name()), WITH_SCHEMA.stream()).toList())
+            .map(WITH_SCHEMA::indexOf)
+            .orElse(-1);
+    if (chosen < 0 || !Formats.WITH_SCHEMA.get(chosen).hasMessages()) {
+      refuse("message", "a table of this format has no `message`");
+    }
+    if (chosen < 0) {
+      fields.require("columns");
+      refuse("schema", "this needs `format: " + String.join("` or `", WITH_SCHEMA) + "`");
+      return Optional.of(Formats.json(framing(Formats.JSON_FRAMINGS), fields.flag("repair")));
+    }
+    refuse("repair", "only JSON can be repaired");
+    Formats.WithSchema kind = Formats.WITH_SCHEMA.get(chosen);
+    String framing = framing(kind.framings());
+    return fields.require("schema").scalar("schema").map(file -> readSchema(file, kind, framing));
+  }
+
+  private String framing(List<String> choices) {
+    return fields.choice("framing", choices).orElse(choices.get(0));
+  }
+
+  private void refuse(String key, String cause) {
+    fields.get(key).ifPresent(node -> problems.error(node.span(), cause));
+  }
+
+  private @Nullable Format readSchema(Node.Scalar file, Formats.WithSchema kind, String framing) {
+
+    try {
+      Format format =
+          kind.loader()
+              .load(
+                  new SchemaSource(
+                      file.text(),
+                      framing,
+                      fields.scalar("message").map(Node.Scalar::text),
+                      source.folderOf(file.span().document())));
+      format.schema().orElseThrow().columns().forEach(paths::declare);
+      // Finds fields that their aliases tie to one column, for which every record would be refused.
+      format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);
+      return format;
+    } catch (NoSuchFileException e) {
+      problems.error(
+          file.span(),
+          "there is no file `" + file.text() + "`",
+          "the path is relative to this file");
+    } catch (IOException | RuntimeException e) {
+      problems.error(file.span(), "this schema cannot be used: " + e.getMessage());
+    }
+    return null;
+  }
+}

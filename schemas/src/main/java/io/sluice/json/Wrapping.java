@@ -1,0 +1,83 @@
+package io.sluice.json;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.sluice.column.Bytes;
+import io.sluice.registry.Subject;
+import io.sluice.row.BadRecord;
+import io.sluice.shape.Datum;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** What stands around a JSON row. A policy calls this its {@code framing}. Views get none of it. */
+enum Wrapping {
+  PLAIN,
+  /** A schema's id, unless that is in a header. */
+  CONFLUENT,
+  /** JsonConverter's object of a schema and a payload. */
+  CONNECT,
+  /** Any text before the first brace. */
+  PREFIXED;
+
+  private static final byte[] SCHEMA = "\"schema\"".getBytes(US_ASCII);
+  private static final byte[] PAYLOAD = "\"payload".getBytes(US_ASCII);
+
+  /** Takes off what is not JSON itself. */
+  byte[] strip(byte[] record) {
+    int start = 0;
+    if (this == CONFLUENT) {
+      start = Subject.nameLength(record, false);
+    }
+    while (this == PREFIXED && start < record.length && record[start] != '{') {
+      start++;
+    }
+    return start == 0 || start >= record.length
+        ? record
+        : Arrays.copyOfRange(record, start, record.length);
+  }
+
+  /** Takes off what is. */
+  byte[] open(byte[] json) {
+    if (this != CONNECT) {
+      return json;
+    }
+    return payloadOf(JsonDatum.check(json))
+        .orElseThrow(
+            () ->
+                new BadRecord(
+                    BadRecord.Reason.WRONG_FRAMING, "not an object of just `schema` and `payload`"))
+        .bytes();
+  }
+
+  /** For valid JSON. Most records are told by the start of their first key. */
+  static boolean isConnects(byte[] json) {
+    int key = JsonScanner.skipSpace(json, (json[0] == '{' ? 0 : JsonScanner.skipStart(json)) + 1);
+    long word = key + Long.BYTES <= json.length ? Bytes.word(json, key) : 0;
+    return (word == Bytes.word(SCHEMA, 0) || word == Bytes.word(PAYLOAD, 0))
+        && payloadOf(JsonDatum.whole(json)).isPresent();
+  }
+
+  private static Optional<JsonDatum> payloadOf(JsonDatum record) {
+    Map<String, JsonDatum> members = new HashMap<>();
+    if (record.kind() == Datum.Kind.OBJECT) {
+      record.visitMembers(
+          (key, keyAt, value) ->
+              members.put(
+                  (key.equals("schema") || key.equals("payload")) && !members.containsKey(key)
+                      ? key
+                      : "other",
+                  value));
+    }
+    return Optional.ofNullable(members.get("payload"))
+        .filter(unused -> members.keySet().equals(Set.of("schema", "payload")));
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}
