@@ -8,6 +8,7 @@ import io.sluice.path.Actions;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
 import org.apache.avro.Schema;
 
 /** A position in Avro bytes. No claimed length or count is believed beyond the bytes there are. */
@@ -118,6 +119,20 @@ final class AvroInput {
       readLong();
     }
     return Math.abs(count);
+  }
+
+  /**
+   * For an array or a map that is known to be valid. The action must read each item; gives their
+   * number.
+   */
+  int forEachItem(IntConsumer read) {
+    int index = 0;
+    for (long count = readBlockCount(); count != 0; count = readBlockCount()) {
+      for (long i = 0; i < count; i++) {
+        read.accept(index++);
+      }
+    }
+    return index;
   }
 
   String readString() {

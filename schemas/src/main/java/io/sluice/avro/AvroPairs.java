@@ -1,11 +1,11 @@
 package io.sluice.avro;
 
 import io.sluice.column.Cell;
+import io.sluice.column.Reading;
 import io.sluice.path.Pairing;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
-import java.util.function.IntConsumer;
 import org.apache.avro.Schema;
 
 /** Looks ahead for pairs in a checked record, from where another input stands. */
@@ -26,7 +26,7 @@ final class AvroPairs {
     List<String> names = new ArrayList<>(1);
     if (actual.type == Schema.Type.ARRAY) {
       long count =
-          forEachItem(
+          in.forEachItem(
               index -> {
                 Bound item = walker.branch(actual.children[0]);
                 read(item, index == 0 && item.type == Schema.Type.STRING, names);
@@ -68,7 +68,7 @@ final class AvroPairs {
       walker.walk(value, 0);
       return;
     }
-    walker.decode(value, 0, Cursor.AS_TEXT, name);
+    walker.decode(value, 0, Reading.AS_TEXT, name);
     if (name.state == Cell.VALUE) {
       names.add(name.text());
     }
@@ -77,21 +77,11 @@ final class AvroPairs {
   /** The action gets each member's names and branch, and must read its value. */
   private void forEachMember(Bound parent, BiConsumer<List<String>, Bound> action) {
     if (parent.type == Schema.Type.MAP) {
-      forEachItem(
+      in.forEachItem(
           index -> action.accept(List.of(in.readString()), walker.branch(parent.children[0])));
     }
     for (int i = 0; i < parent.members.size(); i++) {
       action.accept(parent.members.get(i).names(), walker.branch(parent.children[i]));
     }
-  }
-
-  private int forEachItem(IntConsumer read) {
-    int index = 0;
-    for (long count = in.readBlockCount(); count != 0; count = in.readBlockCount()) {
-      for (long i = 0; i < count; i++) {
-        read.accept(index++);
-      }
-    }
-    return index;
   }
 }

@@ -155,13 +155,6 @@ final class Binder {
   }
 
   private static @Nullable PathNode firstNode(@Nullable PathNode parent, List<String> names) {
-    return parent == null
-        ? null
-        : names.stream()
-            .map(parent::match)
-            .filter(match -> !match.beyond())
-            .map(PathNode.Match::node)
-            .findFirst()
-            .orElse(null);
+    return parent == null ? null : parent.find(names);
   }
 }

@@ -2,17 +2,14 @@ package io.sluice.avro;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
-import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a checked record again while its projection is written. */
 final class Cursor {
-  static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
 
   final AvroInput in = new AvroInput();
   final Bytes out = new Bytes();
@@ -39,7 +36,7 @@ final class Cursor {
 
   /** Reads a value that is no union. */
   @Nullable String readMasked(Bound value, Mask mask) {
-    walker.decode(value, 0, AS_TEXT, unmasked);
+    walker.decode(value, 0, Reading.AS_TEXT, unmasked);
     return unmasked.state == Cell.NULL ? null : masker.apply(mask, unmasked);
   }
 

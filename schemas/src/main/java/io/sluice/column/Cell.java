@@ -26,7 +26,11 @@ public final class Cell {
   public int start;
   public int end;
 
+  /** For an array whose state is {@link #VALUE}. With {@link #NULL}, it is empty. */
+  public boolean hasUnreadableElement;
+
   private @Nullable Bytes scratch;
+  private @Nullable Elements elements;
 
   public static Cell of(String text) {
     byte[] utf8 = text.getBytes(UTF_8);
@@ -74,6 +78,18 @@ public final class Cell {
       scratch = new Bytes();
     }
     return scratch.clear();
+  }
+
+  public Elements elements() {
+    if (elements == null) {
+      elements = new Elements();
+    }
+    return elements;
+  }
+
+  /** Whether it is unreadable, or an array with such an element. */
+  public boolean isInDoubt() {
+    return state == UNREADABLE || (state == VALUE && hasUnreadableElement);
   }
 
   public BigInteger ordinal() {

@@ -10,6 +10,9 @@ import java.util.stream.Stream;
 
 /** Reads a value, however a log wrote it, as one column type. Every format goes through this. */
 public final class Reading {
+  /** Gives any text as it is. */
+  public static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
+
   private final ColumnType type;
   private final byte[][] nullValues;
 

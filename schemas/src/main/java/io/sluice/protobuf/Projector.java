@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
+import io.sluice.column.Reading;
 import io.sluice.format.Runs;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
@@ -172,7 +173,7 @@ final class Projector {
   }
 
   private boolean writeMasked(Member field, Mask mask, int start, int end) {
-    scalars.read(field, in.bytes, start, end, Scalars.AS_TEXT, unmasked);
+    scalars.read(field, in.bytes, start, end, Reading.AS_TEXT, unmasked);
     String masked = masker.apply(mask, unmasked);
     if (masked != null) {
       int mark = Wire.startField(field.number(), out);

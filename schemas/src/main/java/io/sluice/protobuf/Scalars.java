@@ -7,12 +7,10 @@ import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import io.sluice.column.Cell;
-import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
 import io.sluice.column.Utf8;
 import io.sluice.path.Actions;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  * the default.
  */
 final class Scalars {
-  static final Reading AS_TEXT = new Reading(ColumnType.STRING, List.of());
 
   private final Wire in = new Wire();
   private final Cell text = new Cell();
@@ -47,7 +44,7 @@ final class Scalars {
     if (field.type == FieldDescriptor.Type.BOOL) {
       return String.valueOf(bits(field, bytes, start, end) != 0);
     }
-    read(field, bytes, start, end, AS_TEXT, text);
+    read(field, bytes, start, end, Reading.AS_TEXT, text);
     return text.state == Cell.VALUE ? text.text() : null;
   }
 

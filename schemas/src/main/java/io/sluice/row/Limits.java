@@ -6,5 +6,11 @@ public final class Limits {
   public static final int DEPTH = 256;
   public static final int FIELDS = 1_000_000;
 
+  /** In one batch, with the objects on the way to them. */
+  public static final int ROWS = 200_000;
+
+  /** Of the distinct records that views get of one batch. */
+  public static final int BATCH_OUTPUT_BYTES = 64 << 20;
+
   private Limits() {}
 }

@@ -80,6 +80,17 @@ public final class PathNode {
     return new Match(node, false);
   }
 
+  /** The named path that the first of a member's names to reach one reaches, or null. */
+  public @Nullable PathNode find(List<String> names) {
+    for (String key : names) {
+      Match match = match(key);
+      if (!match.beyond()) {
+        return match.node();
+      }
+    }
+    return null;
+  }
+
   /** Whether {@link #match} refuses the key. */
   public boolean isAmbiguous(String key) {
     try {
@@ -145,6 +156,22 @@ public final class PathNode {
    */
   public boolean isOpen() {
     return column != null ? column.type() == ColumnType.JSON : parent != null && parent.isOpen();
+  }
+
+  /** Whether a column with this form is here. */
+  public boolean is(Column.Form form) {
+    return column != null && column.form() == form;
+  }
+
+  /** The forms other than the plain one, of the columns at and above this node, by their paths. */
+  public Map<String, Column.Form> forms() {
+    Map<String, Column.Form> forms = new HashMap<>();
+    for (PathNode node = this; node != null; node = node.parent) {
+      if (node.column != null && node.column.form() != Column.Form.PLAIN) {
+        forms.put(node.path, node.column.form());
+      }
+    }
+    return forms;
   }
 
   public Stream<PathNode> descendants() {

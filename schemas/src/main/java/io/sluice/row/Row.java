@@ -26,10 +26,18 @@ public final class Row {
   private final BitSet beneathScalars = new BitSet();
   private boolean hasScalars;
 
+  /** For a format's reader, which fills in only the {@linkplain Layout#isPlain plain} columns. */
   public Row(Layout layout, List<Column> columns, int spareCells) {
+    this(
+        layout,
+        columns,
+        Stream.generate(Cell::new).limit((long) columns.size() + spareCells).toArray(Cell[]::new),
+        true);
+  }
+
+  private Row(Layout layout, List<Column> columns, Cell[] cells, boolean plain) {
     this.columns = List.copyOf(columns);
-    cells =
-        Stream.generate(Cell::new).limit((long) columns.size() + spareCells).toArray(Cell[]::new);
+    this.cells = cells;
     readings =
         columns.stream()
             .map(column -> new Reading(column.type(), layout.nullValues()))
@@ -38,6 +46,9 @@ public final class Row {
     Arrays.fill(cellOfNode, -1);
     cellsBeneathNode = new int[cellOfNode.length][0];
     for (int cell = 0; cell < columns.size(); cell++) {
+      if (layout.isPlain(columns.get(cell)) != plain) {
+        continue;
+      }
       PathNode node = layout.paths().node(columns.get(cell).name());
       cellOfNode[node.id()] = cell;
       for (PathNode above = node.parent(); above != null; above = above.parent()) {
@@ -47,6 +58,11 @@ public final class Row {
         cellsBeneathNode[above.id()] = beneath;
       }
     }
+  }
+
+  /** The same cells, for whoever fills in the other columns. */
+  public Row rest(Layout layout) {
+    return new Row(layout, columns, cells, false);
   }
 
   /** The columns that filters read, in the order of their cells. */
@@ -94,12 +110,24 @@ public final class Row {
     }
   }
 
+  /** Makes the columns at and beneath a path absent. */
+  public void clear(PathNode node) {
+    if (cellOf(node) >= 0) {
+      cells[cellOf(node)].state = Cell.NULL;
+    }
+    for (int cell : cellsBeneathNode[node.id()]) {
+      cells[cell].state = Cell.NULL;
+    }
+  }
+
   /** Ends a record. */
   public void finish() {
     if (hasScalars) {
       beneathScalars.stream()
           .filter(cell -> cells[cell].state == Cell.NULL)
           .forEach(cell -> cells[cell].state = Cell.UNREADABLE);
+      hasScalars = false;
+      beneathScalars.clear();
     }
   }
 
