@@ -13,6 +13,7 @@ import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
+import io.sluice.shape.Datum;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -78,8 +79,24 @@ final class AvroReader implements RowReader {
         inHeader
             ? planFor(requireNonNull(schemaId), schemaId.length)
             : planFor(record, knownPrefix.length);
+    walk(writer, record, inHeader ? 0 : knownPrefix.length);
+  }
+
+  @Override
+  public Datum record() {
+    Plan writer = requireNonNull(plan);
+    return new AvroDatum(in.bytes, writer.root, 0, writer.offsets[0], in.bytes.length);
+  }
+
+  @Override
+  public void readKept(byte[] kept) {
+    Plan writer = requireNonNull(plan);
+    walk(writer, kept, writer.offsets[0]);
+  }
+
+  private void walk(Plan writer, byte[] record, int start) {
     row.reset();
-    in.reset(record, inHeader ? 0 : knownPrefix.length);
+    in.reset(record, start);
     in.undeclaredFields = writer.root.undeclaredMembers;
     Bound[] fields = writer.root.children;
     for (int i = 0; i < fields.length; i++) {

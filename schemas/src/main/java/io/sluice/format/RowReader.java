@@ -1,5 +1,8 @@
 package io.sluice.format;
 
+import io.sluice.row.Layout;
+import io.sluice.shape.Batch;
+import io.sluice.shape.Datum;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the records of one table, each once, and writes projections of them. Not thread-safe. */
@@ -12,6 +15,12 @@ public interface RowReader {
    * @throws BadRecord if no view may have this record
    */
   void read(byte[] record, byte @Nullable [] schemaId);
+
+  /** The last record, for the columns that are not {@linkplain Layout#isPlain plain}. */
+  Datum record();
+
+  /** Takes what a {@link Batch} has kept of the last record in its place. */
+  void readKept(byte[] kept);
 
   /** The last record under the projection with this number. May be the record's own array. */
   byte[] project(int projection);

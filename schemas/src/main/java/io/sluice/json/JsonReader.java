@@ -15,6 +15,7 @@ import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
+import io.sluice.shape.Datum;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -66,6 +67,16 @@ final class JsonReader implements RowReader {
     }
     row.finish();
     keysPredicted = keys.predictions() == predictions;
+  }
+
+  @Override
+  public Datum record() {
+    return JsonDatum.whole(json);
+  }
+
+  @Override
+  public void readKept(byte[] kept) {
+    parse(kept);
   }
 
   @Override

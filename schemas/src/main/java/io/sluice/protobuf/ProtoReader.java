@@ -10,6 +10,7 @@ import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
+import io.sluice.shape.Datum;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +72,20 @@ final class ProtoReader implements RowReader {
       throw BadRecord.tooLarge();
     }
     int start = format.usesRegistry() ? requireNonNull(envelope).open(given, schemaId) : 0;
+    walk(given, start);
+  }
+
+  @Override
+  public Datum record() {
+    return new ProtoDatum(root, record, walker.offsets[0]);
+  }
+
+  @Override
+  public void readKept(byte[] kept) {
+    walk(kept, 0);
+  }
+
+  private void walk(byte[] given, int start) {
     record = given;
     row.reset();
     walker.walk(root, record, start, watched);

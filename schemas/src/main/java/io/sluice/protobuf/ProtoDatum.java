@@ -1,0 +1,186 @@
+package io.sluice.protobuf;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Bytes;
+import io.sluice.column.Cell;
+import io.sluice.column.Reading;
+import io.sluice.shape.Datum;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A value within a regular record. */
+final class ProtoDatum implements Datum {
+  private final Scalars scalars;
+  private final byte[] bytes;
+
+  /** Null for the record itself. */
+  private final @Nullable Member field;
+
+  /** Null unless it is a message with fields of its own. */
+  private final @Nullable MessageType type;
+
+  private final Extent extent;
+  private final int start;
+  private final int end;
+  private byte @Nullable [] otherFields;
+
+  /** What the range of bytes is. */
+  private enum Extent {
+    /** The value's content. */
+    VALUE,
+    /** The message in which a repeated field or a map has its values. */
+    REPEATED,
+    /** Nothing, of a field that is not set. */
+    UNSET
+  }
+
+  ProtoDatum(MessageType root, byte[] record, int start) {
+    this(new Scalars(), record, null, root, Extent.VALUE, start, record.length);
+  }
+
+  private ProtoDatum(
+      Scalars scalars,
+      byte[] bytes,
+      @Nullable Member field,
+      @Nullable MessageType type,
+      Extent extent,
+      int start,
+      int end) {
+    this.scalars = scalars;
+    this.bytes = bytes;
+    this.field = field;
+    this.type = type;
+    this.extent = extent;
+    this.start = start;
+    this.end = end;
+  }
+
+  @Override
+  public Kind kind() {
+    return switch (extent) {
+      case UNSET -> Kind.NULL;
+      case REPEATED -> field().isMap() ? Kind.OBJECT : Kind.LIST;
+      case VALUE -> type != null ? Kind.OBJECT : field().isText() ? Kind.TEXT : Kind.SCALAR;
+    };
+  }
+
+  @Override
+  public void decode(Reading reading, Cell cell) {
+    if (extent == Extent.UNSET) {
+      cell.setState(Cell.NULL);
+    } else if (extent == Extent.REPEATED || type != null) {
+      reading.other(cell);
+    } else {
+      scalars.read(field(), bytes, start, end, reading, cell);
+    }
+  }
+
+  @Override
+  public void forEachElement(Consumer<Datum> action) {
+    Member list = field();
+    Wire in = new Wire().reset(bytes, start);
+    while (in.at < end) {
+      int tag = in.readTag(end);
+      if (tag >>> 3 != list.number() || !list.takes(tag)) {
+        in.skipAny(tag, end, 0);
+      } else if (tag == list.tag) {
+        action.accept(part(list, Extent.VALUE, in.skip(tag & 7, end), in.at));
+      } else {
+        int packed = in.skip(Wire.LENGTH, end);
+        int packEnd = in.at;
+        for (in.at = packed; in.at < packEnd; ) {
+          action.accept(part(list, Extent.VALUE, in.skip(list.tag & 7, packEnd), in.at));
+        }
+      }
+    }
+  }
+
+  @Override
+  public void forEachMember(BiConsumer<List<String>, Datum> action) {
+    if (extent == Extent.REPEATED) {
+      forEachElement(element -> ((ProtoDatum) element).asEntry(action));
+      return;
+    }
+    MessageType message = requireNonNull(type);
+    @Nullable ProtoDatum[] found = new ProtoDatum[message.members.length];
+    for (Wire in = new Wire().reset(bytes, start); in.at < end; ) {
+      int tag = in.readTag(end);
+      Member member = message.member(tag);
+      if (member == null || member.repeated) {
+        in.skipAny(tag, end, 0);
+      } else {
+        found[member.index] = part(member, Extent.VALUE, in.skip(tag & 7, end), in.at);
+      }
+    }
+    for (Member member : message.members) {
+      ProtoDatum value = found[member.index];
+      action.accept(
+          List.of(member.name()),
+          value != null
+              ? value
+              : member.repeated
+                  ? part(member, Extent.REPEATED, start, end)
+                  : part(
+                      member,
+                      member.descriptor.hasPresence() ? Extent.UNSET : Extent.VALUE,
+                      end,
+                      end));
+    }
+  }
+
+  @Override
+  public byte[] bytes() {
+    return Arrays.copyOfRange(bytes, start, end);
+  }
+
+  @Override
+  public byte[] holding(List<byte[]> objects) {
+    if (field == null) {
+      return objects.get(0);
+    }
+    Bytes out = new Bytes();
+    for (byte[] object : objects) {
+      Wire.writeVarint(field.tag, out);
+      Wire.writeVarint(object.length, out);
+      out.add(object);
+    }
+    return out.toArray();
+  }
+
+  /** The member comes last. It is the same one each time, so the others are gathered once. */
+  @Override
+  public byte[] with(Datum member, byte[] value) {
+    if (otherFields == null) {
+      Bytes out = new Bytes();
+      for (Wire in = new Wire().reset(bytes, start); in.at < end; ) {
+        int at = in.at;
+        int tag = in.readTag(end);
+        in.skipAny(tag, end, 0);
+        if (tag >>> 3 != ((ProtoDatum) member).field().number()) {
+          out.add(bytes, at, in.at);
+        }
+      }
+      otherFields = out.toArray();
+    }
+    return Bytes.splice(otherFields, 0, otherFields.length, value, 0, 0);
+  }
+
+  private void asEntry(BiConsumer<List<String>, Datum> action) {
+    Wire in = new Wire().reset(bytes, start);
+    action.accept(
+        List.of(scalars.keyOf(field(), bytes, start, end)),
+        part(field().value(), Extent.VALUE, in.find(field().value(), start, end), in.at));
+  }
+
+  private ProtoDatum part(Member member, Extent what, int from, int to) {
+    return new ProtoDatum(scalars, bytes, member, member.nested(), what, from, to);
+  }
+
+  private Member field() {
+    return requireNonNull(field);
+  }
+}

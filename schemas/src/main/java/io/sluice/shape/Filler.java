@@ -1,0 +1,179 @@
+package io.sluice.shape;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Cell;
+import io.sluice.column.Column;
+import io.sluice.column.Elements;
+import io.sluice.column.Reading;
+import io.sluice.path.Actions;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
+import io.sluice.row.PathNode;
+import io.sluice.row.Row;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fills in the columns that a format's reader leaves out: arrays, what lies in pairs and in JSON
+ * text, and all of a batch. It goes only where filters read. One thread's.
+ */
+public final class Filler {
+  private final Row row;
+  private final Texts texts;
+  private final Cell text = new Cell();
+
+  /** For each path, the last branch in which it had a value. */
+  private final long[] metIn;
+
+  private long branch;
+
+  public Filler(Layout layout, Row row, Texts texts) {
+    this.row = row.rest(layout);
+    this.texts = texts;
+    metIn = new long[layout.paths().nodes().size()];
+  }
+
+  /**
+   * Reads a record, or an object on the way to a batch's rows, in place of the last one at its
+   * path.
+   *
+   * @param leftOut the path that leads on to the rows
+   */
+  public void read(Datum object, PathNode node, @Nullable PathNode leftOut) {
+    branch++;
+    row.clear(node);
+    decode(object, node);
+    if (row.readsBeneath(node)) {
+      readMembers(object, node, leftOut);
+      row.finish();
+    }
+  }
+
+  private void readMembers(Datum object, PathNode node, @Nullable PathNode leftOut) {
+    object.forEachMember(
+        (names, value) -> {
+          PathNode member = node.find(names);
+          if (member != null && !member.equals(leftOut)) {
+            meet(value, member, member.column() != null);
+          }
+        });
+  }
+
+  /** With two values for one column, a filter and a reader might each take another. */
+  private void meet(Datum value, PathNode node, boolean isOne) {
+    if (row.cellOf(node) < 0 && !row.readsBeneath(node)) {
+      return;
+    } else if (isOne && metIn[node.id()] == branch) {
+      spoil(node);
+      return;
+    }
+    metIn[node.id()] = branch;
+    decode(value, node);
+    if (row.readsBeneath(node)) {
+      readBeneath(value, node);
+    }
+  }
+
+  private void readBeneath(Datum value, PathNode node) {
+    Datum.Kind kind = value.kind();
+    if (kind == Datum.Kind.OBJECT) {
+      readMembers(value, node, null);
+    } else if (kind == Datum.Kind.LIST && node.is(Column.Form.PAIRS)) {
+      value.forEachElement(element -> readPair(new Pair(element), node));
+    } else if (kind == Datum.Kind.TEXT && node.is(Column.Form.JSON_TEXT)) {
+      readJson(texts.parse(textOf(value)), node);
+    } else if (kind == Datum.Kind.LIST
+        || (kind == Datum.Kind.TEXT && looksLikeJson(textOf(value)))) {
+      row.markUnreadableBeneath(node);
+    } else if (kind != Datum.Kind.NULL) {
+      row.markScalar(node);
+    }
+  }
+
+  private void readPair(Pair pair, PathNode list) {
+    for (String name : pair.names()) {
+      PathNode node = list.find(List.of(name));
+      if (node != null && pair.isClear()) {
+        meet(pair.value(), node, true);
+      } else if (node != null) {
+        spoil(node);
+      }
+    }
+  }
+
+  /** The text is often a client's own, so nothing in it may send the row to quarantine. */
+  private void readJson(@Nullable Datum json, PathNode node) {
+    try {
+      if (json == null) {
+        row.markUnreadableBeneath(node);
+      } else {
+        readBeneath(json, node);
+      }
+    } catch (BadRecord ambiguous) {
+      row.markUnreadableBeneath(node);
+    }
+  }
+
+  private void decode(Datum value, PathNode node) {
+    int number = row.cellOf(node);
+    if (number < 0 || row.cells[number].state == Cell.UNREADABLE) {
+      return;
+    } else if (node.is(Column.Form.ARRAY)) {
+      decodeArray(
+          value,
+          requireNonNull(node.column()).splitsText(),
+          row.reading(number),
+          row.cells[number]);
+    } else {
+      value.decode(row.reading(number), row.cells[number]);
+    }
+  }
+
+  private void decodeArray(Datum value, boolean splits, Reading reading, Cell cell) {
+    Elements elements = cell.elements();
+    elements.clear();
+    Consumer<Datum> add =
+        element -> {
+          if (splits && element.kind() == Datum.Kind.TEXT && textOf(element).state == Cell.VALUE) {
+            Elements.split(
+                text, (start, end) -> reading.text(elements.add(), text.bytes, start, end));
+          } else {
+            element.decode(reading, elements.add());
+          }
+        };
+    if (value.kind() == Datum.Kind.LIST) {
+      value.forEachElement(add);
+    } else {
+      add.accept(value);
+    }
+    boolean isNull =
+        value.kind() != Datum.Kind.LIST
+            && elements.size() == 1
+            && elements.get(0).state == Cell.NULL;
+    cell.state =
+        elements.size() > Elements.LIMIT ? Cell.UNREADABLE : isNull ? Cell.NULL : Cell.VALUE;
+    cell.hasUnreadableElement = false;
+    for (int i = 0; cell.state == Cell.VALUE && i < elements.size(); i++) {
+      cell.hasUnreadableElement |= elements.get(i).state == Cell.UNREADABLE;
+    }
+  }
+
+  private void spoil(PathNode node) {
+    row.markUnreadableBeneath(node);
+    if (row.cellOf(node) >= 0) {
+      row.cells[row.cellOf(node)].state = Cell.UNREADABLE;
+    }
+  }
+
+  private Cell textOf(Datum value) {
+    value.decode(Reading.AS_TEXT, text);
+    return text;
+  }
+
+  private static boolean looksLikeJson(Cell text) {
+    return text.state == Cell.VALUE
+        && Actions.kindOfText(text.bytes, text.start, text.end) == Actions.JSON_TEXT;
+  }
+}
