@@ -2,6 +2,7 @@ package io.sluice.path;
 
 import static java.util.Objects.requireNonNull;
 
+import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Utf8;
 import io.sluice.mask.Mask;
@@ -34,7 +35,7 @@ public final class Actions {
   public static final byte COPY = 2;
   public static final byte MASK = 3;
 
-  /** Keep the object or array, and decide on each of its members. */
+  /** Keep the object, the array or the JSON in the text, and decide on each of its members. */
   public static final byte ENTER = 4;
 
   private final Places places;
@@ -101,7 +102,15 @@ public final class Actions {
 
   /** The mask of a slot whose action is {@link #MASK}. */
   public Mask mask(int slot) {
-    return requireNonNull(treatment(places.get(slot / 4)).mask());
+    return requireNonNull(ofScalar(places.ofSlot(slot)).mask());
+  }
+
+  /**
+   * As {@link #treatment}, for a value with no members. In an array column that is an element, even
+   * if it stands alone.
+   */
+  public Treatment ofScalar(Place place) {
+    return treatment(asScalar(place));
   }
 
   /** What the policies say of a place. A field that is no column may be dropped all the same. */
@@ -119,7 +128,9 @@ public final class Actions {
 
   /** What becomes of one kind of value. */
   public Treatment outcome(Place place, int kind) {
-    return at(place, kind) == DROP ? Treatment.BLOCKED : treatment(place);
+    return at(place, kind) == DROP
+        ? Treatment.BLOCKED
+        : kind == PARENT ? treatment(place) : ofScalar(place);
   }
 
   public boolean showsUndeclared() {
@@ -151,8 +162,8 @@ public final class Actions {
   }
 
   private byte decide(int slot) {
-    Place place = places.get(slot / 4);
-    byte action = slot % 4 == PARENT ? forParent(place) : forScalar(place, slot % 4);
+    Place place = places.ofSlot(slot);
+    byte action = slot % 4 == PARENT ? forParent(place) : forScalar(asScalar(place), slot % 4);
     if (slot >= actions.length) {
       actions = Arrays.copyOf(actions, slot * 2 + 8);
     }
@@ -160,7 +171,14 @@ public final class Actions {
     return action;
   }
 
+  private static Place asScalar(Place place) {
+    return place.holds(Column.Form.ARRAY) ? place.element() : place;
+  }
+
   private byte forScalar(Place place, int kind) {
+    if (kind != SCALAR && place.holds(Column.Form.JSON_TEXT) && at(place, PARENT) == ENTER) {
+      return ENTER;
+    }
     Treatment treatment = treatment(place);
     if (!treatment.shown() || !isKept(place) || (kind != SCALAR && mayHoldHidden(place, kind))) {
       return DROP;
@@ -177,9 +195,9 @@ public final class Actions {
       return DROP;
     }
     if (treatment.isMasked()) {
-      return MASK;
+      return place.holds(Column.Form.ARRAY) ? ENTER : MASK;
     }
-    Spot unnamed = places.step(place.spot, Place.OTHER_KEY, true);
+    Spot unnamed = places.unnamedIn(place);
     boolean copies =
         (unnamed.declared() || places.layout().keepUndeclared())
             && treatment(

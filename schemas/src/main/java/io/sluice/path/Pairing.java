@@ -1,6 +1,7 @@
 package io.sluice.path;
 
 import io.sluice.row.PathNode;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The part that a value plays in a list of pairs. A pair is both an ordinary element and a member
@@ -9,8 +10,21 @@ import io.sluice.row.PathNode;
  * @param named how the rules stand at the member with the pair's name
  * @param own how they stand at this value as an ordinary one
  * @param inList whether it is one of the two in a {@code ["name", value]}
+ * @param spots null unless the list is a {@code pairs} column
  */
-public record Pairing(Part part, Trail named, Trail own, boolean inList) {
+public record Pairing(Part part, Trail named, Trail own, boolean inList, @Nullable Spots spots) {
+  /**
+   * In a {@code pairs} column a pair is a member among the columns too.
+   *
+   * @param value that of the member with the pair's name
+   * @param others that of whatever else the pair holds, but for its name
+   */
+  record Spots(Spot value, Spot others) {}
+
+  Pairing as(Part other, Trail itsOwn, boolean isInList) {
+    return new Pairing(other, named, itsOwn, isInList, spots);
+  }
+
   /** A value's part. */
   enum Part {
     PAIR,

@@ -1,5 +1,7 @@
 package io.sluice.path;
 
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
 import io.sluice.row.PathNode;
 import java.util.Collections;
 import java.util.Comparator;
@@ -58,7 +60,9 @@ public final class Place {
   /** If not, null and plain text here have the fate of a {@link Actions#SCALAR}. */
   public boolean tellsScalarsApart() {
     PathNode node = node();
-    return (node != null && !node.children().isEmpty())
+    return (node != null
+            && (!node.children().isEmpty()
+                || (node.column() != null && !node.is(Column.Form.PLAIN))))
         || !trail.ahead().isEmpty()
         || !trail.state().guarding.isEmpty()
         || pairing != null;
@@ -66,7 +70,20 @@ public final class Place {
 
   /** Whether the pairs in an array here need {@link #pair}. */
   public boolean seesPairs() {
-    return places.seesPairs && trail.leadsOn();
+    return places.seesPairs && (trail.leadsOn() || holds(Column.Form.PAIRS));
+  }
+
+  /**
+   * Whether a value here is that of a column with this form. The parts of a pair that only lies in
+   * one are not.
+   */
+  public boolean holds(Column.Form form) {
+    return spot.is(form) && (pairing == null || pairing.spots() != null);
+  }
+
+  /** Whether a text here is a list. */
+  public boolean splitsText() {
+    return holds(Column.Form.ARRAY) && spot.isColumnOf(type -> type != ColumnType.STRING);
   }
 
   public boolean isPair() {

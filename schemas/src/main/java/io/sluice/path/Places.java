@@ -2,16 +2,19 @@ package io.sluice.path;
 
 import static java.util.Objects.requireNonNull;
 
+import io.sluice.column.Column;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,8 +95,9 @@ public final class Places {
     return requireNonNull(numbers.get(policy));
   }
 
-  Place get(int id) {
-    return all.get(id);
+  /** The place of an {@link Actions#slot}. */
+  public Place ofSlot(int slot) {
+    return all.get(slot / 4);
   }
 
   Spot spotOf(PathNode node) {
@@ -105,19 +109,18 @@ public final class Places {
   }
 
   Place member(Place parent, String key) {
-    Spot spot = parent.spot;
     String[] names = key.split("\\.", -1);
-    for (int i = 0; i < names.length; i++) {
-      spot = step(spot, names[i], i == 0);
-    }
+    Spot spot = follow(parent.spot, names);
     Trail trail = follow(parent.trail, names);
     Pairing pairing = parent.pairing;
-    if (pairing != null && parent.isPair() && (Pairing.isNameKey(key) || Pairing.isValueKey(key))) {
-      return partOf(pairing, spot, trail, Pairing.isValueKey(key), false);
+    if (pairing != null && parent.isPair()) {
+      return Pairing.isNameKey(key) || Pairing.isValueKey(key)
+          ? partOf(pairing, spot, trail, Pairing.isValueKey(key), false)
+          : place(pairing.spots() == null ? spot : pairing.spots().others(), trail, null);
     } else if (pairing != null && parent.plays(Pairing.Part.WRAPPER)) {
       trail = trail.with(Trail.common(pairing.named().hits(), rules.masks));
       if (Pairing.isWrapperKey(key)) {
-        return value(spot, trail, pairing.named().without(rules.masks), false);
+        return value(spot, trail, pairing, pairing.named().without(rules.masks), false);
       }
     }
     return place(spot, trail, null);
@@ -130,14 +133,22 @@ public final class Places {
         : place(
             place.spot,
             place.trail.and(other.trail),
-            part == null
-                ? null
-                : new Pairing(
-                    part.part(), part.named(), part.own().and(other.trail), part.inList()));
+            part == null ? null : part.as(part.part(), part.own().and(other.trail), part.inList()));
   }
 
+  /**
+   * A mask on an array column passes to its elements. In a pairs column, one that is no pair is no
+   * member.
+   */
   Place element(Place array) {
-    return place(array.spot, rules.element(array.trail), null);
+    BitSet masks =
+        array.holds(Column.Form.ARRAY)
+            ? Trail.common(array.trail.hits(), rules.masks)
+            : new BitSet();
+    return place(
+        array.holds(Column.Form.PAIRS) ? unnamedIn(array) : array.spot,
+        rules.element(array.trail.without(masks)).with(masks),
+        null);
   }
 
   /** A block on the name takes the whole element. A mask is for the value alone. */
@@ -151,7 +162,18 @@ public final class Places {
         asPartOf(named, rules.element(array.trail))
             .sealedBy(named.sealed())
             .sealedBy(rules.blocking(named.hits()));
-    return place(array.spot, trail, new Pairing(Pairing.Part.PAIR, named, trail, false));
+    Pairing.Spots spots =
+        !array.holds(Column.Form.PAIRS)
+            ? null
+            : new Pairing.Spots(
+                names.size() == 1
+                    ? follow(array.spot, names.get(0).split("\\.", -1))
+                    : unnamedIn(array),
+                unnamedIn(array));
+    return place(
+        spots == null ? array.spot : around(spots.value()),
+        trail,
+        new Pairing(Pairing.Part.PAIR, named, trail, false, spots));
   }
 
   Place slot(Place pair, int index) {
@@ -164,7 +186,13 @@ public final class Places {
     return place(
         value.spot,
         part.own().and(part.named().without(rules.masks)),
-        new Pairing(Pairing.Part.WRAPPER, part.named(), part.own(), false));
+        part.as(Pairing.Part.WRAPPER, part.own(), false));
+  }
+
+  /** Where a member that nothing names would lie. */
+  Spot unnamedIn(Place parent) {
+    Pairing.Spots spots = parent.isPair() ? requireNonNull(parent.pairing).spots() : null;
+    return spots != null ? spots.others() : step(parent.spot, Place.OTHER_KEY, true);
   }
 
   Place remember(Map<String, Place> byKey, String key, Place place) {
@@ -173,6 +201,23 @@ public final class Places {
       byKey.put(key, place);
     }
     return place;
+  }
+
+  /** That of a pair and its name, which a policy allows if it allows any part of the value. */
+  private Spot around(Spot value) {
+    BitSet denied = (BitSet) value.denied().clone();
+    Stream.ofNullable(value.node())
+        .flatMap(PathNode::descendants)
+        .forEach(below -> denied.and(spotOf(below).denied()));
+    return new Spot(null, true, denied);
+  }
+
+  private Spot follow(Spot from, String[] names) {
+    Spot spot = from;
+    for (int i = 0; i < names.length; i++) {
+      spot = step(spot, names[i], i == 0);
+    }
+    return spot;
   }
 
   private Trail follow(Trail from, String[] names) {
@@ -186,8 +231,8 @@ public final class Places {
   private Place partOf(Pairing pair, Spot spot, Trail trail, boolean isValue, boolean inList) {
     Trail own = asPartOf(pair.named(), trail);
     return isValue
-        ? value(spot, own, pair.named(), inList)
-        : place(spot, own, inList ? new Pairing(Pairing.Part.NAME, own, own, true) : null);
+        ? value(spot, own, pair, pair.named(), inList)
+        : place(spot, own, inList ? new Pairing(Pairing.Part.NAME, own, own, true, null) : null);
   }
 
   /** Under {@code headers.*: hash} a pair is a member, and its name is no value to be masked. */
@@ -195,8 +240,11 @@ public final class Places {
     return trail.without(Trail.common(named.hits(), rules.masksOnAnyMember));
   }
 
-  private Place value(Spot spot, Trail own, Trail named, boolean inList) {
-    return place(spot, own.and(named), new Pairing(Pairing.Part.VALUE, named, own, inList));
+  private Place value(Spot ordinary, Trail own, Pairing pair, Trail named, boolean inList) {
+    return place(
+        pair.spots() == null ? ordinary : pair.spots().value(),
+        own.and(named),
+        new Pairing(Pairing.Part.VALUE, named, own, inList, pair.spots()));
   }
 
   private Place place(Spot spot, Trail trail, @Nullable Pairing pairing) {

@@ -2,6 +2,7 @@ package io.sluice.path;
 
 import static java.util.stream.Collectors.toCollection;
 
+import io.sluice.column.Column;
 import io.sluice.row.PathNode;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -39,7 +40,12 @@ public final class Reach {
             place.isPair()
                 ? Stream.of(place.slot(0), place.slot(1))
                 : withPairs
-                    ? Stream.of(place.element(), place.pair(List.of(Place.OTHER_KEY)))
+                    ? Stream.concat(
+                        Stream.of(place.element()),
+                        (place.holds(Column.Form.PAIRS)
+                                ? keysOf(place)
+                                : Stream.of(Place.OTHER_KEY))
+                            .map(name -> place.pair(List.of(name))))
                     : Stream.of(place.element()));
   }
 

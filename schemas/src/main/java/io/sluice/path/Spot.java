@@ -1,5 +1,6 @@
 package io.sluice.path;
 
+import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.row.PathNode;
 import java.util.ArrayList;
@@ -40,7 +41,11 @@ record Spot(@Nullable PathNode node, boolean declared, BitSet denied) {
   }
 
   boolean isScalarColumn() {
-    return isColumnOf(type -> type != ColumnType.JSON);
+    return isColumnOf(type -> type != ColumnType.JSON) && !is(Column.Form.ARRAY);
+  }
+
+  boolean is(Column.Form form) {
+    return node != null && node.is(form);
   }
 
   boolean isColumnOf(Predicate<ColumnType> type) {

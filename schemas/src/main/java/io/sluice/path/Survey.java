@@ -1,5 +1,6 @@
 package io.sluice.path;
 
+import io.sluice.column.Column;
 import io.sluice.row.BadRecord;
 import io.sluice.row.PathNode;
 import java.util.ArrayDeque;
@@ -126,7 +127,11 @@ public final class Survey {
           open,
           new Route(stop.route.path(), true, stop.route.throughPair(), stop.route.walk()),
           Place::element,
-          Outline::element);
+          // In an array column, a value that stands alone is an element.
+          outline ->
+              outline.element() == null && any(open, at -> at.place.holds(Column.Form.ARRAY))
+                  ? outline
+                  : outline.element());
     }
     visitMembers(
         open,
@@ -167,9 +172,10 @@ public final class Survey {
       UnaryOperator<Place> move,
       Function<Outline, @Nullable Outline> shape) {
     List<@Nullable At> next =
-        from.sides.stream()
-            .<@Nullable At>map(at -> at == null ? null : move(at, move, shape))
-            .toList();
+        intoText(
+            from.sides.stream()
+                .<@Nullable At>map(at -> at == null ? null : move(at, move, shape))
+                .toList());
     Stop stop = new Stop(route.then(move), next);
     if (any(stop, at -> true) && goesOn()) {
       boolean isNew = seen.add(next);
@@ -183,6 +189,15 @@ public final class Survey {
         ended = !visitor.visit(stop.route, placesOf(stop));
       }
     }
+  }
+
+  /** No schema says what the JSON in a text holds. */
+  private static List<@Nullable At> intoText(List<@Nullable At> sides) {
+    return sides.stream().noneMatch(at -> at != null && at.place.holds(Column.Form.JSON_TEXT))
+        ? sides
+        : sides.stream()
+            .<@Nullable At>map(at -> at == null ? null : new At(at.place, Outline.ANY))
+            .toList();
   }
 
   private static @Nullable At move(
