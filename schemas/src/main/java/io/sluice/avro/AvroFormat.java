@@ -10,12 +10,12 @@ import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
 import io.sluice.format.SchemaSource;
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
+import io.sluice.shape.Texts;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -79,17 +79,16 @@ public record AvroFormat(Schema declared, Framing framing, Schema writer) implem
   }
 
   @Override
-  public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
-    return new AvroReader(places, row, masker, this, subject);
+  public RowReader newReader(Places places, Row row, Texts texts, @Nullable Subject subject) {
+    return new AvroReader(places, row, texts, this, subject);
   }
 
   @Override
   public Format project(Layout layout, Projection projection) {
     Places places = new Places(layout, List.of(projection));
     Bound root = new Binder(layout, new Row(layout, List.of(), 0)).bindRoot(writer, declared);
-    return new Projector(
-            places.root(), places.actions(0), root, new Masker(null, Set.of()), framing)
-        .format();
+    return Projector.formatOf(
+        new Planner(places.actions(0)).planRecord(root, Set.of(places.root())), framing);
   }
 
   @Override

@@ -7,13 +7,13 @@ import static java.util.stream.Collectors.toSet;
 import io.sluice.column.Bytes;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
 import io.sluice.shape.Datum;
+import io.sluice.shape.Texts;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -32,7 +32,7 @@ final class AvroReader implements RowReader {
   private final Places places;
   private final Row row;
 
-  private final Masker masker;
+  private final Texts texts;
   private final AvroFormat format;
 
   private final byte[] knownPrefix;
@@ -57,11 +57,11 @@ final class AvroReader implements RowReader {
     }
   }
 
-  AvroReader(Places places, Row row, Masker masker, AvroFormat format, @Nullable Subject subject) {
+  AvroReader(Places places, Row row, Texts texts, AvroFormat format, @Nullable Subject subject) {
     this.places = places;
     this.row = row;
 
-    this.masker = masker;
+    this.texts = texts;
     this.format = format;
 
     this.subject = subject;
@@ -151,7 +151,7 @@ final class AvroReader implements RowReader {
     if (projector == null) {
       projector =
           new Projector(
-              places.root(), places.actions(projection), writer.root, masker, format.framing());
+              places.root(), places.actions(projection), writer.root, texts, format.framing());
       writer.projectors[projection] = projector;
     }
     return projector;

@@ -3,9 +3,9 @@ package io.sluice.avro;
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
-import io.sluice.mask.Mask;
-import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
+import io.sluice.path.Place;
+import io.sluice.shape.Texts;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a checked record again while its projection is written. */
@@ -16,12 +16,12 @@ final class Cursor {
   final Walker walker = new Walker(in, null);
   final AvroPairs pairs = new AvroPairs(in);
   final Actions actions;
-  private final Masker masker;
+  private final Texts texts;
   private final Cell unmasked = new Cell();
 
-  Cursor(Actions actions, Masker masker) {
+  Cursor(Actions actions, Texts texts) {
     this.actions = actions;
-    this.masker = masker;
+    this.texts = texts;
   }
 
   void skip(Bound value) {
@@ -35,9 +35,15 @@ final class Cursor {
   }
 
   /** Reads a value that is no union. */
-  @Nullable String readMasked(Bound value, Mask mask) {
+  @Nullable String readMasked(Bound value, int slot) {
     walker.decode(value, 0, Reading.AS_TEXT, unmasked);
-    return unmasked.state == Cell.NULL ? null : masker.apply(mask, unmasked);
+    return unmasked.state == Cell.NULL ? null : texts.mask(actions, slot, unmasked);
+  }
+
+  /** Reads a text, and gives what is shown of the JSON in it; null if there is none. */
+  @Nullable String readEntered(Bound text, Place place) {
+    walker.decode(text, 0, Reading.AS_TEXT, unmasked);
+    return texts.enter(actions, place, unmasked);
   }
 
   void writeLong(long value) {

@@ -73,7 +73,14 @@ final class Planner {
     if (places.isEmpty()) {
       return null;
     }
-    if (places.stream().allMatch(place -> actions.treatment(place).isMasked())
+    boolean hasElements =
+        value.branches().stream().anyMatch(branch -> branch.type == Schema.Type.ARRAY);
+    if (places.stream()
+            .allMatch(
+                place ->
+                    hasElements
+                        ? actions.at(place, Actions.PARENT) == Actions.MASK
+                        : actions.ofScalar(place).isMasked())
         && !(inMap
             && value.branches().stream()
                 .map(branch -> branch.type)

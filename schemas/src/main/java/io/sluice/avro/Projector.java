@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Bytes;
 import io.sluice.format.Runs;
-import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
 import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
+import io.sluice.shape.Texts;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
@@ -31,14 +31,13 @@ final class Projector {
   private final Map<String, byte[]> prefixByTopic = new HashMap<>();
   private byte[] prefix;
 
-  Projector(Place record, Actions actions, Bound writer, Masker masker, Framing framing) {
+  Projector(Place record, Actions actions, Bound writer, Texts texts, Framing framing) {
     root = new Planner(actions).planRecord(writer, Set.of(record));
     place = record;
     places = root.placesIn(record, actions);
-    format =
-        new AvroFormat(SchemaText.withAnyNames(() -> root.schema(new SchemaNames(root))), framing);
+    format = formatOf(root, framing);
     prefix = framing.prefix(format.writer(), 0);
-    cursor = new Cursor(actions, masker);
+    cursor = new Cursor(actions, texts);
     for (int i = 0; i < places.length; i++) {
       ValueShape field = root.fields[i];
       if (field != null) {
@@ -48,6 +47,11 @@ final class Projector {
       }
     }
     onlyCopies = rewritten.isEmpty() && !root.hasDefaults();
+  }
+
+  static AvroFormat formatOf(RecordShape root, Framing framing) {
+    return new AvroFormat(
+        SchemaText.withAnyNames(() -> root.schema(new SchemaNames(root))), framing);
   }
 
   AvroFormat format() {

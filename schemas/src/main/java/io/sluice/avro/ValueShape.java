@@ -93,22 +93,25 @@ final class ValueShape extends Shape {
             ? cursor.in.peekKindOfText(actual)
             : Planner.kind(actual);
     byte action = place == null ? Actions.DROP : cursor.actions.at(place, kind);
-    if (place == null || action == Actions.DROP || (branch == null && action != Actions.MASK)) {
+    if (action == Actions.ENTER && masked && actual.type == Schema.Type.NULL) {
+      writeText(cursor, null);
+      return Result.WRITTEN;
+    } else if (place == null
+        || action == Actions.DROP
+        || (branch == null && action != Actions.MASK)) {
       cursor.skip(actual);
-      if (branch != null
-          && actual.isText()
-          && place != null
-          && cursor.actions.treatment(place).shown()) {
-        writeIndex(cursor, newIndex[index]);
-        cursor.writeLong(0);
-        return Result.EMPTIED;
-      }
-      return branch == null && !masked && !parts().isEmpty() ? Result.NEVER_SHOWN : Result.HIDDEN;
+      return branch != null
+              && actual.isText()
+              && place != null
+              && cursor.actions.treatment(place).shown()
+          ? writeEmpty(cursor, index)
+          : branch == null && !masked && !parts().isEmpty() ? Result.NEVER_SHOWN : Result.HIDDEN;
     } else if (action == Actions.MASK) {
-      return writeText(
-              cursor, cursor.readMasked(actual, cursor.actions.mask(Actions.slot(place, kind))))
+      return writeText(cursor, cursor.readMasked(actual, Actions.slot(place, kind)))
           ? Result.WRITTEN
           : Result.UNFIT;
+    } else if (action == Actions.ENTER && kind != Actions.PARENT) {
+      return writeEntered(cursor, index, place);
     }
     writeIndex(cursor, newIndex[index]);
     if (action == Actions.COPY && !requireNonNull(branch).isChanged()) {
@@ -116,6 +119,25 @@ final class ValueShape extends Shape {
       return Result.WRITTEN;
     }
     return requireNonNull(branch).write(cursor, place) ? Result.WRITTEN : Result.UNFIT;
+  }
+
+  private Result writeEntered(Cursor cursor, int index, Place place) {
+    Bound actual = sources.get(index);
+    String shown = cursor.readEntered(actual, place);
+    if (!actual.isText()) {
+      return Result.HIDDEN;
+    } else if (shown == null) {
+      return writeEmpty(cursor, index);
+    }
+    writeIndex(cursor, newIndex[index]);
+    AvroInput.writeString(shown, cursor.out);
+    return Result.WRITTEN;
+  }
+
+  private Result writeEmpty(Cursor cursor, int index) {
+    writeIndex(cursor, newIndex[index]);
+    cursor.writeLong(0);
+    return Result.EMPTIED;
   }
 
   /** Tells whether the schema has room for it. */

@@ -9,7 +9,12 @@ import io.sluice.format.Records;
 import io.sluice.format.SchemaSource;
 import io.sluice.json.JsonFormat;
 import io.sluice.json.JsonRecords;
+import io.sluice.json.JsonTexts;
+import io.sluice.mask.Masker;
+import io.sluice.path.Places;
 import io.sluice.protobuf.ProtoFormat;
+import io.sluice.row.Layout;
+import io.sluice.shape.Texts;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -41,6 +46,10 @@ public final class Formats {
 
   private Formats() {}
 
+  public static Texts texts(Places places, Masker masker) {
+    return new JsonTexts(places, masker);
+  }
+
   public static Format json(String framing, boolean repairs) {
     return new JsonFormat(framing, repairs);
   }
@@ -64,7 +73,7 @@ public final class Formats {
   public static Log open(InputStream file) throws IOException {
     InputStream in = Decoding.unzip(file);
     Optional<Log> binary = AvroFormat.recognise(in);
-    return binary.isPresent() ? binary.get() : new Log(new JsonRecords(in), JSON);
+    return binary.isPresent() ? binary.get() : new Log(new JsonRecords(in, false), JSON);
   }
 
   /**
@@ -72,7 +81,8 @@ public final class Formats {
    *
    * @throws IOException if the file is in some third format
    */
-  public static Log open(InputStream file, Format format, String table) throws IOException {
+  public static Log open(InputStream file, Format format, Layout layout, String table)
+      throws IOException {
     InputStream in = Decoding.unzip(file);
     Optional<Log> own = format.files().open(in);
     if (own.isPresent()) {
@@ -80,7 +90,7 @@ public final class Formats {
     } else if (AvroFormat.recognise(in).isPresent()) {
       throw new IOException("this is an Avro file, and table " + table + " holds " + format.name());
     }
-    Records rows = new JsonRecords(in);
+    Records rows = new JsonRecords(in, layout.isList());
     LogFiles files = format.files();
     Records encoded =
         new Records() {

@@ -1,11 +1,11 @@
 package io.sluice.format;
 
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
+import io.sluice.shape.Texts;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -20,11 +20,24 @@ public interface Format {
   /** Empty if the records describe themselves. */
   Optional<RecordSchema> schema();
 
+  /**
+   * The name that a policy file gives to what stands around each record, if that decides which part
+   * of it is the row.
+   */
+  default String envelope() {
+    return "";
+  }
+
+  /** Whether records that it would refuse are mended first. */
+  default boolean repairs() {
+    return false;
+  }
+
   /** Whether records name their schema by its id in a registry. */
   boolean usesRegistry();
 
   /** A reader that fills in the row, and writes the projections of the places. */
-  RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject);
+  RowReader newReader(Places places, Row row, Texts texts, @Nullable Subject subject);
 
   /** The format of a view's records. */
   Format project(Layout layout, Projection projection);

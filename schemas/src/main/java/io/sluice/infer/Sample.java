@@ -10,6 +10,7 @@ import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
+import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
@@ -46,12 +47,7 @@ public final class Sample {
           .build();
 
   private final Place root = new Place("");
-  private final RowReader checker =
-      Formats.JSON.newReader(
-          new Places(Layout.NOTHING, List.of()),
-          new Row(Layout.NOTHING, List.of(), 0),
-          new Masker(null, Set.of()),
-          null);
+  private final RowReader checker = newChecker(Formats.JSON);
   private int paths;
 
   /** A guessed column, with a warning if it holds personal data or a secret. */
@@ -105,6 +101,15 @@ public final class Sample {
     return within(root)
         .flatMap(place -> place.evidence.placeholders.stream())
         .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  private static RowReader newChecker(Format format) {
+    Places places = new Places(Layout.NOTHING, List.of());
+    return format.newReader(
+        places,
+        new Row(Layout.NOTHING, List.of(), 0),
+        Formats.texts(places, new Masker(null, Set.of())),
+        null);
   }
 
   private void visit(Place place, JsonNode value, List<Map.Entry<Place, String>> texts) {

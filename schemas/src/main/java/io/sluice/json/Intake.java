@@ -29,7 +29,7 @@ final class Intake {
   /** Tells whether the record had to be repaired. One that needs no repair never meets it. */
   boolean read(byte[] record) {
     try {
-      return read(record, format.wrapping, format.repairs);
+      return read(record, format.wrapping, format.repairs());
     } catch (BadRecord bad) {
       throw bad.reason() == BadRecord.Reason.TOO_LARGE || bad.reason() == BadRecord.Reason.TOO_DEEP
           ? bad
@@ -69,7 +69,7 @@ final class Intake {
   }
 
   private Map<String, String> cureFor(byte[] record) {
-    for (boolean repairs : new boolean[] {format.repairs, true}) {
+    for (boolean repairs : new boolean[] {format.repairs(), true}) {
       for (Wrapping wrapping :
           Stream.concat(Stream.of(format.wrapping), Stream.of(Wrapping.values()))
               .distinct()
@@ -78,7 +78,7 @@ final class Intake {
           Map<String, String> keys =
               new TreeMap<>(Map.of("framing", wrapping.toString(), "repair", "" + repairs));
           keys.remove("framing", format.wrapping.toString());
-          keys.remove("repair", "" + format.repairs);
+          keys.remove("repair", "" + format.repairs());
           return keys;
         }
       }

@@ -32,12 +32,12 @@ final class JsonDatum implements Datum {
 
   /** Throws {@link BadRecord} unless the bytes are one JSON value. */
   static JsonDatum check(byte[] json) {
-    int end =
-        JsonScanner.skipSpace(json, JsonScanner.skipValue(json, JsonScanner.skipStart(json), 0));
+    JsonDatum value = whole(json).valueAt(JsonScanner.skipStart(json));
+    int end = JsonScanner.skipSpace(json, value.end);
     if (end != json.length) {
       throw JsonScanner.invalid(json, end);
     }
-    return whole(json);
+    return value;
   }
 
   static void decode(Cell cell, Reading reading, byte[] json, int start, int end) {

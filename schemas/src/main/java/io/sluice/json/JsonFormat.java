@@ -5,12 +5,12 @@ import io.sluice.format.Log;
 import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
+import io.sluice.shape.Texts;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -30,7 +30,7 @@ public final class JsonFormat implements Format, LogFiles {
   public static final JsonFormat PLAIN = new JsonFormat(FRAMINGS.get(0), false);
 
   final Wrapping wrapping;
-  final boolean repairs;
+  private final boolean repairs;
 
   public JsonFormat(String framing, boolean repairs) {
     wrapping = Wrapping.valueOf(framing.toUpperCase(Locale.ROOT));
@@ -48,13 +48,23 @@ public final class JsonFormat implements Format, LogFiles {
   }
 
   @Override
+  public String envelope() {
+    return wrapping.toString();
+  }
+
+  @Override
+  public boolean repairs() {
+    return repairs;
+  }
+
+  @Override
   public boolean usesRegistry() {
     return false;
   }
 
   @Override
-  public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
-    return new JsonReader(this, places, row, masker);
+  public RowReader newReader(Places places, Row row, Texts texts, @Nullable Subject subject) {
+    return new JsonReader(this, places, row, texts);
   }
 
   @Override

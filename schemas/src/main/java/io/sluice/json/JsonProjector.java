@@ -1,14 +1,14 @@
 package io.sluice.json;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.format.Runs;
-import io.sluice.mask.Mask;
-import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
 import io.sluice.path.Places;
+import io.sluice.shape.Texts;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a projection of a record by copying the byte ranges of the members that it keeps. */
@@ -21,7 +21,7 @@ final class JsonProjector {
   private final Places places;
   private final @Nullable Plan[] plans;
   private final Members members;
-  private final Masker masker;
+  private final Texts texts;
   private final Bytes out = new Bytes();
   private final Cell unmasked = new Cell();
 
@@ -38,10 +38,10 @@ final class JsonProjector {
     }
   }
 
-  JsonProjector(Places places, Members members, Masker masker) {
+  JsonProjector(Places places, Members members, Texts texts) {
     this.places = places;
     this.members = members;
-    this.masker = masker;
+    this.texts = texts;
     plans = new Plan[places.projectionCount()];
   }
 
@@ -67,10 +67,17 @@ final class JsonProjector {
             : braced(plan.runs.copy(json, members.borders(), 0, 1));
       }
     }
-    out.clear().add('{');
+    out.clear().add(members.areRows() ? '[' : '{');
     writeMembers(json, plan.actions, 0, members.count());
-    out.add('}');
+    out.add(members.areRows() ? ']' : '}');
     return out.toArray();
+  }
+
+  /** For a text whose one value is the first member. Null if nothing is shown of it. */
+  @Nullable String projectValue(byte[] json, Actions actions) {
+    out.clear();
+    writeMembers(json, actions, 0, members.count());
+    return out.size() == 0 ? null : new String(out.array(), 0, out.size(), UTF_8);
   }
 
   private void findRuns(Plan plan, long predictions) {
@@ -102,11 +109,14 @@ final class JsonProjector {
         member = members.after(member);
         continue;
       }
-      if (out.size() > empty) {
+      int before = out.size();
+      if (before > empty) {
         out.add(',');
       }
       if (!isVerbatim(actions, member)) {
-        rewrite(json, actions, member);
+        if (!rewrite(json, actions, member)) {
+          out.truncate(before);
+        }
         member = members.after(member);
         continue;
       }
@@ -126,7 +136,8 @@ final class JsonProjector {
         && !members.has(member, Members.NEW_KEY | Members.RESPELT_WITHIN);
   }
 
-  private void rewrite(byte[] json, Actions actions, int member) {
+  /** Tells whether anything is shown of it. */
+  private boolean rewrite(byte[] json, Actions actions, int member) {
     int value = members.value(member);
     int end = members.end(member);
     if (members.has(member, Members.NEW_KEY)) {
@@ -136,7 +147,17 @@ final class JsonProjector {
     }
     byte action = actions.at(members.slot(member));
     if (action == Actions.MASK) {
-      writeMasked(actions.mask(members.slot(member)), json, value, end);
+      writeMasked(actions, members.slot(member), json, value, end);
+    } else if (action == Actions.ENTER && json[value] == '"') {
+      String shown =
+          texts.enter(
+              actions,
+              places.ofSlot(members.slot(member)),
+              JsonStrings.decode(unmasked, json, value, end));
+      if (shown == null) {
+        return false;
+      }
+      JsonStrings.encode(shown, out);
     } else if (members.has(
         member, action == Actions.ENTER ? Members.LISTED : Members.RESPELT_WITHIN)) {
       out.add(json[value]);
@@ -145,15 +166,16 @@ final class JsonProjector {
     } else {
       out.add(json, value, end);
     }
+    return true;
   }
 
-  private void writeMasked(Mask mask, byte[] json, int start, int end) {
+  private void writeMasked(Actions actions, int slot, byte[] json, int start, int end) {
     String masked =
         switch (json[start]) {
           case 'n' -> null;
-          case '"' -> masker.apply(mask, JsonStrings.decode(unmasked, json, start, end));
-          case '{', '[', 't', 'f' -> masker.apply(mask, unmasked.setState(Cell.UNREADABLE));
-          default -> masker.apply(mask, unmasked.setText(json, start, end));
+          case '"' -> texts.mask(actions, slot, JsonStrings.decode(unmasked, json, start, end));
+          case '{', '[', 't', 'f' -> texts.mask(actions, slot, unmasked.setState(Cell.UNREADABLE));
+          default -> texts.mask(actions, slot, unmasked.setText(json, start, end));
         };
     if (masked == null) {
       out.add(NULL);

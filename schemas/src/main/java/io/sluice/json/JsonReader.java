@@ -7,7 +7,6 @@ import static io.sluice.json.JsonScanner.skipSpace;
 import io.sluice.column.Cell;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
-import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
 import io.sluice.path.Places;
@@ -16,7 +15,9 @@ import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
 import io.sluice.shape.Datum;
+import io.sluice.shape.Texts;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Walks a JSON record once: checks it, lists its members, and decodes what filters read. */
@@ -24,6 +25,7 @@ final class JsonReader implements RowReader {
 
   private final Intake intake;
   private final Place root;
+  private final boolean takesLists;
   private final Row row;
   private final Keys keys;
   private final Members members = new Members();
@@ -37,13 +39,14 @@ final class JsonReader implements RowReader {
   private boolean keysPredicted;
   private boolean repaired;
 
-  JsonReader(JsonFormat format, Places places, Row row, Masker masker) {
+  JsonReader(JsonFormat format, Places places, Row row, Texts texts) {
     intake = new Intake(format, places.layout(), this::parse);
     this.row = row;
     root = places.root();
+    takesLists = places.layout().isList();
     keys = new Keys(row);
     seen = new SeenColumns(places.layout().paths());
-    projector = new JsonProjector(places, members, masker);
+    projector = new JsonProjector(places, members, texts);
   }
 
   @Override
@@ -61,7 +64,7 @@ final class JsonReader implements RowReader {
     members.clear();
     seen.startRecord();
     long predictions = keys.predictions();
-    int end = readObject(root, peek(record, 0) == '{' ? 0 : findObject(record), 1);
+    int end = peek(record, 0) == '{' ? readObject(root, 0, 1) : readOtherStart();
     if (end != record.length && skipLayout(end) != record.length) {
       throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not one JSON object: more follows it");
     }
@@ -115,6 +118,16 @@ final class JsonReader implements RowReader {
     return repaired;
   }
 
+  /** For the JSON in a text at this place, which must be valid. Null if nothing is shown of it. */
+  @Nullable String projectValue(byte[] text, Place place, Actions actions) {
+    json = text;
+    members.clear();
+    seen.startRecord();
+    int start = JsonScanner.skipStart(text);
+    readParent(place, start, start, 0);
+    return projector.projectValue(text, actions);
+  }
+
   /** Skips spaces between members. */
   private int skipLayout(int at) {
     if (peek(json, at) > ' ') {
@@ -124,14 +137,29 @@ final class JsonReader implements RowReader {
     return skipSpace(json, at);
   }
 
-  private int findObject(byte[] json) {
+  private int readOtherStart() {
     members.markIrregular();
     int at = JsonScanner.skipStart(json);
-    if (peek(json, at) != '{') {
-      JsonScanner.skipValue(json, at, 0);
-      throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not a JSON object");
+    if (peek(json, at) == '{') {
+      return readObject(root, at, 1);
     }
-    return at;
+    int end = JsonScanner.skipValue(json, at, 0);
+    BadRecord bad = new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not a JSON object");
+    if (json[at] != '[') {
+      throw bad;
+    } else if (!takesLists) {
+      throw peek(json, skipSpace(json, at + 1)) == '{' ? bad.withCure(Map.of("rows", ".")) : bad;
+    }
+    members.markAsRows();
+    record()
+        .forEachElement(
+            element -> {
+              if (element.kind() == Datum.Kind.OBJECT) {
+                seen.startRecord();
+                readParent(root, ((JsonDatum) element).start, ((JsonDatum) element).start, 1);
+              }
+            });
+    return end;
   }
 
   private int readObject(Place parent, int at, int depth) {

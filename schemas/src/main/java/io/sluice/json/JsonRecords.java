@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JsonRecords implements Records {
   private final TextInput in;
+  private final boolean arraysAreRecords;
   private final Bytes line = new Bytes();
   private final Brackets brackets = new Brackets();
   private long position;
@@ -29,7 +30,9 @@ public final class JsonRecords implements Records {
   /** The indent of the last record that spanned lines. What lies deeper is a piece of a record. */
   private int recordIndent = Integer.MAX_VALUE;
 
-  public JsonRecords(InputStream unzipped) throws IOException {
+  /** With {@code arraysAreRecords}, an array is one record, and not a list of them. */
+  public JsonRecords(InputStream unzipped, boolean arraysAreRecords) throws IOException {
+    this.arraysAreRecords = arraysAreRecords;
     in = new TextInput(Decoding.toUtf8(unzipped));
   }
 
@@ -51,6 +54,9 @@ public final class JsonRecords implements Records {
       return nextElement();
     } else if (first < 0) {
       return null;
+    }
+    if (arraysAreRecords && first == '[') {
+      return nextArray();
     }
     int indent = in.indent();
     boolean mayBeArray = !started && first == '[';
@@ -129,6 +135,14 @@ public final class JsonRecords implements Records {
     return cutInString;
   }
 
+  private byte[] nextArray() throws IOException {
+    brackets.reset();
+    do {
+      takeWithinArray();
+    } while (brackets.isOpen());
+    return checked(brackets.text());
+  }
+
   private byte @Nullable [] nextElement() throws IOException {
     if (in.peek() == ']') {
       in.take();
@@ -138,20 +152,24 @@ public final class JsonRecords implements Records {
     }
     brackets.reset();
     while (brackets.isOpen() || brackets.inString() || (in.peek() != ',' && in.peek() != ']')) {
-      if (in.peek() < 0 || (brackets.inString() && TextInput.isLineEnd(in.peek()))) {
-        throw new IOException(
-            "the JSON array is broken at line "
-                + in.line()
-                + ", and cannot be read from line "
-                + position
-                + " on");
-      }
-      brackets.add(in.take());
+      takeWithinArray();
     }
     if (in.peek() == ',') {
       in.take();
     }
     return checked(brackets.text());
+  }
+
+  private void takeWithinArray() throws IOException {
+    if (in.peek() < 0 || (brackets.inString() && TextInput.isLineEnd(in.peek()))) {
+      throw new IOException(
+          "the JSON array is broken at line "
+              + in.line()
+              + ", and cannot be read from line "
+              + position
+              + " on");
+    }
+    brackets.add(in.take());
   }
 
   private static byte[] checked(Bytes record) {

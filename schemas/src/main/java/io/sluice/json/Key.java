@@ -53,8 +53,9 @@ final class Key {
     this.written = written;
     String text = JsonStrings.decode(new Cell(), written, 0, written.length - 1).text();
     place = parent.member(text);
-    PathNode node = place.node();
     PathNode above = parent.node();
+    // A pair's value, and what wraps it, stand for a column that their keys do not spell.
+    PathNode node = above == null || above.equals(place.node()) ? null : place.node();
     slot = Actions.slot(place, Actions.SCALAR);
     column = node != null && node.column() != null ? node : null;
     isUndeclared = node == null && above != null && !place.isDeclared();

@@ -28,10 +28,21 @@ final class Members {
   private byte[][] keys = new byte[64][];
   private int count;
   private boolean plain;
+  private boolean areRows;
 
   void clear() {
     count = 0;
     plain = true;
+    areRows = false;
+  }
+
+  /** The record is a list, and its outermost members are its rows. */
+  void markAsRows() {
+    areRows = true;
+  }
+
+  boolean areRows() {
+    return areRows;
   }
 
   int count() {

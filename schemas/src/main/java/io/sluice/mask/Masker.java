@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
+import io.sluice.column.Elements;
+import io.sluice.row.BadRecord;
+import io.sluice.row.Limits;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
@@ -52,6 +55,30 @@ public final class Masker {
       return readAddress(value) ? hash(Cell.of(Addresses.text(address))) : null;
     }
     return hash(value);
+  }
+
+  /**
+   * The same for each element of a list in text. Those that are null, or that the mask cannot read,
+   * are left out.
+   */
+  public @Nullable String applyToEach(Mask mask, Cell list) {
+    if (list.state != Cell.VALUE) {
+      return apply(mask, list);
+    }
+    StringBuilder masked = new StringBuilder();
+    Cell element = new Cell();
+    Elements.split(
+        list,
+        (start, end) -> {
+          boolean blank = start == end || (start + 1 == end && list.bytes[start] == '-');
+          String shown = blank ? null : apply(mask, element.setText(list.bytes, start, end));
+          if (masked.length() > Limits.RECORD_BYTES) {
+            throw BadRecord.tooLarge();
+          } else if (shown != null) {
+            masked.append(masked.isEmpty() ? "" : ", ").append(shown);
+          }
+        });
+    return masked.isEmpty() || nullValues.contains(list.text()) ? null : masked.toString();
   }
 
   private boolean readAddress(Cell value) {

@@ -7,10 +7,9 @@ import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
 import io.sluice.column.Reading;
 import io.sluice.format.Runs;
-import io.sluice.mask.Mask;
-import io.sluice.mask.Masker;
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
+import io.sluice.shape.Texts;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -28,7 +27,7 @@ final class Projector {
 
   private final Place place;
   private final Actions actions;
-  private final Masker masker;
+  private final Texts texts;
 
   /** What becomes of each top-level field, by one more than its index, as an unknown one has -1. */
   private final byte[] fates;
@@ -40,11 +39,11 @@ final class Projector {
   private final Cell unmasked = new Cell();
   private final Map<MessageType, Boolean> pairs = new HashMap<>();
 
-  Projector(MessageType type, Place place, Actions actions, Masker masker) {
+  Projector(MessageType type, Place place, Actions actions, Texts texts) {
     root = ShapePlanner.plan(type, place, actions);
     this.place = place;
     this.actions = actions;
-    this.masker = masker;
+    this.texts = texts;
     fates = new byte[type.members.length + 1];
     for (Member field : type.members) {
       int kind =
@@ -160,31 +159,32 @@ final class Projector {
       out.add(in.bytes, tagAt, end);
     } else if (action == Actions.COPY) {
       writeContent(field, start, end);
-    } else if (action == Actions.ENTER) {
+    } else if (action == Actions.ENTER && shape != null) {
       int mark = Wire.startField(field.number(), out);
-      writeFields(requireNonNull(shape), own, start, end);
+      writeFields(shape, own, start, end);
       Wire.endField(mark, out);
     } else {
-      return action == Actions.MASK
-          && field.isText()
-          && writeMasked(field, actions.mask(Actions.slot(own, kind)), start, end);
+      return action != Actions.DROP && field.isText() && rewriteText(field, own, kind, start, end);
     }
     return true;
   }
 
-  private boolean writeMasked(Member field, Mask mask, int start, int end) {
+  private boolean rewriteText(Member field, Place own, int kind, int start, int end) {
     scalars.read(field, in.bytes, start, end, Reading.AS_TEXT, unmasked);
-    String masked = masker.apply(mask, unmasked);
-    if (masked != null) {
+    String shown =
+        actions.at(own, kind) == Actions.MASK
+            ? texts.mask(actions, Actions.slot(own, kind), unmasked)
+            : texts.enter(actions, own, unmasked);
+    if (shown != null) {
       int mark = Wire.startField(field.number(), out);
       int inner = field.message == null ? -1 : Wire.startField(field.unwrapped().number(), out);
-      out.add(masked.getBytes(UTF_8));
+      out.add(shown.getBytes(UTF_8));
       if (inner >= 0) {
         Wire.endField(inner, out);
       }
       Wire.endField(mark, out);
     }
-    return masked != null;
+    return shown != null;
   }
 
   /** For the key or value of an entry, where a default is the same as nothing. */

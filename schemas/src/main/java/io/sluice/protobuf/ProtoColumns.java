@@ -112,7 +112,12 @@ final class ProtoColumns {
       return;
     }
     for (Member field : type.members) {
-      columns.add(new Column(prefix + field.name(), typeOf(field)));
+      ColumnType value = field.isMap() ? ColumnType.JSON : typeOf(field);
+      columns.add(
+          new Column(
+              prefix + field.name(),
+              value,
+              field.repeated && value != ColumnType.JSON ? Column.Form.ARRAY : Column.Form.PLAIN));
       if (columns.size() > MAX_COLUMNS || within.size() > Limits.DEPTH) {
         throw new IllegalArgumentException(
             "it has more paths than the limit of "
@@ -129,9 +134,7 @@ final class ProtoColumns {
   }
 
   private static ColumnType typeOf(Member field) {
-    if (field.repeated) {
-      return ColumnType.JSON;
-    }
+
     return switch (field.unwrapped().descriptor.getJavaType()) {
       case STRING, ENUM -> ColumnType.STRING;
       case BOOLEAN -> ColumnType.BOOLEAN;

@@ -6,12 +6,12 @@ import io.sluice.format.LogFiles;
 import io.sluice.format.RecordSchema;
 import io.sluice.format.RowReader;
 import io.sluice.format.SchemaSource;
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.path.Projection;
 import io.sluice.registry.Subject;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
+import io.sluice.shape.Texts;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -74,8 +74,8 @@ public final class ProtoFormat implements Format {
   }
 
   @Override
-  public RowReader newReader(Places places, Row row, Masker masker, @Nullable Subject subject) {
-    return new ProtoReader(places, row, masker, this, subject);
+  public RowReader newReader(Places places, Row row, Texts texts, @Nullable Subject subject) {
+    return new ProtoReader(places, row, texts, this, subject);
   }
 
   @Override

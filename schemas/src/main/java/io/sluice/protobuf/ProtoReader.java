@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
-import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.registry.Subject;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Limits;
 import io.sluice.row.Row;
 import io.sluice.shape.Datum;
+import io.sluice.shape.Texts;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class ProtoReader implements RowReader {
   private final Places places;
   private final Row row;
-  private final Masker masker;
+  private final Texts texts;
   private final ProtoFormat format;
   private final MessageType root;
   private final @Nullable Subject subject;
@@ -41,7 +41,7 @@ final class ProtoReader implements RowReader {
     private @Nullable ProtoFormat projected;
 
     Output(int projection) {
-      projector = new Projector(root, places.root(), places.actions(projection), masker);
+      projector = new Projector(root, places.root(), places.actions(projection), texts);
     }
 
     ProtoFormat format() {
@@ -52,11 +52,10 @@ final class ProtoReader implements RowReader {
     }
   }
 
-  ProtoReader(
-      Places places, Row row, Masker masker, ProtoFormat format, @Nullable Subject subject) {
+  ProtoReader(Places places, Row row, Texts texts, ProtoFormat format, @Nullable Subject subject) {
     this.places = places;
     this.row = row;
-    this.masker = masker;
+    this.texts = texts;
     this.format = format;
     this.subject = subject;
     root = format.message().root;

@@ -48,11 +48,6 @@ public final class Batch {
     visitAll(null, record, 0, onRow);
   }
 
-  /** How many rows have been found. */
-  public int size() {
-    return rows.size();
-  }
-
   /** How many values lay where only objects should, and so reach no view. */
   public int strays() {
     return strays;
