@@ -10,21 +10,26 @@ negation    : NOT* term relation? nullTest? ;
 nullTest    : IS NOT? NULL ;
 
 relation
-    : OPERATOR term                        # comparison
-    | NOT? IN ('(' term (',' term)* ')' | term) # membership
-    | NOT? BETWEEN term AND term           # range
-    | NOT? (LIKE | ILIKE) term             # pattern
+    : OPERATOR term                                # comparison
+    | NOT? IN ('(' term (',' term)* ')' | term)    # membership
+    | NOT? BETWEEN term AND term                   # range
+    | NOT? (LIKE | ILIKE) term                     # pattern
     ;
 
 term
     : '(' disjunction ')'                                # group
     | WORD '(' (disjunction (',' disjunction)*)? ')'     # call
-    | (WORD | QUOTED) ('.' (WORD | QUOTED))*             # column
+    | WORD '(' WORD '->' disjunction ',' path ')'        # quantifier
+    | path                                               # column
+    | path '[' sign='-'? NUMBER ']'                      # element
+    | '[' (term (',' term)*)? ']'                        # list
     | STRING                                             # string
     | sign=('-' | '+')? NUMBER                           # number
     | (TRUE | FALSE)                                     # truth
     | NULL                                               # null
     ;
+
+path : (WORD | QUOTED) ('.' (WORD | QUOTED))* ;
 
 AND     : 'and' ;
 BETWEEN : 'between' ;

@@ -22,10 +22,12 @@ final class Compiler {
   private final Map<Column, Integer> cellOfColumn = new HashMap<>();
   private final Map<Condition, Integer> uses = new HashMap<>();
   private final Map<Condition, Check> shared = new HashMap<>();
+  private final int itemCell;
   private int cells;
 
   Compiler(List<Column> columns, List<Condition> all) {
     columns.forEach(column -> cellOfColumn.put(column, newCell()));
+    itemCell = newCell();
     all.forEach(this::countUses);
   }
 
@@ -52,8 +54,12 @@ final class Compiler {
   /** The cell that holds the value whenever a row has been read, or -1 if it must be computed. */
   int cellOf(Value value) {
     return value instanceof Value.Field field
-        ? requireNonNull(cellOfColumn.get(field.column()))
-        : -1;
+        ? cellOf(field.column())
+        : value instanceof Value.Item ? itemCell : -1;
+  }
+
+  int cellOf(Column column) {
+    return requireNonNull(cellOfColumn.get(column));
   }
 
   Operand compile(Value value) {
@@ -64,10 +70,14 @@ final class Compiler {
       return call(call, compile(call.argument()), newCell());
     } else if (value instanceof Value.Coalesce coalesce) {
       return coalesce(coalesce.choices().stream().map(this::compile).toArray(Operand[]::new));
+    } else if (value instanceof Value.Element element) {
+      return ArrayTests.element(cellOf(element.array()), element.index());
+    } else if (value instanceof Value.Count count) {
+      return ArrayTests.count(cellOf(count.array()), newCell());
     } else if (value instanceof Value.Truth truth) {
       return truth(
           compile(truth.condition()),
-          truth.columns().distinct().mapToInt(column -> cellOf(new Value.Field(column))).toArray(),
+          truth.columns().distinct().mapToInt(this::cellOf).toArray(),
           newCell());
     }
     int cell = cellOf(value);
@@ -98,6 +108,8 @@ final class Compiler {
       return junction(and.parts(), Check.FALSE);
     } else if (condition instanceof Condition.Or or) {
       return junction(or.parts(), Check.TRUE);
+    } else if (condition instanceof Condition.Quantifier test) {
+      return ArrayTests.quantifier(test, this);
     } else if (condition instanceof Condition.Unary unary) {
       return Leaves.unary(unary, this);
     }
@@ -176,7 +188,7 @@ final class Compiler {
       }
       int state = Cell.NULL;
       for (int input : inputs) {
-        state = row.cells[input].state == Cell.UNREADABLE ? Cell.UNREADABLE : state;
+        state = row.cells[input].isInDoubt() ? Cell.UNREADABLE : state;
       }
       return row.cells[result].setState(state);
     };

@@ -8,7 +8,7 @@ import java.util.List;
  * A value, or a list of values, that an account brings to filters. Each is text, and is read as the
  * type that it meets.
  *
- * @param values sorted, since only IN takes a list
+ * @param values sorted, since a list is only searched
  */
 public record Attribute(List<String> values, boolean isList) {
   public Attribute {

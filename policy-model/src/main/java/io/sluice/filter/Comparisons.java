@@ -39,7 +39,7 @@ final class Comparisons {
       if (choice instanceof Value.Text text) {
         choices.add(text);
       } else if (!(choice instanceof Value.Ordinal number)) {
-        throw item.error("an IN list can hold only constants", null);
+        throw item.error("only constants can stand here", null);
       } else if (nearest(type, number, RoundingMode.FLOOR)
           .equals(nearest(type, number, RoundingMode.CEILING))) {
         choices.add(new Value.Ordinal(type, nearest(type, number, RoundingMode.FLOOR)));

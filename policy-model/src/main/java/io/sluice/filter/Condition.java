@@ -55,6 +55,17 @@ public sealed interface Condition {
     }
   }
 
+  /**
+   * Whether some or all of an array's elements pass a test, which holds no other such. An element
+   * for which the test is unknown fails it, unless that comes of an unreadable value.
+   */
+  record Quantifier(boolean all, Column array, Condition body) implements Condition {
+    @Override
+    public Stream<Column> columns() {
+      return Stream.concat(Stream.of(array), body.columns());
+    }
+  }
+
   /** A test on one value. Unknown if that is unreadable and, but for {@link IsNull}, if NULL. */
   sealed interface Unary extends Condition {
     Value value();

@@ -52,7 +52,9 @@ public final class Filters {
     tokens.fill();
     int depth = 0;
     for (Token token : tokens.getTokens()) {
-      depth += token.getType() == SqlLexer.OPEN ? 1 : token.getType() == SqlLexer.CLOSE ? -1 : 0;
+      String sign = token.getText();
+      depth +=
+          sign.equals("(") || sign.equals("[") ? 1 : sign.equals(")") || sign.equals("]") ? -1 : 0;
       if (depth > MAX_DEPTH) {
         throw new FilterError(
             token.getStartIndex(),

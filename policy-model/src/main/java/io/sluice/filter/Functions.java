@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The functions of the filter language, and their typing. */
 final class Functions {
@@ -46,7 +47,10 @@ final class Functions {
                         call.start.getStartIndex(),
                         written.length(),
                         "there is no function `" + written + "`",
-                        Suggestions.hint(written, NAMES)));
+                        Suggestions.hint(
+                            written,
+                            Stream.concat(NAMES.stream(), ArrayFunctions.NAMES.stream())
+                                .toList())));
     int count =
         switch (name) {
           case "startsWith", "endsWith", "match", "isIPAddressInRange", "ifNull" -> 2;
@@ -81,8 +85,7 @@ final class Functions {
       case "notEmpty" -> new Condition.Not(empty(first.string(name)));
       case "isNull" -> new Condition.IsNull(first.value());
       case "isNotNull" -> new Condition.Not(new Condition.IsNull(first.value()));
-      case "match" ->
-          new Condition.Match(first.string(name), Regexes.check(last.notFromAccount("match")));
+      case "match" -> new Condition.Match(first.string(name), Regexes.check(last));
       default -> inRange(first.meeting(ColumnType.IP), last);
     };
   }

@@ -25,6 +25,19 @@ final class Parameters {
         : IntStream.range(0, node.getChildCount()).boxed().flatMap(i -> in(node.getChild(i)));
   }
 
+  /** In a pattern, an account's value would be more than a value. */
+  static void refuseInPattern(ParseTree pattern, String user) {
+    in(pattern)
+        .findFirst()
+        .ifPresent(
+            call -> {
+              throw new FilterError(
+                  call,
+                  user + " cannot take its pattern from an account",
+                  "use =, IN, startsWith or endsWith");
+            });
+  }
+
   /** The name of the attribute; empty for the account's own name. */
   static Optional<String> nameOf(SqlParser.CallContext call) {
     List<SqlParser.DisjunctionContext> arguments = call.disjunction();

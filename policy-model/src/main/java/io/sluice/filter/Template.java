@@ -117,14 +117,21 @@ public final class Template {
     int at = 0;
     for (SqlParser.CallContext call : parameters.keySet()) {
       Attribute value = values.apply(call);
-      // Directly after IN it needs brackets, and within those none.
-      boolean bare =
-          call.getParent() instanceof SqlParser.MembershipContext in && in.OPEN() == null;
       out.append(new String(text, at, call.start.getStartIndex() - at))
-          .append(bare ? "(" + value.items() + ")" : value.items());
+          .append(spelling(value, call));
       at = call.stop.getStopIndex() + 1;
     }
     return out.append(new String(text, at, text.length - at)).toString().strip();
+  }
+
+  /** A list needs brackets, unless it stands within some. */
+  private static String spelling(Attribute value, SqlParser.CallContext call) {
+    if (call.getParent() instanceof SqlParser.MembershipContext in) {
+      return in.OPEN() == null ? "(" + value.items() + ")" : value.items();
+    }
+    return value.isList() && !(call.getParent() instanceof SqlParser.ListContext)
+        ? "[" + value.items() + "]"
+        : value.items();
   }
 
   private static @Nullable Attribute valueOf(

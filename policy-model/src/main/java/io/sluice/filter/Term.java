@@ -28,15 +28,6 @@ record Term(Value value, ParserRuleContext place) {
     return value;
   }
 
-  /** For a pattern, in which an account's value would be more than a value. */
-  Term notFromAccount(String user) {
-    if (Parameters.isOne(place)) {
-      throw error(
-          user + " cannot take its pattern from an account", "use =, IN, startsWith or endsWith");
-    }
-    return this;
-  }
-
   String constantString(String user) {
     if (value instanceof Value.Text text) {
       return text.text();

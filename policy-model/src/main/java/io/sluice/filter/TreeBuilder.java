@@ -1,19 +1,11 @@
 package io.sluice.filter;
 
-import static java.util.stream.Collectors.joining;
-
-import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.row.PathTree;
-import io.sluice.yaml.Suggestions;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.antlr.v4.runtime.ParserRuleContext;
-import org.antlr.v4.runtime.tree.ParseTree;
-import org.antlr.v4.runtime.tree.TerminalNode;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a parse tree into a typed one. */
@@ -23,8 +15,8 @@ final class TreeBuilder {
 
   private static final int MAX_ERRORS = 20;
 
-  private final String table;
-  private final PathTree paths;
+  private final Names names;
+  private final ArrayFunctions arrays;
   private final List<FilterError> errors;
   private final Values values;
   private int nestedRanges;
@@ -46,8 +38,8 @@ final class TreeBuilder {
 
   TreeBuilder(String table, PathTree paths, Values values, List<FilterError> errors) {
     this.values = values;
-    this.table = table;
-    this.paths = paths;
+    names = new Names(table, paths);
+    arrays = new ArrayFunctions(names, this::constants);
     this.errors = errors;
   }
 
@@ -71,16 +63,9 @@ final class TreeBuilder {
     try {
       return asCondition(term(node));
     } catch (Unbound later) {
-      checkColumns(node);
+      names.check(node);
       return Condition.FALSE;
     }
-  }
-
-  private void checkColumns(ParseTree node) {
-    if (node instanceof SqlParser.ColumnContext named) {
-      Column unused = column(named);
-    }
-    IntStream.range(0, node.getChildCount()).forEach(i -> checkColumns(node.getChild(i)));
   }
 
   private Attribute attribute(SqlParser.TermContext node) {
@@ -95,14 +80,15 @@ final class TreeBuilder {
     if (in.OPEN() == null && !Parameters.isOne(in.term(0))) {
       throw new FilterError(in.term(0), "IN needs a list in brackets, or an attribute", null);
     }
-    return in.term().stream()
-        .flatMap(
-            item ->
-                Parameters.isOne(item)
-                    ? attribute(item).values().stream()
-                        .map(text -> new Term(new Value.Text(text), item))
-                    : Stream.of(term(item)))
-        .toList();
+    return in.term().stream().flatMap(item -> constants(item).stream()).toList();
+  }
+
+  private List<Term> constants(SqlParser.TermContext item) {
+    return Parameters.isOne(item)
+        ? attribute(item).values().stream()
+            .map(text -> new Term(new Value.Text(text), item))
+            .toList()
+        : List.of(term(item));
   }
 
   private Term term(SqlParser.DisjunctionContext node) {
@@ -145,7 +131,8 @@ final class TreeBuilder {
     }
     SqlParser.PatternContext like = (SqlParser.PatternContext) node.relation();
     Value text = subject.string("LIKE");
-    Term written = term(like.term()).notFromAccount("LIKE");
+    Parameters.refuseInPattern(like.term(), "LIKE");
+    Term written = term(like.term());
     LikePattern pattern =
         LikePattern.parse(written.constantString("LIKE"))
             .orElseThrow(
@@ -165,7 +152,7 @@ final class TreeBuilder {
 
   private Value value(SqlParser.TermContext node) {
     if (node instanceof SqlParser.CallContext call) {
-      if (paths.columns().containsKey(call.getText())) {
+      if (names.isColumn(call.getText())) {
         throw new FilterError(
             call,
             "this reads as a function call",
@@ -174,13 +161,27 @@ final class TreeBuilder {
       if (Parameters.isOne(call)) {
         Attribute given = attribute(call);
         if (given.isList()) {
-          throw new FilterError(call, "this is a list, which only IN takes", null);
+          throw new FilterError(
+              call, "this is a list, which only IN, hasAny and hasAll take", null);
         }
         return new Value.Text(given.values().get(0));
       }
-      return Functions.call(call, call.disjunction().stream().map(this::term).toList());
+      if (call.WORD().getText().equalsIgnoreCase("match") && call.disjunction().size() == 2) {
+        Parameters.refuseInPattern(call.disjunction(1), "match");
+      }
+      return arrays
+          .call(call)
+          .orElseGet(
+              () -> Functions.call(call, call.disjunction().stream().map(this::term).toList()));
+    } else if (node instanceof SqlParser.QuantifierContext test) {
+      return new Value.Truth(arrays.quantifier(test, () -> condition(test.disjunction())));
+    } else if (node instanceof SqlParser.ElementContext element) {
+      return arrays.element(element);
+    } else if (node instanceof SqlParser.ListContext) {
+      throw new FilterError(
+          node, "only hasAny and hasAll take a list in square brackets", "IN takes round ones");
     } else if (node instanceof SqlParser.ColumnContext column) {
-      return new Value.Field(column(column));
+      return names.value(column.path());
     } else if (node instanceof SqlParser.StringContext) {
       return new Value.Text(Literals.unquote(node.getText(), node));
     } else if (node instanceof SqlParser.NumberContext) {
@@ -191,32 +192,6 @@ final class TreeBuilder {
     }
     throw new FilterError(
         node, "a test against NULL is never true", "write IS NULL or IS NOT NULL");
-  }
-
-  private Column column(SqlParser.ColumnContext node) {
-    String name =
-        node.children.stream()
-            .map(part -> ((TerminalNode) part).getSymbol())
-            .map(
-                token ->
-                    token.getType() == SqlLexer.QUOTED
-                        ? Literals.unquote(token.getText(), node)
-                        : token.getText())
-            .collect(joining());
-    Column column = paths.columns().get(name);
-    if (column != null) {
-      return column;
-    }
-    boolean beneathJson = paths.isColumnOrWithinOne(name);
-    String hint = Suggestions.hint(name, paths.columns().keySet());
-    String also =
-        beneathJson
-            ? " (to filter on a path beneath a json column, add it to `columns` with its type)"
-            : node.getText().startsWith("\"") ? " (strings go in single quotes)" : "";
-    throw new FilterError(
-        node,
-        "table " + table + " has no column `" + name + "`",
-        hint == null ? null : hint + also);
   }
 
   private static Condition asCondition(Term given) {

@@ -46,8 +46,41 @@ public sealed interface Value {
     }
   }
 
-  /** A column of the row. */
+  /** A value that an array column gives. */
+  sealed interface OfArray extends Value {
+    Column array();
+
+    @Override
+    default ColumnType type() {
+      return array().type();
+    }
+
+    @Override
+    default Stream<Column> columns() {
+      return Stream.of(array());
+    }
+  }
+
+  /** One element, counted from 1 or backwards from -1. NULL if there is none. */
+  record Element(Column array, int index) implements OfArray {}
+
+  /** Each element in turn, within a {@link Condition.Quantifier}. */
+  record Item(Column array) implements OfArray {}
+
+  /** The number of elements. */
+  record Count(Column array) implements OfArray {
+    @Override
+    public ColumnType type() {
+      return ColumnType.INTEGER;
+    }
+  }
+
+  /** A column of the row that is no array. */
   record Field(Column column) implements Value {
+    public Field {
+      Types.check(!column.isArray());
+    }
+
     @Override
     public ColumnType type() {
       return column.type();

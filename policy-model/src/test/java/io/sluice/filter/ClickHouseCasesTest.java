@@ -12,19 +12,22 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Each case has the ids that ClickHouse 26.7 returns for its filter over the same rows. */
 class ClickHouseCasesTest {
-  private static final Path DATA = Path.of("src/test/resources/clickhouse");
-
-  @Test
-  void everyFilterGivesClickHousesAnswer() throws IOException {
+  @ParameterizedTest
+  @CsvSource({"., 592, 0", "arrays, 287, 4"})
+  void everyFilterGivesClickHousesAnswer(String folder, int count, int mistaken)
+      throws IOException {
+    Path data = Path.of("src/test/resources/clickhouse", folder);
     ObjectMapper json = new ObjectMapper();
-    String columns = "columns: " + json.readTree(DATA.resolve("columns.json").toFile());
-    List<String> rows = Files.readAllLines(DATA.resolve("rows.jsonl"));
-    List<String> cases = Files.readAllLines(DATA.resolve("cases.jsonl"));
-    assertThat(cases).hasSize(592);
+    String columns = "columns: " + json.readTree(data.resolve("columns.json").toFile());
+    List<String> rows = Files.readAllLines(data.resolve("rows.jsonl"));
+    List<String> cases = Files.readAllLines(data.resolve("cases.jsonl"));
+    assertThat(cases).hasSize(count);
+    int differing = 0;
     for (String line : cases) {
       JsonNode test = json.readTree(line);
       Engine engine =
@@ -34,9 +37,19 @@ class ClickHouseCasesTest {
               .filter(id -> engine.process(rows.get(id).getBytes(UTF_8), null) == 1)
               .boxed()
               .toList();
-      assertThat(ids)
-          .as(test.get("filter").asText())
-          .isEqualTo(test.get("ids").valueStream().map(JsonNode::intValue).toList());
+      List<Integer> theirs = test.get("ids").valueStream().map(JsonNode::intValue).toList();
+      if (!ids.equals(theirs)) {
+        differing++;
+        // There ClickHouse 26.7 takes a NULL element for '', which its later releases have
+        // corrected.
+        assertThat(test.get("filter").asText()).containsPattern("has(Any|All)\\(tags, [^)]*''");
+        assertThat(
+                IntStream.range(0, rows.size())
+                    .filter(id -> ids.contains(id) != theirs.contains(id))
+                    .mapToObj(rows::get))
+            .allMatch(row -> row.matches(".*\"tags\":\\[[^]]*null.*"));
+      }
     }
+    assertThat(differing).isEqualTo(mistaken);
   }
 }

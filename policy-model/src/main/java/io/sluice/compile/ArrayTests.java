@@ -1,0 +1,81 @@
+package io.sluice.compile;
+
+import io.sluice.column.Cell;
+import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
+import io.sluice.filter.Value;
+import io.sluice.row.Row;
+import java.util.stream.Stream;
+
+/** Compiles what filters ask of arrays. */
+final class ArrayTests {
+  /** Never written to. */
+  private static final Cell NONE = new Cell();
+
+  private ArrayTests() {}
+
+  static Operand element(int cell, int index) {
+    return row -> {
+      Cell array = row.cells[cell];
+      if (array.state != Cell.VALUE) {
+        return array;
+      }
+      int at = index > 0 ? index - 1 : array.elements().size() + index;
+      return at >= 0 && at < array.elements().size() ? array.elements().get(at) : NONE;
+    };
+  }
+
+  static Operand count(int cell, int result) {
+    return row -> {
+      Cell array = row.cells[cell];
+      return array.state == Cell.UNREADABLE ? array : row.cells[result].setLong(size(array));
+    };
+  }
+
+  static Check quantifier(Condition.Quantifier test, Compiler compiler) {
+    int cell = compiler.cellOf(test.array());
+    int item = compiler.cellOf(new Value.Item(test.array()));
+    Check body = compiler.compile(test.body());
+    Operand[] inputs =
+        Filters.tests(test.body())
+            .flatMap(ArrayTests::inputs)
+            .map(compiler::compile)
+            .toArray(Operand[]::new);
+    int decisive = Check.of(!test.all());
+    return row -> {
+      Cell array = row.cells[cell];
+      int result = array.state == Cell.UNREADABLE ? Check.UNKNOWN : Check.TRUE - decisive;
+      for (int i = 0; i < size(array); i++) {
+        row.cells[item] = array.elements().get(i);
+        int next = body.on(row);
+        if (next == Check.UNKNOWN && anyIsUnreadable(inputs, row)) {
+          result = Check.UNKNOWN;
+        } else if (Check.of(next == Check.TRUE) == decisive) {
+          return decisive;
+        }
+      }
+      return result;
+    };
+  }
+
+  private static int size(Cell array) {
+    return array.state == Cell.VALUE ? array.elements().size() : 0;
+  }
+
+  private static boolean anyIsUnreadable(Operand[] inputs, Row row) {
+    for (Operand input : inputs) {
+      if (input.on(row).state == Cell.UNREADABLE) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static Stream<Value> inputs(Condition test) {
+    return test instanceof Condition.Unary unary
+        ? Stream.of(unary.value())
+        : test instanceof Condition.Binary binary
+            ? Stream.of(binary.left(), binary.right())
+            : Stream.empty();
+  }
+}

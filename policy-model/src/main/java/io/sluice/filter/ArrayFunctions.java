@@ -1,0 +1,116 @@
+package io.sluice.filter;
+
+import static java.util.Objects.requireNonNull;
+
+import io.sluice.column.Column;
+import io.sluice.column.ColumnType;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.antlr.v4.runtime.tree.ParseTree;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The functions on arrays, and their typing.
+ *
+ * @param constants gives the one constant, or the list of an attribute, that a term is
+ */
+record ArrayFunctions(Names names, Function<SqlParser.TermContext, List<Term>> constants) {
+  static final List<String> NAMES = List.of("has", "hasAny", "hasAll", "arrayExists", "arrayAll");
+
+  /** Empty if the call is none of these. */
+  Optional<Value> call(SqlParser.CallContext call) {
+    String name = call.WORD().getText().toLowerCase(Locale.ROOT);
+    List<SqlParser.DisjunctionContext> arguments = call.disjunction();
+    if (name.matches("has|hasany|hasall")) {
+      if (arguments.size() != 2
+          || !(alone(arguments.get(0)) instanceof SqlParser.ColumnContext array)
+          || alone(arguments.get(1)) == null) {
+        throw new FilterError(
+            call,
+            call.WORD().getText()
+                + " takes an array column and "
+                + (name.equals("has") ? "a constant" : "a list of constants"),
+            "write it like has(tags, 'a') or hasAny(tags, ['a', 'b'])");
+      }
+      Column column = names.array(array.path());
+      return Optional.of(
+          new Value.Truth(
+              names.forEach(
+                  "",
+                  column,
+                  call,
+                  () -> has(name, column, requireNonNull(alone(arguments.get(1)))))));
+    } else if (name.matches("arrayexists|arrayall")) {
+      throw new FilterError(
+          call,
+          call.WORD().getText() + " takes a lambda and an array column",
+          "write it like arrayExists(x -> x >= 500, codes)");
+    } else if (name.matches("length|empty|notempty")
+        && arguments.size() == 1
+        && alone(arguments.get(0)) instanceof SqlParser.ColumnContext array
+        && names.isArray(array.path())) {
+      Value count = new Value.Count(names.array(array.path()));
+      Condition empty =
+          new Condition.OneOf(
+              count, Set.of(new Value.Ordinal(ColumnType.INTEGER, BigInteger.ZERO)));
+      return Optional.of(
+          name.equals("length")
+              ? count
+              : new Value.Truth(name.equals("empty") ? empty : new Condition.Not(empty)));
+    }
+    return Optional.empty();
+  }
+
+  Condition quantifier(SqlParser.QuantifierContext node, Supplier<Condition> body) {
+    String name = node.WORD(0).getText();
+    if (!name.matches("(?i)arrayExists|arrayAll")) {
+      throw new FilterError(node, "only arrayExists and arrayAll take a lambda", null);
+    }
+    Column array = names.array(node.path());
+    return new Condition.Quantifier(
+        name.equalsIgnoreCase("arrayAll"),
+        array,
+        names.forEach(node.WORD(1).getText(), array, node, body));
+  }
+
+  Value element(SqlParser.ElementContext node) {
+    String digits = node.NUMBER().getText();
+    if (!digits.matches("[1-9][0-9]{0,8}")) {
+      throw new FilterError(node, "elements are counted from 1, or backwards from -1", null);
+    }
+    return new Value.Element(
+        names.array(node.path()), (node.sign == null ? 1 : -1) * Integer.parseInt(digits));
+  }
+
+  private Condition has(String name, Column array, SqlParser.TermContext wanted) {
+    if (name.equals("has") == (wanted instanceof SqlParser.ListContext)
+        && !Parameters.isOne(wanted)) {
+      throw new FilterError(
+          wanted,
+          name.equals("has") ? "has takes one constant" : "this must be a list in square brackets",
+          "has(tags, 'a') looks for one, and hasAny(tags, ['a', 'b']) for any of several");
+    }
+    List<Term> items =
+        (wanted instanceof SqlParser.ListContext list ? list.term() : List.of(wanted))
+            .stream().flatMap(item -> constants.apply(item).stream()).toList();
+    Function<List<Term>, Condition> any =
+        some ->
+            new Condition.Quantifier(
+                false, array, Comparisons.oneOf(new Term(new Value.Item(array), wanted), some));
+    return name.equals("hasall")
+        ? Condition.all(items.stream().map(List::of).map(any).toList())
+        : any.apply(items);
+  }
+
+  /** The one term that an argument is, or null. */
+  private static SqlParser.@Nullable TermContext alone(ParseTree node) {
+    return node instanceof SqlParser.TermContext term
+        ? term
+        : node.getChildCount() == 1 ? alone(node.getChild(0)) : null;
+  }
+}

@@ -1,0 +1,116 @@
+package io.sluice.filter;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.column.Column;
+import io.sluice.row.PathTree;
+import io.sluice.yaml.Suggestions;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.antlr.v4.runtime.ParserRuleContext;
+import org.antlr.v4.runtime.tree.ParseTree;
+import org.antlr.v4.runtime.tree.TerminalNode;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the names in a filter stand for: columns, and the variable of the one lambda that may be
+ * open.
+ */
+final class Names {
+  private final String table;
+  private final PathTree paths;
+  private @Nullable String variable;
+  private @Nullable Column array;
+
+  Names(String table, PathTree paths) {
+    this.table = table;
+    this.paths = paths;
+  }
+
+  boolean isColumn(String name) {
+    return paths.columns().containsKey(name);
+  }
+
+  Value value(SqlParser.PathContext node) {
+    if (array != null && nameOf(node).equals(variable)) {
+      return new Value.Item(array);
+    }
+    Column column = column(node);
+    if (column.isArray()) {
+      throw new FilterError(
+          node,
+          "`" + column.name() + "` is an array",
+          "test it with has, hasAny, arrayExists, empty or length, or take one element with [1]");
+    }
+    return new Value.Field(column);
+  }
+
+  Column array(SqlParser.PathContext node) {
+    Column column = nameOf(node).equals(variable) ? null : column(node);
+    if (column == null || !column.isArray()) {
+      throw new FilterError(
+          node,
+          "`" + nameOf(node) + "` is no array",
+          "an array is declared in `columns`, like array(string)");
+    }
+    return column;
+  }
+
+  boolean isArray(SqlParser.PathContext node) {
+    return !nameOf(node).equals(variable) && column(node).isArray();
+  }
+
+  /** Reports the names at or beneath a node that stand for nothing, short of any lambda. */
+  void check(ParseTree node) {
+    if (node instanceof SqlParser.PathContext path) {
+      boolean unused = isArray(path);
+    } else if (!(node instanceof SqlParser.QuantifierContext)) {
+      IntStream.range(0, node.getChildCount()).forEach(i -> check(node.getChild(i)));
+    }
+  }
+
+  /** Builds a test on an array's elements, in which the name stands for each. */
+  Condition forEach(
+      String name, Column elements, ParserRuleContext place, Supplier<Condition> body) {
+    if (array != null) {
+      throw new FilterError(
+          place, "one search of an array cannot lie within another", "join the two with AND or OR");
+    }
+    variable = name;
+    array = elements;
+    try {
+      return body.get();
+    } finally {
+      variable = null;
+      array = null;
+    }
+  }
+
+  private Column column(SqlParser.PathContext node) {
+    String name = nameOf(node);
+    Column column = paths.columns().get(name);
+    if (column != null) {
+      return column;
+    }
+    String hint = Suggestions.hint(name, paths.columns().keySet());
+    String also =
+        paths.isColumnOrWithinOne(name)
+            ? " (to filter on a path beneath a json column, add it to `columns` with its type)"
+            : node.getText().startsWith("\"") ? " (strings go in single quotes)" : "";
+    throw new FilterError(
+        node,
+        "table " + table + " has no column `" + name + "`",
+        hint == null ? null : hint + also);
+  }
+
+  private static String nameOf(SqlParser.PathContext node) {
+    return node.children.stream()
+        .map(part -> ((TerminalNode) part).getSymbol())
+        .map(
+            token ->
+                token.getType() == SqlLexer.QUOTED
+                    ? Literals.unquote(token.getText(), node)
+                    : token.getText())
+        .collect(joining());
+  }
+}
