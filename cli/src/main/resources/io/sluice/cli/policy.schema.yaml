@@ -34,7 +34,9 @@ definitions:
   text: {type: &text [string, number, boolean]}
   names: {type: array, items: {$ref: "#/definitions/text"}}
   type:
-    enum: [string, ip, boolean, double, int8, int16, int32, int64, uint8, uint16, uint32, uint64, datetime, json]
+    anyOf:
+      - enum: [string, ip, boolean, double, int8, int16, int32, int64, uint8, uint16, uint32, uint64, datetime, json, json_text, pairs, array(string)]
+      - {type: string, pattern: "^array\\((ip|boolean|double|u?int(8|16|32|64)|datetime)\\)$"}
 
   table:
     type: *mapping
@@ -47,6 +49,7 @@ definitions:
       message: {description: The full name of the Protobuf message., type: string}
       framing: {description: What stands around each record., enum: [plain, prefixed, connect, confluent, single-object, raw]}
       repair: {description: Read the broken JSON that web servers write., type: boolean}
+      rows: {description: "If each record is a batch, the path to its rows.", type: *text}
       columns:
         description: Names and types. A dotted name is a path.
         type: *mapping

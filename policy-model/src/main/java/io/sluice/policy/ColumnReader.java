@@ -1,6 +1,7 @@
 package io.sluice.policy;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
@@ -9,7 +10,10 @@ import io.sluice.row.PathTree;
 import io.sluice.yaml.Fields;
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Reads the columns of one table into its paths and its tags. */
 record ColumnReader(Format format, PathTree paths, Tags tags, Problems problems) {
@@ -27,10 +31,10 @@ record ColumnReader(Format format, PathTree paths, Tags tags, Problems problems)
     } else {
       written = Fields.scalar(column.value(), "the type of `" + column.name() + "`", problems);
     }
-    Optional<ColumnType> type =
+    Optional<Column> typed =
         written
-            .flatMap(this::type)
-            .or(() -> Optional.ofNullable(paths.columns().get(column.name())).map(Column::type));
+            .flatMap(type -> typed(column.name(), type))
+            .or(() -> Optional.ofNullable(paths.columns().get(column.name())));
     if (format.schema().filter(schema -> !schema.mayHold(column.name())).isPresent()) {
       problems.unknown(
           column.key(),
@@ -39,17 +43,39 @@ record ColumnReader(Format format, PathTree paths, Tags tags, Problems problems)
       return;
     }
     try {
-      paths.declare(new Column(column.name(), type.orElse(ColumnType.STRING)));
+      paths.declare(typed.orElse(new Column(column.name(), ColumnType.STRING)));
     } catch (IllegalArgumentException e) {
       problems.error(column.key().span(), requireNonNull(e.getMessage()));
     }
   }
 
-  private Optional<ColumnType> type(Node.Scalar name) {
-    Optional<ColumnType> type = ColumnType.named(name.text());
-    if (type.isEmpty()) {
-      problems.unknown(name, "there is no type `" + name.text() + "`", ColumnType.NAMES);
+  /** The names of the columns that are declared as pairs. */
+  static Set<String> pairsAmong(List<Node.Entry> columns) {
+    return columns.stream()
+        .filter(
+            column ->
+                (column.value() instanceof Node.Mapping keys
+                        ? keys.entries().stream().map(Node.Entry::value)
+                        : Stream.of(column.value()))
+                    .anyMatch(
+                        type ->
+                            type instanceof Node.Scalar name
+                                && name.text().equalsIgnoreCase("pairs")))
+        .map(Node.Entry::name)
+        .collect(toSet());
+  }
+
+  private Optional<Column> typed(String name, Node.Scalar type) {
+    Optional<Column> column = Column.of(name, type.text());
+    if (column.isEmpty() && type.text().matches("(?is)array.*")) {
+      problems.error(
+          type.span(),
+          "there is no type `" + type.text() + "`",
+          "an array holds a scalar type, as in array(string); for a list of objects, declare `json`"
+              + " or the paths within it");
+    } else if (column.isEmpty()) {
+      problems.unknown(type, "there is no type `" + type.text() + "`", Column.TYPES);
     }
-    return type;
+    return column;
   }
 }

@@ -66,7 +66,11 @@ record FormatReader(Fields fields, PolicySource source, PathTree paths, Problems
                       framing,
                       fields.scalar("message").map(Node.Scalar::text),
                       source.folderOf(file.span().document())));
-      format.schema().orElseThrow().columns().forEach(paths::declare);
+      // Beneath pairs a path is a pair's name, and none of the schema's fields.
+      Set<String> pairs = ColumnReader.pairsAmong(fields.entries("columns"));
+      format.schema().orElseThrow().columns().stream()
+          .filter(column -> pairs.stream().noneMatch(list -> column.name().startsWith(list + ".")))
+          .forEach(paths::declare);
       // Finds fields that their aliases tie to one column, for which every record would be refused.
       format.project(new Layout(paths, false, Set.of()), Restriction.EVERYTHING);
       return format;

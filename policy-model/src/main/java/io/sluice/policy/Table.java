@@ -72,6 +72,6 @@ public record Table(
 
   /** Opens a file of this table's rows. */
   public Log open(InputStream file) throws IOException {
-    return Formats.open(file, format, name);
+    return Formats.open(file, format, layout, name);
   }
 }

@@ -57,6 +57,7 @@ final class TableReader {
             "message",
             "framing",
             "repair",
+            "rows",
             "columns",
             "undeclared",
             "null_values",
@@ -90,7 +91,10 @@ final class TableReader {
         new Layout(
             paths,
             fields.choice("undeclared", List.of("drop", "keep")).orElse("drop").equals("keep"),
-            nullValues);
+            nullValues,
+            usable.isEmpty()
+                ? Optional.empty()
+                : fields.scalar("rows").flatMap(new RowsReader(format, paths, problems)::read));
     // With no schema, every column would be reported as unknown too.
     boolean hasColumns = usable.isPresent();
     List<RowPolicy> rows =

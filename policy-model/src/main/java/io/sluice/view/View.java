@@ -107,12 +107,16 @@ public record View(
               if (PathPattern.isPattern(path) && !paths.columns().containsKey(path)) {
                 return;
               }
+              Column column = paths.columns().getOrDefault(path, new Column(path, ColumnType.JSON));
               boolean staysAnAddress =
-                  mask instanceof Mask.IpPrefix
-                      && new Column(path, ColumnType.IP).equals(paths.columns().get(path));
-              paths.declare(new Column(path, staysAnAddress ? ColumnType.IP : ColumnType.STRING));
+                  mask instanceof Mask.IpPrefix && column.type() == ColumnType.IP;
+              paths.declare(
+                  new Column(
+                      path,
+                      staysAnAddress ? ColumnType.IP : ColumnType.STRING,
+                      column.isArray() ? Column.Form.ARRAY : Column.Form.PLAIN));
             });
-    return new Layout(paths, showsUndeclared(), table.layout().nullValues());
+    return new Layout(paths, showsUndeclared(), table.layout().nullValues(), table.layout().rows());
   }
 
   /** The format of this view's records, for those that the table's own schema wrote. */
