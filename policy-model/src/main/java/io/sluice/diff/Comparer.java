@@ -43,6 +43,9 @@ public final class Comparer {
   }
 
   private static boolean sameSource(Table one, Table other) {
-    return one.topic().equals(other.topic()) && one.format().name().equals(other.format().name());
+    return one.topic().equals(other.topic())
+        && one.format().name().equals(other.format().name())
+        && one.format().envelope().equals(other.format().envelope())
+        && one.layout().rows().equals(other.layout().rows());
   }
 }

@@ -44,6 +44,8 @@ final class Encoder {
       return new Truth(
           formula.or(parts.stream().mapToInt(Truth::isTrue).toArray()),
           formula.and(parts.stream().mapToInt(Truth::isFalse).toArray()));
+    } else if (condition instanceof Condition.Quantifier test) {
+      return quantifier(test, nullValues);
     } else if (condition instanceof Condition.IsNull test) {
       return new Truth(isNull(test.value(), nullValues), hasValue(test.value(), nullValues));
     }
@@ -59,6 +61,28 @@ final class Encoder {
     }
     return opaque.computeIfAbsent(
         new Key<>(condition, nullValues), unused -> truth(known, formula.newVariable()));
+  }
+
+  /**
+   * Having one of several values is told as having the first, or the second, so that lists can be
+   * compared.
+   */
+  private Truth quantifier(Condition.Quantifier test, Set<String> nullValues) {
+    if (!test.all() && test.body() instanceof Condition.OneOf any && any.choices().size() > 1) {
+      return encode(
+          Condition.any(
+              any.choices().stream()
+                  .<Condition>map(
+                      choice ->
+                          new Condition.Quantifier(
+                              false,
+                              test.array(),
+                              new Condition.OneOf(any.value(), Set.of(choice))))
+                  .toList()),
+          nullValues);
+    }
+    return opaque.computeIfAbsent(
+        new Key<>(test, nullValues), unused -> truth(formula.newVariable(), formula.newVariable()));
   }
 
   private Truth truth(int known, int holds) {

@@ -2,11 +2,18 @@ package io.sluice.diff;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.sluice.column.Column;
+import io.sluice.column.Ordinals;
 import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
 import io.sluice.filter.Value;
+import io.sluice.row.Layout;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -25,6 +32,8 @@ final class Examples {
   private final Encoder encoder;
   private final Map<String, Set<JsonNode>> choices = new LinkedHashMap<>();
 
+  private final Map<Column, List<JsonNode>> elements = new HashMap<>();
+
   private Examples(Encoder encoder) {
     this.encoder = encoder;
   }
@@ -33,6 +42,35 @@ final class Examples {
     Examples examples = new Examples(encoder);
     examples.collect();
     return IntStream.range(0, examples.count()).mapToObj(examples::row);
+  }
+
+  /** In a batch, the row must lie within its envelope. */
+  static ObjectNode asRecord(ObjectNode row, Layout layout) {
+    ObjectNode record = JsonNodeFactory.instance.objectNode();
+    row.forEachEntry(
+        (path, value) -> {
+          ObjectNode parent = record;
+          String rest = path;
+          for (String name : layout.rows().orElse(List.of())) {
+            if (!rest.startsWith(name + ".")) {
+              break;
+            }
+            parent = within(parent, name);
+            rest = rest.substring(name.length() + 1);
+          }
+          parent.set(rest, value.deepCopy());
+        });
+    ObjectNode parent = record;
+    for (String name : layout.rows().orElse(List.of())) {
+      parent = within(parent, name);
+    }
+    return record;
+  }
+
+  private static ObjectNode within(ObjectNode parent, String name) {
+    return parent.path(name).path(0) instanceof ObjectNode known
+        ? known
+        : parent.putArray(name).addObject();
   }
 
   private void collect() {
@@ -71,7 +109,11 @@ final class Examples {
         });
     encoder.symbols.forEach(
         (key, symbol) -> {
-          if (!(key.expression() instanceof Value.Field)) {
+          if (key.expression() instanceof Value.Count count) {
+            suggestArray(count.array(), symbol.witness().asLong() - 1, NullNode.instance);
+          } else if (key.expression() instanceof Value.Element element) {
+            suggestArray(element.array(), Math.abs((long) element.index()) - 1, symbol.witness());
+          } else if (!(key.expression() instanceof Value.Field)) {
             JsonNode wanted = symbol.witness();
             boolean isLength =
                 key.expression() instanceof Value.Call call
@@ -87,11 +129,57 @@ final class Examples {
         });
     encoder.opaque.forEach(
         (key, truth) -> {
+          if (key.expression() instanceof Condition.Quantifier test) {
+            suggestElements(test);
+            return;
+          }
           Stream<String> guesses =
               encoder.formula.holds(truth.isTrue()) ? matching(key.expression()) : Stream.empty();
           Stream.concat(guesses, Stream.of("0", "1"))
               .forEach(guess -> suggest(key.expression().columns(), TextNode.valueOf(guess)));
         });
+  }
+
+  /** An array of one value, that many times more. */
+  private void suggestArray(Column array, long repeats, JsonNode value) {
+    suggest(
+        Stream.of(array),
+        JsonNodeFactory.instance
+            .arrayNode()
+            .addAll(Collections.nCopies((int) Math.max(0, Math.min(repeats + 1, 100)), value)));
+  }
+
+  /** Each value at the edge of a test alone, all such values so far, and none. */
+  private void suggestElements(Condition.Quantifier test) {
+    List<JsonNode> all = elements.computeIfAbsent(test.array(), unused -> new ArrayList<>());
+    Filters.tests(test.body())
+        .flatMap(Examples::edges)
+        .forEach(
+            value -> {
+              suggestArray(test.array(), 0, value);
+              all.add(value);
+            });
+    suggest(Stream.of(test.array()), JsonNodeFactory.instance.arrayNode().addAll(all));
+    suggestArray(test.array(), -1, NullNode.instance);
+    suggestArray(test.array(), 0, NullNode.instance);
+  }
+
+  private static Stream<JsonNode> edges(Condition test) {
+    Stream<Value.Literal> constants =
+        test instanceof Condition.OneOf oneOf
+            ? oneOf.choices().stream()
+            : test instanceof Condition.Within within
+                ? Stream.of(within.min(), within.max())
+                    .map(edge -> new Value.Ordinal(within.value().type(), edge))
+                : Stream.empty();
+    return Stream.concat(
+            constants.map(
+                constant ->
+                    constant instanceof Value.Ordinal number
+                        ? Ordinals.text(number.type(), number.ordinal())
+                        : constant.cell().text()),
+            matching(test))
+        .map(TextNode::valueOf);
   }
 
   private static Stream<String> matching(Condition test) {

@@ -7,7 +7,6 @@ import io.sluice.path.Restriction;
 import io.sluice.path.Route;
 import io.sluice.path.Rule;
 import io.sluice.path.Sight;
-import io.sluice.path.Treatment;
 import io.sluice.view.View;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -121,13 +120,7 @@ final class Exposure {
     Place mine = places.get(0);
     Place theirs = places.get(1);
     IntPredicate exceeds =
-        kind ->
-            mine != null
-                && !actions
-                    .get(0)
-                    .outcome(mine, kind)
-                    .revealsNoMoreThan(
-                        theirs == null ? Treatment.BLOCKED : actions.get(1).outcome(theirs, kind));
+        kind -> mine != null && exceeds(actions.get(0), mine, actions.get(1), theirs, kind);
     boolean value = exceeds.test(Actions.SCALAR);
     if (mine == null
         || !(value || exceeds.test(Actions.STRING) || exceeds.test(Actions.JSON_TEXT))) {
@@ -153,10 +146,28 @@ final class Exposure {
     }
   }
 
+  private static boolean exceeds(
+      Actions own, Place mine, Actions other, @Nullable Place theirs, int kind) {
+    byte action = own.at(mine, kind);
+    if (theirs == null || action == Actions.DROP) {
+      return action != Actions.DROP;
+    }
+    byte otherAction = other.at(theirs, kind);
+    if (action == Actions.ENTER || otherAction == Actions.ENTER) {
+      // What JSON in a text holds is compared at its own places.
+      return action != otherAction && otherAction != Actions.COPY;
+    }
+    return (otherAction == Actions.MASK && mine.splitsText() != theirs.splitsText())
+        || !own.outcome(mine, kind).revealsNoMoreThan(other.outcome(theirs, kind));
+  }
+
   private static Set<String> extras(View view) {
     Set<String> extras = new LinkedHashSet<>();
     if (view.showsUndeclared()) {
       extras.add(UNDECLARED);
+    }
+    if (view.table().format().repairs()) {
+      extras.add("(repaired rows)");
     }
     if (view.table().keepKey()) {
       extras.add("(key)");

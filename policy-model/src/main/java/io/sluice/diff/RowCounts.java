@@ -49,7 +49,7 @@ public final class RowCounts {
     final Catalog catalog;
     final List<View> views = new ArrayList<>();
     final Map<String, Integer> numbers = new HashMap<>();
-    final BitSet admitting = new BitSet();
+    final Map<Integer, BitSet> rowsByView = new HashMap<>();
 
     Side(Catalog catalog) {
       this.catalog = catalog;
@@ -76,19 +76,30 @@ public final class RowCounts {
     }
 
     void judge(Optional<Engine> engine, byte[] record) {
-      admitting.clear();
+      rowsByView.clear();
       try {
         engine.ifPresent(
             present ->
                 IntStream.range(0, present.process(record, null))
-                    .forEach(output -> admitting.set(present.view(output))));
+                    .forEach(
+                        output ->
+                            rowsByView.put(
+                                present.view(output),
+                                present
+                                    .rows(output)
+                                    .collect(BitSet::new, BitSet::set, BitSet::or))));
       } catch (BadRecord quarantined) {
         // No view gets it.
       }
     }
 
-    boolean admits(int view) {
-      return view >= 0 && admitting.get(view);
+    /** How many rows of the last record a view admits, and the other side's does not. */
+    int beyond(int view, Side other, int otherView) {
+      BitSet mine = rowsByView.get(view);
+      BitSet theirs = other.rowsByView.get(otherView);
+      return mine == null
+          ? 0
+          : (int) mine.stream().filter(row -> theirs == null || !theirs.get(row)).count();
     }
   }
 
@@ -124,8 +135,8 @@ public final class RowCounts {
         before.judge(old, record);
         after.judge(now, record);
         for (Pair pair : pairs.values()) {
-          pair.gained += after.admits(pair.after) && !before.admits(pair.before) ? 1 : 0;
-          pair.lost += before.admits(pair.before) && !after.admits(pair.after) ? 1 : 0;
+          pair.gained += after.beyond(pair.after, before, pair.before);
+          pair.lost += before.beyond(pair.before, after, pair.after);
         }
       } catch (BadRecord unreadable) {
         // Neither policy gives it to anyone.

@@ -1,13 +1,15 @@
 package io.sluice.diff;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.sluice.builtin.Formats;
 import io.sluice.column.Column;
 import io.sluice.engine.Probe;
-import io.sluice.format.RecordSchema;
+import io.sluice.policy.Table;
 import io.sluice.row.BadRecord;
 import io.sluice.view.View;
 import java.util.List;
@@ -15,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** Looks for a row that one view admits and another does not. */
@@ -45,12 +48,14 @@ final class RowSearch {
     if (answer == Formula.Answer.IMPOSSIBLE) {
       return new Finding(false, Optional.empty());
     }
-    Predicate<ObjectNode> confirmed =
+    UnaryOperator<ObjectNode> asRecord = row -> Examples.asRecord(row, in.get().table().layout());
+    Predicate<ObjectNode> tellsApart =
         engine(in.get()).and(notIn.map(RowSearch::engine).orElse(row -> false).negate());
+    Predicate<ObjectNode> confirmed = row -> tellsApart.test(asRecord.apply(row));
     for (int attempt = 0; attempt < MAX_ATTEMPTS && answer == Formula.Answer.POSSIBLE; attempt++) {
       Optional<ObjectNode> example = Examples.of(encoder).filter(confirmed).findFirst();
       if (example.isPresent()) {
-        return new Finding(true, Optional.of(trimmed(example.get(), confirmed)));
+        return new Finding(true, Optional.of(asRecord.apply(trimmed(example.get(), confirmed))));
       }
       IntStream described =
           IntStream.concat(
@@ -65,19 +70,24 @@ final class RowSearch {
     return new Finding(true, Optional.empty());
   }
 
-  /** With another default or enum, say, one record gives the two filters different values. */
+  /**
+   * With another default or enum, say, or beneath other pairs, one record gives the two filters
+   * different values.
+   */
   private static boolean disagreeOnAColumn(View one, View other) {
-    Optional<RecordSchema> mine = one.table().format().schema();
-    Optional<RecordSchema> theirs = other.table().format().schema();
-    if (mine.isEmpty() || theirs.isEmpty()) {
-      return false;
-    }
     Set<String> read = other.condition().columns().map(Column::name).collect(toSet());
     return one.condition()
         .columns()
         .map(Column::name)
         .filter(read::contains)
-        .anyMatch(column -> !mine.get().meaningOf(column).equals(theirs.get().meaningOf(column)));
+        .anyMatch(
+            column -> !meaningOf(column, one.table()).equals(meaningOf(column, other.table())));
+  }
+
+  private static List<Object> meaningOf(String column, Table table) {
+    return List.of(
+        requireNonNull(table.paths().node(column).parent()).forms(),
+        table.format().schema().map(schema -> schema.meaningOf(column)).orElse(List.of()));
   }
 
   private static boolean readAlike(View one, View other) {
@@ -93,10 +103,10 @@ final class RowSearch {
   }
 
   private static Predicate<ObjectNode> engine(View view) {
-    Probe probe = Probe.ofJson(view.table().layout(), List.of(view.condition()));
+    Probe probe = new Probe(Formats.JSON, view.table().layout(), List.of(view.condition()));
     return row -> {
       try {
-        return probe.read(row.toString().getBytes(UTF_8)).result(0) == Probe.Result.TRUE;
+        return probe.read(row.toString().getBytes(UTF_8)).stream().anyMatch(each -> each.isTrue(0));
       } catch (BadRecord quarantined) {
         return false;
       }
