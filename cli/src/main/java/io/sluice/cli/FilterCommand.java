@@ -3,6 +3,7 @@ package io.sluice.cli;
 import io.sluice.column.Column;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
+import io.sluice.engine.Notes;
 import io.sluice.mask.HashKey;
 import io.sluice.policy.Table;
 import io.sluice.print.Grid;
@@ -63,6 +64,9 @@ final class FilterCommand implements Subcommand {
   private final Map<String, Long> unreadable = new TreeMap<>();
   private long rowsOut;
   private long undeclared;
+  private long repaired;
+  private long strays;
+  private long emptyBatches;
 
   @Override
   public int run(Terminal terminal) throws IOException {
@@ -83,7 +87,7 @@ final class FilterCommand implements Subcommand {
           key,
           (engine, outputs) -> {
             write(engine, outputs, folder, terminal);
-            engine.forEachUnreadable(countUnreadable);
+            engine.notes().forEachUnreadable(countUnreadable);
           });
     }
     terminal.flush();
@@ -96,7 +100,10 @@ final class FilterCommand implements Subcommand {
             + ", "
             + feed.rejected()
             + " rejected"
-            + (undeclared == 0 ? "" : ", " + Grid.count(undeclared, "undeclared field")));
+            + ifAny(undeclared, "undeclared field")
+            + ifAny(repaired, "repaired record")
+            + ifAny(strays, "dropped non-object")
+            + ifAny(emptyBatches, "rowless record"));
     unreadable.forEach(
         (column, count) ->
             terminal.say("column " + column + " had " + Grid.count(count, "unreadable value")));
@@ -110,8 +117,16 @@ final class FilterCommand implements Subcommand {
       } else {
         folder.write(engine, i);
       }
+      rowsOut += engine.rowCount(i);
     }
-    rowsOut += outputs;
-    undeclared += engine.undeclaredFields();
+    Notes notes = engine.notes();
+    undeclared += notes.undeclaredFields();
+    repaired += notes.wasRepaired() ? 1 : 0;
+    strays += notes.strays();
+    emptyBatches += notes.rows() == 0 ? 1 : 0;
+  }
+
+  private static String ifAny(long count, String what) {
+    return count == 0 ? "" : ", " + Grid.count(count, what);
   }
 }

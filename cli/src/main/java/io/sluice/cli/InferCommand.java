@@ -11,6 +11,7 @@ import io.sluice.infer.Sample;
 import io.sluice.policy.PolicySource;
 import io.sluice.print.Grid;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import java.io.IOException;
@@ -103,7 +104,8 @@ final class InferCommand implements Subcommand {
   private Optional<RecordSchema> read(Path rows, Optional<Format> given, Terminal terminal)
       throws IOException {
     try (InputStream in = terminal.open(rows)) {
-      Log log = given.isEmpty() ? Formats.open(in) : Formats.open(in, given.get(), table);
+      Log log =
+          given.isEmpty() ? Formats.open(in) : Formats.open(in, given.get(), Layout.NOTHING, table);
       Format writer = log.writer().files().reading(log.writer());
       Records records = log.records();
       while (used + skipped < MAX_ROWS) {

@@ -76,7 +76,9 @@ final class LogFeed {
           return;
         }
         action.accept(engine, engine.process(record, null));
+        rows += engine.notes().rows();
       } catch (BadRecord bad) {
+        rows++;
         rejected++;
         terminal.say(
             name
@@ -87,7 +89,6 @@ final class LogFeed {
                 + "): "
                 + bad.getMessage());
       }
-      rows++;
     }
   }
 

@@ -1,17 +1,30 @@
 package io.sluice.engine;
 
-import io.sluice.column.Cell;
-import io.sluice.column.Column;
+import static java.util.stream.Collectors.groupingBy;
+
 import io.sluice.compile.Check;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.registry.Subject;
+import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
+import io.sluice.row.Limits;
 import io.sluice.row.Row;
-import java.util.function.Consumer;
-import java.util.function.Function;
+import io.sluice.shape.Batch;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,15 +34,22 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
   private final CompiledViews compiled;
   private final Row row;
-  private final Function<Places, RowReader> newReader;
+  private final Supplier<RecordReader> newReader;
+  private final Notes notes;
   private final int[] admitted;
   private final byte[][] outputs;
   private final int[] candidates;
   private final long[] listedAt;
   private final byte[][] projected;
   private final long[] projectedAt;
-  private Places places;
+
+  /** For a batch: the rows that each output has. */
+  private final List<BitSet> rowsOfOutput = new ArrayList<>();
+
+  private RecordReader input;
   private RowReader reader;
+  private byte[] batchRecord = {};
+  private byte @Nullable [] batchSchemaId;
 
   Engine(CompiledViews compiled, Format format, Resources resources) {
     this.compiled = compiled;
@@ -40,9 +60,12 @@ public final class Engine {
         resources.registry() == null
             ? null
             : new Subject(resources.registry(), compiled.table.topic());
-    newReader = fresh -> format.newReader(fresh, row, masker, source);
-    places = new Places(layout, compiled.projections);
-    reader = newReader.apply(places);
+    newReader =
+        () ->
+            new RecordReader(format, new Places(layout, compiled.projections), row, masker, source);
+    input = newReader.get();
+    reader = input.format;
+    notes = new Notes(row, input.batch != null);
     admitted = new int[compiled.views.size()];
     outputs = new byte[admitted.length][];
     candidates = compiled.index.newCandidateList();
@@ -59,10 +82,18 @@ public final class Engine {
    * @throws io.sluice.row.BadRecord if no view may have the record
    */
   public int process(byte[] record, byte @Nullable [] schemaId) {
-    if (places.isCrowded()) {
-      startAfresh();
+    if (input.places.isCrowded()) {
+      input = newReader.get();
+      reader = input.format;
     }
-    reader.read(record, schemaId);
+    input.read(record, schemaId);
+    notes.undeclaredFields = reader.undeclaredFields();
+    notes.repaired = reader.wasRepaired();
+    if (input.batch != null) {
+      batchRecord = record;
+      batchSchemaId = schemaId;
+      return writeBatch(input.batch, judgeBatch(input.batch));
+    }
     int found = compiled.index.candidates(row, candidates, listedAt);
     int count = 0;
     for (int i = 0; i < found; i++) {
@@ -76,9 +107,55 @@ public final class Engine {
     return count;
   }
 
-  private void startAfresh() {
-    places = new Places(compiled.table.layout(), compiled.projections);
-    reader = newReader.apply(places);
+  /** The conditions that admit any row, by the rows that they admit. */
+  private Map<BitSet, List<Integer>> judgeBatch(Batch batch) {
+    Map<Integer, BitSet> rowsByCondition = new TreeMap<>();
+    notes.startBatch();
+    input.forEachRow(
+        () -> {
+          for (int i = 0, found = compiled.index.candidates(row, candidates, listedAt);
+              i < found;
+              i++) {
+            if (compiled.program.run(candidates[i], row) == Check.TRUE) {
+              rowsByCondition
+                  .computeIfAbsent(candidates[i], unused -> new BitSet())
+                  .set(notes.rows);
+            }
+          }
+          notes.addRow();
+        });
+    notes.strays = batch.strays();
+    return rowsByCondition.keySet().stream()
+        .collect(groupingBy(rowsByCondition::get, LinkedHashMap::new, Collectors.toList()));
+  }
+
+  /**
+   * What is kept of a batch is projected as any record is, so no other row can bear on the result.
+   */
+  private int writeBatch(Batch batch, Map<BitSet, List<Integer>> conditionsByRows) {
+    rowsOfOutput.clear();
+    Set<byte[]> distinct = Collections.newSetFromMap(new IdentityHashMap<>());
+    long bytes = 0;
+    for (Map.Entry<BitSet, List<Integer>> alike : conditionsByRows.entrySet()) {
+      reader.readKept(batch.keep(alike.getKey()));
+      for (int condition : alike.getValue()) {
+        for (int view : compiled.viewsOfCondition[condition]) {
+          byte[] output = outputFor(view);
+          bytes += distinct.add(output) ? output.length : 0;
+          if (bytes > Limits.BATCH_OUTPUT_BYTES) {
+            throw new BadRecord(
+                BadRecord.Reason.TOO_LARGE,
+                "its views together are larger than the limit of "
+                    + (Limits.BATCH_OUTPUT_BYTES >> 20)
+                    + " MiB");
+          }
+          admitted[rowsOfOutput.size()] = view;
+          outputs[rowsOfOutput.size()] = output;
+          rowsOfOutput.add(alike.getKey());
+        }
+      }
+    }
+    return rowsOfOutput.size();
   }
 
   private byte[] outputFor(int view) {
@@ -106,6 +183,9 @@ public final class Engine {
 
   /** The whole of the last record, as JSON. */
   public byte[] inputAsJson() {
+    if (input.batch != null) {
+      input.read(batchRecord, batchSchemaId);
+    }
     return reader.toJson();
   }
 
@@ -114,20 +194,17 @@ public final class Engine {
     return reader.format(compiled.projectionOf[view]);
   }
 
-  /** Names each column that a filter reads and that was unreadable in the last record. */
-  public void forEachUnreadable(Consumer<Column> action) {
-    for (int i = 0; i < row.columns().size(); i++) {
-      if (row.cells[i].state == Cell.UNREADABLE) {
-        action.accept(row.columns().get(i));
-      }
-    }
+  /** How many rows an output has. */
+  public int rowCount(int output) {
+    return input.batch == null ? 1 : rowsOfOutput.get(output).cardinality();
   }
 
-  public boolean wasRepaired() {
-    return reader.wasRepaired();
+  /** The numbers, within the last record, of the rows that an output has. */
+  public IntStream rows(int output) {
+    return input.batch == null ? IntStream.of(0) : rowsOfOutput.get(output).stream();
   }
 
-  public int undeclaredFields() {
-    return reader.undeclaredFields();
+  public Notes notes() {
+    return notes;
   }
 }

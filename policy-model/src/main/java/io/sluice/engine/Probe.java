@@ -3,29 +3,34 @@ package io.sluice.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.builtin.Formats;
+import io.sluice.column.Cell;
 import io.sluice.column.Column;
 import io.sluice.compile.Check;
 import io.sluice.compile.Program;
 import io.sluice.filter.Condition;
-import io.sluice.format.RowReader;
+import io.sluice.format.Format;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
-import io.sluice.path.Projection;
-import io.sluice.path.Restriction;
 import io.sluice.row.Layout;
 import io.sluice.row.Row;
 import io.sluice.view.View;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Tells what single conditions make of a record, through the reader and lambdas that views use. */
+/**
+ * Tells what single conditions make of JSON rows, through the readers and lambdas that views use.
+ */
 public final class Probe {
+  private final int conditions;
   private final Program program;
   private final Row row;
-  private final RowReader reader;
+  private final RecordReader reader;
 
   /** The result of a condition. */
   public enum Result {
@@ -39,48 +44,63 @@ public final class Probe {
     }
   }
 
-  private Probe(Layout layout, List<Condition> conditions, Projection projection) {
+  /** What the conditions make of one row, and which of the columns that they read had no value. */
+  public record Findings(List<Result> results, List<Column> nulls, List<Column> unreadable) {
+    public boolean isTrue(int condition) {
+      return results.get(condition) == Result.TRUE;
+    }
+  }
+
+  /** For the JSON that commands and tests give a table of this format. */
+  public Probe(Format format, Layout layout, List<Condition> conditions) {
+    this.conditions = conditions.size();
     program = new Program(conditions);
     row = program.newRow(layout);
     reader =
-        Formats.JSON.newReader(
-            new Places(layout, List.of(projection)),
+        new RecordReader(
+            Formats.ofJsonRows(format),
+            new Places(layout, List.of()),
             row,
-            new Masker(HashKey.forTests(), layout.nullValues()),
+            new Masker(null, Set.of()),
             null);
   }
 
-  /** For JSON rows, whatever their table's format. */
-  public static Probe ofJson(Layout layout, List<Condition> conditions) {
-    return new Probe(layout, conditions, Restriction.EVERYTHING);
-  }
-
-  /** What a view makes of a JSON row, if it admits it. Hashes use a test key. */
+  /** What a view makes of a JSON record, if it admits any of it. Hashes use a test key. */
   public static Optional<String> preview(View view, byte[] json) {
-    Probe probe =
-        new Probe(view.table().layout(), List.of(view.condition()), view.projection()).read(json);
-    return probe.result(0) == Result.TRUE
-        ? Optional.of(new String(probe.reader.project(0), UTF_8))
-        : Optional.empty();
+    Engine engine =
+        new Engine(
+            new CompiledViews(view.table(), List.of(view)),
+            Formats.ofJsonRows(view.table().format()),
+            new Resources(HashKey.forTests(), null));
+    return engine.process(json, null) == 0
+        ? Optional.empty()
+        : Optional.of(new String(engine.output(0), UTF_8));
   }
 
-  /** Reads a record, or throws {@link io.sluice.row.BadRecord}. */
-  public Probe read(byte[] record) {
+  /** One for each row of the record. Throws {@link io.sluice.row.BadRecord}. */
+  public List<Findings> read(byte[] record) {
+    List<Findings> rows = new ArrayList<>();
     reader.read(record, null);
-    return this;
+    reader.forEachRow(
+        () ->
+            rows.add(
+                new Findings(
+                    IntStream.range(0, conditions).mapToObj(this::result).toList(),
+                    columns(cell -> cell.state == Cell.NULL),
+                    columns(Cell::isInDoubt))));
+    return rows;
   }
 
-  public Result result(int condition) {
+  private Result result(int condition) {
     int result = program.run(condition, row);
     return result == Check.TRUE
         ? Result.TRUE
         : result == Check.FALSE ? Result.FALSE : Result.UNKNOWN;
   }
 
-  /** The columns that the conditions read and that were in a state, such as {@link Cell#NULL}. */
-  public List<Column> columnsIn(int state) {
+  private List<Column> columns(Predicate<Cell> test) {
     return IntStream.range(0, row.columns().size())
-        .filter(i -> row.cells[i].state == state)
+        .filter(i -> test.test(row.cells[i]))
         .mapToObj(row.columns()::get)
         .toList();
   }

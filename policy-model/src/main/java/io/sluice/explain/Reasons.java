@@ -3,12 +3,12 @@ package io.sluice.explain;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
-import io.sluice.column.Cell;
 import io.sluice.engine.Probe;
 import io.sluice.path.PathPattern;
 import io.sluice.path.Treatment;
 import io.sluice.policy.ColumnPolicy;
 import io.sluice.policy.RowPolicy;
+import io.sluice.policy.Table;
 import io.sluice.view.View;
 import io.sluice.yaml.Span;
 import java.util.ArrayList;
@@ -85,27 +85,44 @@ public final class Reasons {
         + roles(revealing);
   }
 
-  /** What each of the view's row policies makes of a JSON row, one line for each. */
+  /** What each of the view's row policies makes of each row of a JSON record, one line for each. */
   public static List<String> row(View view, byte[] json) {
     if (view.rowPolicies().isEmpty()) {
       return List.of("no row policy applies (" + roles(view.grantingRoles()) + ")");
     }
     List<String> lines = new ArrayList<>();
     for (RowPolicy policy : view.rowPolicies()) {
-      Probe probe = Probe.ofJson(view.table().layout(), List.of(policy.condition())).read(json);
-      String cause =
-          probe.result(0) != Probe.Result.UNKNOWN
-              ? ""
-              : Stream.concat(
-                      probe.columnsIn(Cell.NULL).stream().map(column -> column.name() + " is NULL"),
-                      probe.columnsIn(Cell.UNREADABLE).stream()
-                          .map(column -> column.name() + " cannot be read as " + column.type()))
-                  .map(text -> "; " + text)
-                  .collect(joining());
-      lines.add(
-          rowPolicy(view, policy) + " is " + probe.result(0) + ": " + policy.filter() + cause);
+      Table table = view.table();
+      List<Probe.Findings> rows =
+          new Probe(table.format(), table.layout(), List.of(policy.condition())).read(json);
+      for (int number = 0; number < rows.size(); number++) {
+        Probe.Findings row = rows.get(number);
+        lines.add(
+            (table.layout().rows().isEmpty() ? "" : "row " + (number + 1) + ": ")
+                + rowPolicy(view, policy)
+                + " is "
+                + row.results().get(0)
+                + ": "
+                + policy.filter()
+                + (row.results().get(0) == Probe.Result.UNKNOWN ? doubts(row) : ""));
+      }
     }
-    return lines;
+    return lines.isEmpty() ? List.of("the batch has no rows") : lines;
+  }
+
+  private static String doubts(Probe.Findings row) {
+    return Stream.concat(
+            row.nulls().stream()
+                .map(column -> column.name() + (column.isArray() ? " is empty" : " is NULL")),
+            row.unreadable().stream()
+                .map(
+                    column ->
+                        (column.isArray() ? "an element of " : "")
+                            + column.name()
+                            + " cannot be read as "
+                            + column.type()))
+        .map(text -> "; " + text)
+        .collect(joining());
   }
 
   private static String file(Span place) {

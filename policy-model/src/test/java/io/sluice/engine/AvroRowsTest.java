@@ -175,7 +175,7 @@ class AvroRowsTest {
             ROW + ",\"email\":\"e\"");
     Engine dropping = confluent(NO_IP);
     assertThat(Policies.run(dropping, record)).doesNotContain("email");
-    assertThat(dropping.undeclaredFields()).isOne();
+    assertThat(dropping.notes().undeclaredFields()).isOne();
     assertThat(Policies.run(confluent(NO_IP + ", undeclared: keep"), record)).contains("email");
   }
 

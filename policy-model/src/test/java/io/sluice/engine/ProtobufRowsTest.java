@@ -149,7 +149,7 @@ class ProtobufRowsTest {
         HexFormat.of().parseHex("0a0178" + "408100" + "1a00" + "a00601" + "0a0179"), null);
 
     assertThat(HexFormat.of().formatHex(engine.output(0))).isEqualTo("408100" + "0a0179");
-    assertThat(engine.undeclaredFields()).isOne();
+    assertThat(engine.notes().undeclaredFields()).isOne();
   }
 
   @Test

@@ -37,15 +37,17 @@ final class Coverage {
       view.columnPolicies().forEach(policy -> gaps.remove(unused(view.table(), policy)));
     }
     Probe probe =
-        Probe.ofJson(
-            view.table().layout(), view.rowPolicies().stream().map(RowPolicy::condition).toList());
+        new Probe(
+            view.table().format(),
+            view.table().layout(),
+            view.rowPolicies().stream().map(RowPolicy::condition).toList());
     for (TestCase.Input input :
         view.rowPolicies().isEmpty() ? List.<TestCase.Input>of() : step.input()) {
       try {
-        probe.read(input.json().getBytes(UTF_8));
-        for (int i = 0; i < view.rowPolicies().size(); i++) {
-          gaps.remove(
-              never(view.table(), view.rowPolicies().get(i), probe.result(i) == Probe.Result.TRUE));
+        for (Probe.Findings row : probe.read(input.json().getBytes(UTF_8))) {
+          for (int i = 0; i < view.rowPolicies().size(); i++) {
+            gaps.remove(never(view.table(), view.rowPolicies().get(i), row.isTrue(i)));
+          }
         }
       } catch (BadRecord quarantined) {
         // It reached no policy.
@@ -91,7 +93,7 @@ final class Coverage {
             .anyMatch(
                 rows -> rows.rule().takesValues() && !Collections.disjoint(rows.roles(), roles));
     return byRule
-        ? "no account with just the roles " + roles + " has a test"
+        ? "no test names an account with just the roles " + roles
         : "account " + account + " has no test";
   }
 

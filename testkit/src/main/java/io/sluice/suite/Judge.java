@@ -11,6 +11,7 @@ import io.sluice.file.Decoding;
 import io.sluice.format.Records;
 import io.sluice.path.Treatment;
 import io.sluice.row.BadRecord;
+import io.sluice.row.Layout;
 import io.sluice.view.View;
 import java.io.IOException;
 import java.io.InputStream;
@@ -58,7 +59,7 @@ final class Judge {
         .ifPresent(
             count ->
                 failures.add("expected " + count + " quarantined, got " + outcome.quarantined()));
-    expect.count().filter(count -> count != rows.size()).ifPresent(this::wrongCount);
+    expect.count().filter(count -> count != rowCount()).ifPresent(this::wrongCount);
     expect
         .absent()
         .forEach(
@@ -71,13 +72,14 @@ final class Judge {
         .every()
         .ifPresent(
             every -> {
-              Probe probe = Probe.ofJson(every.layout(), List.of(every.condition()));
+              Probe probe = new Probe(Formats.JSON, every.layout(), List.of(every.condition()));
               showRows(
                   "do not satisfy " + every.text(),
                   rows.stream()
                       .filter(
                           row ->
-                              probe.read(row.json().getBytes(UTF_8)).result(0) != Probe.Result.TRUE)
+                              !probe.read(row.json().getBytes(UTF_8)).stream()
+                                  .allMatch(each -> each.isTrue(0)))
                       .toList(),
                   row -> why(row.input()));
             });
@@ -86,6 +88,14 @@ final class Judge {
       checkGolden(expect.golden().get(), updateGolden);
     }
     return failures;
+  }
+
+  private int rowCount() {
+    Layout layout = step.table().layout();
+    Probe probe = new Probe(Formats.JSON, layout, List.of());
+    return layout.rows().isEmpty()
+        ? rows.size()
+        : rows.stream().mapToInt(batch -> probe.read(batch.json().getBytes(UTF_8)).size()).sum();
   }
 
   private List<Rig.Received> having(PathSearch path) {
@@ -97,20 +107,21 @@ final class Judge {
         "expected "
             + expected
             + " rows, got "
-            + rows.size()
-            + " of "
-            + step.input().size()
+            + rowCount()
+            + (step.table().layout().rows().isEmpty()
+                ? " of " + step.input().size()
+                : " in " + rows.size() + " batches")
             + (outcome.quarantined() > 0
                 ? ", with " + outcome.quarantined() + " quarantined"
                 : ""));
     IntStream samples =
-        rows.size() > expected ? rows.stream().mapToInt(Rig.Received::input) : withheld();
+        rowCount() > expected ? rows.stream().mapToInt(Rig.Received::input) : withheld();
     samples
         .limit(2)
         .forEach(
             input ->
                 show(
-                    rows.size() > expected ? "admitted, for example:" : "withheld, for example:",
+                    rowCount() > expected ? "admitted, for example:" : "withheld, for example:",
                     step.input().get(input).json(),
                     why(input)));
   }

@@ -65,9 +65,9 @@ public final class Router {
   public List<Output> route(
       int partition, long offset, byte @Nullable [] key, byte @Nullable [] value, Headers headers) {
     outputs.clear();
-    counters.rowsIn.increment();
+
     if (value == null) {
-      counters.tombstones.increment();
+      counters.tombstone();
       return outputs;
     }
     try {

@@ -5,6 +5,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.sluice.column.Column;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
+import io.sluice.engine.Notes;
 import io.sluice.row.BadRecord;
 import java.util.HashMap;
 import java.util.Map;
@@ -12,13 +13,15 @@ import java.util.function.Consumer;
 
 /** The metrics of one table. Their labels come from the policy, never from a record. */
 final class TableCounters {
-  final Counter rowsIn;
-  final Counter tombstones;
+  private final Counter rowsIn;
+  private final Counter tombstones;
 
   private final MeterRegistry meters;
   private final String table;
   private final Counter undeclared;
   private final Counter repaired;
+  private final Counter strays;
+  private final Counter emptyBatches;
   private final Counter[] rowsOut;
   private final Consumer<Column> countUnreadable;
 
@@ -29,6 +32,8 @@ final class TableCounters {
     tombstones = meters.counter("sluice.tombstones", "table", table);
     undeclared = meters.counter("sluice.fields.undeclared", "table", table);
     repaired = meters.counter("sluice.records.repaired", "table", table);
+    strays = meters.counter("sluice.elements.dropped", "table", table);
+    emptyBatches = meters.counter("sluice.batches.empty", "table", table);
     rowsOut =
         views.views().stream()
             .map(view -> meters.counter("sluice.rows.out", "table", table, "view", view.topic()))
@@ -47,18 +52,31 @@ final class TableCounters {
 
   void judged(Engine engine, int outputs) {
     for (int i = 0; i < outputs; i++) {
-      rowsOut[engine.view(i)].increment();
+      rowsOut[engine.view(i)].increment(engine.rowCount(i));
     }
-    if (engine.undeclaredFields() > 0) {
-      undeclared.increment(engine.undeclaredFields());
-    }
-    if (engine.wasRepaired()) {
-      repaired.increment();
-    }
-    engine.forEachUnreadable(countUnreadable);
+    Notes notes = engine.notes();
+    rowsIn.increment(notes.rows());
+    add(undeclared, notes.undeclaredFields());
+    add(repaired, notes.wasRepaired() ? 1 : 0);
+    add(strays, notes.strays());
+    add(emptyBatches, notes.rows() == 0 ? 1 : 0);
+    notes.forEachUnreadable(countUnreadable);
   }
 
+  void tombstone() {
+    rowsIn.increment();
+    tombstones.increment();
+  }
+
+  private static void add(Counter counter, int count) {
+    if (count > 0) {
+      counter.increment(count);
+    }
+  }
+
+  /** A batch that cannot be read counts as one row. */
   void quarantined(BadRecord.Reason reason) {
+    rowsIn.increment();
     meters
         .counter("sluice.rows.quarantined", "table", table, "reason", reason.toString())
         .increment();
