@@ -122,6 +122,9 @@ final class InferCommand implements Subcommand {
           }
         }
       }
+      if (records.arrays() > 1) {
+        sample.cameInLists();
+      }
       return given.orElse(writer).schema();
     }
   }

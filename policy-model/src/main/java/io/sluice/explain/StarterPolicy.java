@@ -3,7 +3,6 @@ package io.sluice.explain;
 import static java.util.stream.Collectors.joining;
 
 import io.sluice.column.Column;
-import io.sluice.column.ColumnType;
 import io.sluice.format.RecordSchema;
 import io.sluice.infer.Sample;
 import io.sluice.yaml.JsonText;
@@ -26,27 +25,29 @@ public final class StarterPolicy {
     StringBuilder out = new StringBuilder("tables:\n  " + JsonText.name(table) + ":\n");
     schema.ifPresent(
         known -> out.append(known.declaration(schemaFile.map(JsonText::quote)).indent(4)));
-    Map<String, ColumnType> given =
-        schema.stream()
-            .flatMap(known -> known.columns().stream())
-            .collect(Collectors.toMap(Column::name, Column::type));
+    for (Sample.Setting setting : sample.settings()) {
+      // A schema's records are framed and repaired by other keys than JSON is.
+      if (schema.isEmpty() || (setting.key().equals("rows") && !setting.value().equals("."))) {
+        out.append(
+            "    %s: %s    # %s\n"
+                .formatted(
+                    setting.key(),
+                    setting.key().equals("rows") ? JsonText.name(setting.value()) : setting.value(),
+                    setting.reason()));
+      }
+    }
     List<Sample.Guess> columns =
-        sample.columns().stream()
-            .filter(
-                guess ->
-                    schema.isEmpty()
-                        || guess.warning().isPresent()
-                        || refines(given.get(guess.name()), guess.type()))
-            .toList();
+        schema.map(known -> beyond(known, sample.columns())).orElseGet(sample::columns);
     out.append(columns.isEmpty() ? "    columns: {}\n" : "    columns:\n");
     for (Sample.Guess column : columns) {
       out.append("      ").append(JsonText.name(column.name())).append(": ").append(column.type());
       String notes =
-          Stream.concat(
-                  column.warning().stream(),
-                  column.inArray()
-                      ? Stream.of("in an array, so no filter can test it")
-                      : Stream.empty())
+          Stream.of(
+                  column.reason(),
+                  column.warning(),
+                  Optional.of("in an array, so no filter can test it")
+                      .filter(unused -> column.inArray()))
+              .flatMap(Optional::stream)
               .collect(joining("; "));
       out.append(notes.isEmpty() ? "" : "    # " + Problem.printable(notes)).append('\n');
     }
@@ -79,8 +80,35 @@ public final class StarterPolicy {
             .formatted(JsonText.name(table));
   }
 
-  private static boolean refines(@Nullable ColumnType given, String guess) {
-    return (given == ColumnType.STRING && !guess.equals("string") && !guess.equals("json"))
-        || (given == ColumnType.INTEGER && guess.equals("datetime"));
+  /** The guesses that tell more than the schema does. */
+  private static List<Sample.Guess> beyond(RecordSchema schema, List<Sample.Guess> guesses) {
+    Map<String, Column> given =
+        schema.columns().stream().collect(Collectors.toMap(Column::name, column -> column));
+    List<String> opened =
+        guesses.stream()
+            .filter(
+                guess ->
+                    guess.type().matches("pairs|json_text")
+                        && refines(given.get(guess.name()), guess.type()))
+            .map(guess -> guess.name() + ".")
+            .toList();
+    return guesses.stream()
+        .filter(
+            guess ->
+                guess.warning().isPresent()
+                    || refines(given.get(guess.name()), guess.type())
+                    || opened.stream().anyMatch(guess.name()::startsWith))
+        .toList();
+  }
+
+  private static boolean refines(@Nullable Column given, String guess) {
+    return given != null
+        && !Column.of(given.name(), guess).equals(Optional.of(given))
+        && switch (given.type()) {
+          case STRING -> !guess.equals("json");
+          case INTEGER -> guess.contains("datetime");
+          case JSON -> guess.equals("pairs") || guess.startsWith("array");
+          default -> false;
+        };
   }
 }

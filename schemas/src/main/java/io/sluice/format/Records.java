@@ -16,4 +16,9 @@ public interface Records {
 
   /** The line on which the last record started or, in a binary file, its number. */
   long position();
+
+  /** How many arrays have so far been taken apart into records. */
+  default int arrays() {
+    return 0;
+  }
 }

@@ -25,11 +25,19 @@ final class Evidence {
       Set.of("-", "(null)", "null", "NULL", "N/A", "n/a", "\\N");
 
   private static final Pattern TIME_NAME =
-      Pattern.compile("(?i)(.*[^a-z])?(ts|time|date|at|epoch|msec)|.*(timestamp|datetime).*");
+      Pattern.compile(
+          "(?i)(.*[^a-z])?(ts|time|date|at|epoch|msec)|.*(timestamp|datetime|unix_?nano).*");
   private static final Pattern NUMBER =
       Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?");
   private static final Pattern EPOCH =
       Pattern.compile("[12]([0-9]{9}|[0-9]{12}|[0-9]{15}|[0-9]{18})(\\.[0-9]+)?");
+
+  /** Proxies add to these, so they are lists even if the sample shows none. */
+  private static final Pattern FORWARDED =
+      Pattern.compile("(?i)(.*[^a-z])?(xff|(x.?)?forwarded.?for)");
+
+  private static final Pattern UPSTREAM =
+      Pattern.compile("(?i)(.*\\.)?upstream_(addr|status|\\w+_time|response_length|bytes_\\w+)");
 
   /** Real logs have stray values, such as a host name among addresses. */
   private static final double ENOUGH = 0.95;
@@ -45,9 +53,13 @@ final class Evidence {
   final Set<String> placeholders = new TreeSet<>();
   private final boolean namedLikeATime;
   private final boolean namedLikeASecret;
+  private final boolean namedLikeAChain;
+  private final boolean namedLikeTries;
+  private final Set<ColumnType> listed = EnumSet.noneOf(ColumnType.class);
   private final Map<ColumnType, Integer> fits = new EnumMap<>(ColumnType.class);
   private int values;
   private boolean nested;
+  private boolean hasArrays;
   private boolean large;
   private final Set<Detector> holds = EnumSet.noneOf(Detector.class);
   private @Nullable String repeats;
@@ -55,6 +67,12 @@ final class Evidence {
   Evidence(String name) {
     namedLikeATime = TIME_NAME.matcher(name).matches();
     namedLikeASecret = Credentials.isSecretName(name);
+    namedLikeAChain = FORWARDED.matcher(name).matches();
+    namedLikeTries = UPSTREAM.matcher(name).matches();
+  }
+
+  void addArray() {
+    hasArrays = true;
   }
 
   void addNested() {
@@ -74,9 +92,14 @@ final class Evidence {
                           && !Credentials.isPlaceholder(text))
                       || !kind.likelyIn(text).isEmpty())
           .forEach(holds::add);
-      MOST_SPECIFIC_FIRST.stream()
-          .filter(type -> fits(type, text))
-          .forEach(type -> fits.merge(type, 1, Integer::sum));
+      for (ColumnType type : MOST_SPECIFIC_FIRST) {
+        if (isListOf(type, text)) {
+          listed.add(type);
+          fits.merge(type, 1, Integer::sum);
+        } else if (fits(type, text)) {
+          fits.merge(type, 1, Integer::sum);
+        }
+      }
       Cell integer = Reading.of(ColumnType.INTEGER, text);
       large |= integer.state == Cell.VALUE && integer.high == 0 && integer.low < 0;
     }
@@ -105,7 +128,20 @@ final class Evidence {
 
   String typeName() {
     ColumnType type = type();
-    return type == ColumnType.INTEGER ? (large ? "uint64" : "int64") : type.toString();
+    String name = type == ColumnType.INTEGER ? (large ? "uint64" : "int64") : type.toString();
+    return whyArray().isPresent() ? "array(" + name + ")" : name;
+  }
+
+  /** Empty unless it is an array. */
+  Optional<String> whyArray() {
+    ColumnType type = type();
+    if (type == ColumnType.JSON) {
+      return Optional.empty();
+    } else if (hasArrays || listed.contains(type)) {
+      return Optional.of(hasArrays ? "a list" : "a list in text");
+    }
+    return Optional.of("a list when there are several " + (namedLikeAChain ? "proxies" : "tries"))
+        .filter(unused -> type != ColumnType.STRING && (namedLikeAChain || namedLikeTries));
   }
 
   Optional<String> warning() {
@@ -126,8 +162,11 @@ final class Evidence {
   }
 
   private ColumnType type() {
-    if (nested) {
+    if (nested || (hasArrays && values == 0)) {
       return ColumnType.JSON;
+    } else if (namedLikeAChain && (values == 0 || count(ColumnType.IP) > 0)) {
+      // Clients write what they like there.
+      return ColumnType.IP;
     }
     return MOST_SPECIFIC_FIRST.stream()
         .filter(type -> count(type) > 0 && count(type) >= ENOUGH * values)
@@ -138,6 +177,14 @@ final class Evidence {
 
   private int count(ColumnType type) {
     return fits.getOrDefault(type, 0);
+  }
+
+  /** With no space after its comma, 1,234 is more likely one number. */
+  private boolean isListOf(ColumnType type, String text) {
+    String[] parts = text.split(type == ColumnType.IP ? " *, *| : " : ", | : ", -1);
+    return parts.length > 1
+        && (type == ColumnType.IP || type.isNumeric())
+        && Stream.of(parts).allMatch(part -> part.equals("-") || fits(type, part));
   }
 
   private boolean fits(ColumnType type, String text) {

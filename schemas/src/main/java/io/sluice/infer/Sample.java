@@ -1,5 +1,7 @@
 package io.sluice.infer;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -10,34 +12,32 @@ import io.sluice.column.Addresses;
 import io.sluice.column.Cell;
 import io.sluice.column.ColumnType;
 import io.sluice.column.Reading;
-import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.mask.Masker;
 import io.sluice.path.Places;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
+import io.sluice.row.Limits;
 import io.sluice.row.PathNode;
+import io.sluice.row.PathTree;
 import io.sluice.row.Row;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** Collects rows, and tells which columns they have. */
+/** Collects records, and tells which keys and columns their table needs. */
 public final class Sample {
-  /** An object with more keys than this is taken for a map, and becomes one {@code json} column. */
-  private static final int MAX_NESTED_KEYS = 64;
-
   private static final int MAX_PATHS = 10_000;
-
+  private static final Layout ANY =
+      new Layout(new PathTree(), false, Set.of(), Optional.of(List.of()));
   private static final ObjectMapper JSON =
       JsonMapper.builder()
           .enable(
@@ -46,39 +46,150 @@ public final class Sample {
           .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
           .build();
 
-  private final Place root = new Place("");
-  private final RowReader checker = newChecker(Formats.JSON);
+  private final Seen root = new Seen("");
+  private final Map<Map<String, String>, RowReader> checkers = new HashMap<>();
+  private final Map<String, Integer> framings = new TreeMap<>();
+  private final List<Map.Entry<Seen, String>> texts = new ArrayList<>();
   private int paths;
+  private int records;
+  private int broken;
+  private boolean hasTwins;
+  private boolean hasLists;
 
-  /** A guessed column, with a warning if it holds personal data or a secret. */
-  public record Guess(String name, String type, Optional<String> warning, boolean inArray) {}
+  /**
+   * A guessed column.
+   *
+   * @param reason why it has its type, where that is not plain to see
+   * @param warning set if it holds personal data or a secret
+   */
+  public record Guess(
+      String name,
+      String type,
+      Optional<String> reason,
+      Optional<String> warning,
+      boolean inArray) {}
 
-  private static final class Place {
-    final String path;
-    final Evidence evidence;
-    final Map<String, Place> children = new LinkedHashMap<>();
-    boolean hasValues;
-    boolean hasArrays;
+  /** A key that the table needs, and why. */
+  public record Setting(String key, String value, String reason) {}
 
-    Place(String path) {
-      this.path = path;
-      evidence = new Evidence(path);
+  /** Adds a JSON record, or throws {@link BadRecord} if no table could read it. */
+  public void add(byte[] record) {
+    Map<String, String> needs = Map.of();
+    try {
+      checker(needs).read(record, null);
+    } catch (BadRecord bad) {
+      needs = bad.cure();
+      checker(needs).read(record, null);
+    }
+    JsonNode tree =
+        parse(new String(checker(needs).toJson(), UTF_8).replaceFirst("^\uFEFF", ""))
+            .orElseThrow(
+                () ->
+                    new BadRecord(
+                        BadRecord.Reason.TOO_LARGE, "a key or number is too long to learn from"));
+    records++;
+    broken += needs.containsKey("repair") ? 1 : 0;
+    Optional.ofNullable(needs.get("framing"))
+        .ifPresent(framing -> framings.merge(framing, 1, Integer::sum));
+    hasLists |= tree.isArray();
+    texts.clear();
+    (tree.isArray() ? tree : List.of(tree)).forEach(row -> visitMembers(root, row, 0));
+    findAddresses();
+  }
+
+  /** Says that the records came in several arrays, each of which will be one record in Kafka. */
+  public void cameInLists() {
+    hasLists = true;
+  }
+
+  public List<Setting> settings() {
+    List<Setting> settings = new ArrayList<>();
+    framings.entrySet().stream()
+        .max(Map.Entry.comparingByValue())
+        // Only this one refuses a record that does not have it.
+        .filter(most -> !most.getKey().equals("connect") || 2 * most.getValue() > records)
+        .ifPresent(
+            most ->
+                settings.add(
+                    new Setting(
+                        "framing",
+                        most.getKey(),
+                        share(most.getValue())
+                            + switch (most.getKey()) {
+                              case "connect" -> " are in Kafka Connect's envelope";
+                              case "confluent" -> " start with a schema's id";
+                              default -> " have text before their JSON, which views do not get";
+                            })));
+    if (broken > 0 || hasTwins || root.children.containsKey("remote_addr")) {
+      settings.add(
+          new Setting(
+              "repair",
+              "true",
+              broken > 0
+                  ? share(broken) + " are not valid JSON as they stand"
+                  : hasTwins
+                      ? "some keys differ only by case"
+                      : "this looks like nginx, which logs whatever bytes a client sends"));
+    }
+    List<Seen> way = wayToRows();
+    if (hasLists || !way.isEmpty()) {
+      settings.add(
+          new Setting(
+              "rows",
+              hasLists ? "." : way.get(way.size() - 1).path,
+              "each record is a batch, and a filter judges each of these"));
+    }
+    return settings;
+  }
+
+  public List<Guess> columns() {
+    List<Guess> guesses = new ArrayList<>();
+    List<Seen> rows = wayToRows();
+    root.children.values().forEach(child -> child.collect(false, rows, guesses));
+    return guesses;
+  }
+
+  public SortedSet<String> nullValues() {
+    return root.all()
+        .flatMap(seen -> seen.evidence.placeholders.stream())
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  private List<Seen> wayToRows() {
+    return hasLists ? List.of() : Batches.wayToRows(root);
+  }
+
+  private String share(int count) {
+    return count + " of " + records + " records";
+  }
+
+  private RowReader checker(Map<String, String> keys) {
+    return checkers.computeIfAbsent(
+        keys,
+        unused -> {
+          Places places = new Places(ANY, List.of());
+          return Formats.json(
+                  keys.getOrDefault("framing", Formats.JSON_FRAMINGS.get(0)),
+                  keys.containsKey("repair"))
+              .newReader(
+                  places,
+                  new Row(ANY, List.of(), 0),
+                  Formats.texts(places, new Masker(null, Set.of())),
+                  null);
+        });
+  }
+
+  private static Optional<JsonNode> parse(String json) {
+    try {
+      return Optional.of(JSON.readTree(json));
+    } catch (IOException | NumberFormatException e) {
+      return Optional.empty();
     }
   }
 
-  /** Adds a JSON row, or throws {@link BadRecord} if the service would refuse it. */
-  public void add(byte[] json) {
-    checker.read(json, null);
-    JsonNode row;
-    try {
-      row = JSON.readTree(json);
-    } catch (IOException | NumberFormatException e) {
-      throw new BadRecord(BadRecord.Reason.TOO_LARGE, "a key or number is too long to learn from");
-    }
-    List<Map.Entry<Place, String>> texts = new ArrayList<>();
-    visit(root, row, texts);
+  private void findAddresses() {
     Map<String, String> columnByAddress = new HashMap<>();
-    for (Map.Entry<Place, String> text : texts) {
+    for (Map.Entry<Seen, String> text : texts) {
       Cell address = Reading.of(ColumnType.IP, text.getValue());
       if (address.state == Cell.VALUE) {
         columnByAddress.putIfAbsent(Addresses.text(address), text.getKey().path);
@@ -91,80 +202,67 @@ public final class Sample {
                 .findAddresses(text.getKey().path, text.getValue(), columnByAddress));
   }
 
-  public List<Guess> columns() {
-    List<Guess> guesses = new ArrayList<>();
-    root.children.values().forEach(child -> collect(child, false, guesses));
-    return guesses;
-  }
-
-  public SortedSet<String> nullValues() {
-    return within(root)
-        .flatMap(place -> place.evidence.placeholders.stream())
-        .collect(Collectors.toCollection(TreeSet::new));
-  }
-
-  private static RowReader newChecker(Format format) {
-    Places places = new Places(Layout.NOTHING, List.of());
-    return format.newReader(
-        places,
-        new Row(Layout.NOTHING, List.of(), 0),
-        Formats.texts(places, new Masker(null, Set.of())),
-        null);
-  }
-
-  private void visit(Place place, JsonNode value, List<Map.Entry<Place, String>> texts) {
-    if (value.isContainerNode()) {
-      place.evidence.addNested();
+  private void visit(Seen seen, JsonNode value, int depth) {
+    if (depth >= Limits.DEPTH) {
+      seen.evidence.addNested();
+    } else if (value.isArray()) {
+      visitElements(seen, value, depth + 1);
+    } else if (value.isObject()) {
+      seen.objects++;
+      seen.evidence.addNested();
+      visitMembers(seen, value, depth + 1);
     } else if (!value.isNull()) {
-      place.hasValues = true;
-      place.evidence.add(value.asText());
-      texts.add(Map.entry(place, value.asText()));
-    }
-    if (value.isArray()) {
-      place.hasArrays = true;
-      value.forEach(item -> visit(place, item, texts));
-    }
-    for (Map.Entry<String, JsonNode> field : value.properties()) {
-      if (paths < MAX_PATHS && !field.getKey().isBlank()) {
-        visit(child(place, field.getKey()), field.getValue(), texts);
-      }
+      seen.scalars++;
+      seen.evidence.add(value.asText());
+      texts.add(Map.entry(seen, value.asText()));
+      Optional.of(value.asText())
+          .filter(text -> text.stripLeading().startsWith("{"))
+          .flatMap(Sample::parse)
+          .ifPresent(
+              json -> {
+                seen.jsonTexts++;
+                visitMembers(seen, json, depth + 1);
+              });
     }
   }
 
-  private Place child(Place parent, String key) {
-    Place place = parent;
+  private void visitElements(Seen seen, JsonNode array, int depth) {
+    List<TreePair> pairs = TreePair.allIn(array);
+    if (!pairs.isEmpty()) {
+      seen.listsOfPairs++;
+      seen.evidence.addNested();
+      pairs.forEach(pair -> visitMember(seen, pair.name(), pair.value(), depth));
+      return;
+    } else if (array.valueStream().anyMatch(JsonNode::isContainerNode)) {
+      seen.listsOfObjects++;
+      seen.evidence.addNested();
+    }
+    seen.evidence.addArray();
+    array.forEach(item -> visit(seen, item, depth));
+  }
+
+  private void visitMembers(Seen seen, JsonNode object, int depth) {
+    hasTwins |=
+        object.propertyStream().map(member -> PathNode.fold(member.getKey())).distinct().count()
+            < object.properties().size();
+    object.forEachEntry((key, value) -> visitMember(seen, key, value, depth));
+  }
+
+  private void visitMember(Seen parent, String key, JsonNode value, int depth) {
+    if (paths >= MAX_PATHS || key.isBlank()) {
+      return;
+    }
+    Seen seen = parent;
     for (String name : key.split("\\.", -1)) {
-      String path = place.equals(root) ? name.strip() : place.path + "." + name.strip();
-      place =
-          place.children.computeIfAbsent(
+      String path = seen.equals(root) ? name.strip() : seen.path + "." + name.strip();
+      seen =
+          seen.children.computeIfAbsent(
               PathNode.fold(name),
               unused -> {
                 paths++;
-                return new Place(path);
+                return new Seen(path);
               });
     }
-    return place;
-  }
-
-  private static void collect(Place place, boolean inArray, List<Guess> guesses) {
-    if (place.children.size() > MAX_NESTED_KEYS) {
-      guesses.add(
-          new Guess(
-              place.path,
-              "json",
-              within(place).flatMap(inner -> inner.evidence.warning().stream()).findFirst(),
-              inArray));
-      return;
-    }
-    if (place.children.isEmpty() || place.hasValues) {
-      guesses.add(
-          new Guess(place.path, place.evidence.typeName(), place.evidence.warning(), inArray));
-    }
-    place.children.values().forEach(child -> collect(child, inArray || place.hasArrays, guesses));
-  }
-
-  private static Stream<Place> within(Place place) {
-    return Stream.concat(
-        Stream.of(place), place.children.values().stream().flatMap(Sample::within));
+    visit(seen, value, depth);
   }
 }

@@ -26,6 +26,7 @@ public final class JsonRecords implements Records {
 
   private boolean started;
   private boolean inArray;
+  private int arrays;
 
   /** The indent of the last record that spanned lines. What lies deeper is a piece of a record. */
   private int recordIndent = Integer.MAX_VALUE;
@@ -66,6 +67,7 @@ public final class JsonRecords implements Records {
       int second = in.skipSpace();
       if (second == '{' || second == ']' || in.line() > position) {
         inArray = true;
+        arrays++;
         return next();
       }
     }
@@ -83,6 +85,11 @@ public final class JsonRecords implements Records {
   @Override
   public long position() {
     return position;
+  }
+
+  @Override
+  public int arrays() {
+    return arrays;
   }
 
   /** With {@code splits}, only as far as the record goes if another follows on the line. */

@@ -27,7 +27,7 @@ class SampleTest {
                             + guess.warning().map(text -> " # " + text).orElse("")))
         .containsExactly(
             "c-ip ip # holds a client address",
-            "xff string # repeats the client address in c-ip",
+            "xff array(ip) # repeats the client address in c-ip",
             "url string # repeats the client address in c-ip",
             "agent string",
             "status int64",
@@ -36,7 +36,7 @@ class SampleTest {
             "bytes int64",
             "when datetime",
             "geo.lat double",
-            "tags json",
+            "tags array(string)",
             "ok boolean",
             "user string # holds an email address",
             "api_key string # holds a credential");
