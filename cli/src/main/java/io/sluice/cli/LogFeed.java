@@ -75,8 +75,10 @@ final class LogFeed {
         if (record == null) {
           return;
         }
-        action.accept(engine, engine.process(record, null));
-        rows += engine.notes().rows();
+        int outputs = engine.process(record, null);
+        int found = engine.notes().rows();
+        action.accept(engine, outputs);
+        rows += found;
       } catch (BadRecord bad) {
         rows++;
         rejected++;

@@ -90,6 +90,11 @@ final class SubscribeCommand implements Subcommand {
             "no converter gives a schema to table "
                 + view.table().name()
                 + ", whose records name none in a registry");
+      } else if (format.schema().isEmpty() && view.table().layout().rows().isPresent()) {
+        throw new Refused(
+            "each record of table "
+                + view.table().name()
+                + " is a batch, and sluice's converter makes one row of a record");
       } else if (format.schema().isEmpty() && view.showsUndeclared()) {
         terminal.say(
             "note: a typed sink gets the columns of "

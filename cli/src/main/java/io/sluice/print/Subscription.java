@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.sluice.broker.Jaas;
 import io.sluice.cluster.HttpRegistry;
+import io.sluice.column.Column;
 import io.sluice.column.ColumnType;
 import io.sluice.policy.Account;
 import io.sluice.policy.Table;
@@ -82,13 +83,11 @@ public record Subscription(
               column ->
                   view.table().paths().columns().containsKey(column.name())
                       && view.sight().treatment(column.name()).shown())
-          .forEach(
-              column ->
-                  columns.put(
-                      column.name(),
-                      column.type() == ColumnType.INTEGER
-                          ? "int64"
-                          : column.type().name().toLowerCase(Locale.ROOT)));
+          .forEach(column -> columns.put(column.name(), typeInSink(column)));
+      // What lies in pairs or in text has no field of its own.
+      view.table().paths().nodes().stream()
+          .filter(node -> node.parent() != null && !node.parent().forms().isEmpty())
+          .forEach(node -> columns.remove(node.path()));
       byTopic
           .withObjectProperty(view.topic())
           .putPOJO("null_values", new TreeSet<>(view.table().layout().nullValues()));
@@ -100,6 +99,16 @@ public record Subscription(
             "io.sluice.connect.ViewConverter",
             "value.converter.views",
             byTopic.toString().replace("$", "\\u0024")));
+  }
+
+  private static String typeInSink(Column column) {
+    return column.form() == Column.Form.JSON_TEXT
+        ? "string"
+        : column.isArray()
+            ? "json"
+            : column.type() == ColumnType.INTEGER
+                ? "int64"
+                : column.type().name().toLowerCase(Locale.ROOT);
   }
 
   private Map<String, String> valueConverter() {

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -48,8 +49,6 @@ public final class Engine {
 
   private RecordReader input;
   private RowReader reader;
-  private byte[] batchRecord = {};
-  private byte @Nullable [] batchSchemaId;
 
   Engine(CompiledViews compiled, Format format, Resources resources) {
     this.compiled = compiled;
@@ -90,8 +89,7 @@ public final class Engine {
     notes.undeclaredFields = reader.undeclaredFields();
     notes.repaired = reader.wasRepaired();
     if (input.batch != null) {
-      batchRecord = record;
-      batchSchemaId = schemaId;
+
       return writeBatch(input.batch, judgeBatch(input.batch));
     }
     int found = compiled.index.candidates(row, candidates, listedAt);
@@ -181,11 +179,27 @@ public final class Engine {
     return reader.toJsonLine(outputs[output], compiled.projectionOf[admitted[output]]);
   }
 
-  /** The whole of the last record, as JSON. */
-  public byte[] inputAsJson() {
-    if (input.batch != null) {
-      input.read(batchRecord, batchSchemaId);
+  /**
+   * Gives the action the number of outputs for each row of the last record, as if that row had come
+   * alone. It may ask for {@link #inputAsJson}.
+   */
+  public void forEachRow(int outputs, IntConsumer action) {
+    Batch batch = input.batch;
+    if (batch == null) {
+      action.accept(outputs);
+      return;
     }
+    batch
+        .eachAlone()
+        .forEach(
+            alone -> {
+              reader.readKept(alone);
+              action.accept(writeBatch(batch, judgeBatch(batch)));
+            });
+  }
+
+  /** The whole of the last record as JSON; for a batch, only within {@link #forEachRow}. */
+  public byte[] inputAsJson() {
     return reader.toJson();
   }
 

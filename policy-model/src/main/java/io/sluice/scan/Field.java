@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.node.NullNode;
+import io.sluice.column.Column;
 import io.sluice.path.Pairing;
 import io.sluice.path.Place;
 import io.sluice.row.BadRecord;
@@ -33,7 +35,12 @@ record Field(@Nullable Field parent, String key, Name name, Place place, JsonNod
   static List<Field> of(byte[] json, Name root, Place place) {
     List<Field> fields = new ArrayList<>();
     try {
-      new Field(null, "", root, place, JSON.readTree(json)).addMembers(fields);
+      JsonNode record = JSON.readTree(json);
+      (record.isArray() ? record : List.of(record))
+          .forEach(
+              row ->
+                  new Field(null, "", root, place, row.isObject() ? row : NullNode.instance)
+                      .addMembers(fields));
     } catch (IOException | NumberFormatException e) {
       throw new BadRecord(BadRecord.Reason.TOO_LARGE, "a key or number is too long to scan");
     }
@@ -106,8 +113,31 @@ record Field(@Nullable Field parent, String key, Name name, Place place, JsonNod
     if (fields.size() >= Limits.FIELDS) {
       throw BadRecord.tooManyFields();
     }
-    fields.add(field);
-    field.addMembers(fields);
+    Field opened =
+        field.place.holds(Column.Form.JSON_TEXT) && field.value.isTextual()
+            ? field.opened()
+            : field;
+    fields.add(opened);
+    opened.addMembers(fields);
+  }
+
+  /** With the object or array that its text holds, if it holds one. */
+  private Field opened() {
+    try {
+      JsonNode json =
+          JSON.reader()
+              .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+              .readTree(value.textValue());
+      return json.isContainerNode() && depth() < Limits.DEPTH
+          ? new Field(parent, key, name, place, json)
+          : this;
+    } catch (IOException | NumberFormatException notJson) {
+      return this;
+    }
+  }
+
+  private int depth() {
+    return parent == null ? 0 : parent.depth() + 1;
   }
 
   private static @Nullable String nameOfPair(JsonNode element) {

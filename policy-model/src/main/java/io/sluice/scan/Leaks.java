@@ -54,7 +54,7 @@ final class Leaks {
     long row = rowsByView.merge(view, 1L, Long::sum);
     Secrets secrets = new Secrets();
     for (Field field : hideable) {
-      Treatment treatment = actions.treatment(field.place());
+      Treatment treatment = actions.ofScalar(field.place());
       Mask mask = treatment.mask();
       if (field.hasText()
           && !treatment.equals(Treatment.CLEAR)
@@ -64,7 +64,9 @@ final class Leaks {
             field,
             mask == null || mask instanceof Mask.Hash || mask instanceof Mask.Redact
                 ? null
-                : masker.apply(mask, Cell.of(field.text())));
+                : field.place().splitsText()
+                    ? masker.applyToEach(mask, Cell.of(field.text()))
+                    : masker.apply(mask, Cell.of(field.text())));
       }
     }
     secrets
@@ -76,7 +78,7 @@ final class Leaks {
         .filter(field -> field.hasOwnKey() && !secrets.in(field.key()).isEmpty())
         .forEach(field -> field.name().markAsValue());
     for (Field field : delivered) {
-      Mask mask = actions.treatment(field.place()).mask();
+      Mask mask = actions.ofScalar(field.place()).mask();
       Supplier<Remedy> remedy =
           () -> new Remedy(mask, field.place().isDeclared(), field.isElement());
       if (field.hasOwnKey()) {

@@ -103,6 +103,10 @@ public final class Scan {
    *     them
    */
   public void add(Engine engine, int outputs, Map<String, String> extras) {
+    engine.forEachRow(outputs, count -> addRow(engine, count, extras));
+  }
+
+  private void addRow(Engine engine, int outputs, Map<String, String> extras) {
     if (places.isCrowded()) {
       places = new Places(table.layout(), projections);
       isListed.clear();

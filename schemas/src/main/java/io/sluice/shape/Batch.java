@@ -9,6 +9,7 @@ import io.sluice.row.PathNode;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the rows of a record, and writes the record again with only some of them. One thread's. */
@@ -55,11 +56,18 @@ public final class Batch {
 
   /** The record with only these rows, of which there must be one, and no branch that has none. */
   public byte[] keep(BitSet wanted) {
-    List<Written> level =
-        wanted.stream()
-            .mapToObj(rows::get)
-            .map(row -> new Written(row, row.object.bytes()))
-            .toList();
+    return write(wanted.stream().mapToObj(rows::get));
+  }
+
+  /**
+   * For each row, the record with that row alone. They may be taken after other records are read.
+   */
+  public Stream<byte[]> eachAlone() {
+    return List.copyOf(rows).stream().map(row -> write(Stream.of(row)));
+  }
+
+  private byte[] write(Stream<Branch> wanted) {
+    List<Written> level = wanted.map(row -> new Written(row, row.object.bytes())).toList();
     for (int depth = path.size(); depth > 0; depth--) {
       level = parentsOf(level);
     }
