@@ -149,7 +149,7 @@ final class Examples {
             .addAll(Collections.nCopies((int) Math.max(0, Math.min(repeats + 1, 100)), value)));
   }
 
-  /** Each value at the edge of a test alone, all such values so far, and none. */
+  /** Each value at the edge of a test alone, all such values so far beside a null, and none. */
   private void suggestElements(Condition.Quantifier test) {
     List<JsonNode> all = elements.computeIfAbsent(test.array(), unused -> new ArrayList<>());
     Filters.tests(test.body())
@@ -159,7 +159,7 @@ final class Examples {
               suggestArray(test.array(), 0, value);
               all.add(value);
             });
-    suggest(Stream.of(test.array()), JsonNodeFactory.instance.arrayNode().addAll(all));
+    suggest(Stream.of(test.array()), JsonNodeFactory.instance.arrayNode().addAll(all).addNull());
     suggestArray(test.array(), -1, NullNode.instance);
     suggestArray(test.array(), 0, NullNode.instance);
   }

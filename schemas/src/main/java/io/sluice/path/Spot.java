@@ -40,8 +40,9 @@ record Spot(@Nullable PathNode node, boolean declared, BitSet denied) {
         : at(match.node(), allowed);
   }
 
+  /** An array counts, as its elements are scalars. */
   boolean isScalarColumn() {
-    return isColumnOf(type -> type != ColumnType.JSON) && !is(Column.Form.ARRAY);
+    return isColumnOf(type -> type != ColumnType.JSON);
   }
 
   boolean is(Column.Form form) {

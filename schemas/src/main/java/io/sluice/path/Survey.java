@@ -109,7 +109,8 @@ public final class Survey {
                       return at != null
                               && sides.get(side).places.actions(0).opens(at.place)
                               && (into.contains(Into.SCALAR_COLUMNS)
-                                  || !at.place.spot.isScalarColumn())
+                                  || !at.place.spot.isScalarColumn()
+                                  || at.place.holds(Column.Form.ARRAY))
                           ? at
                           : null;
                     })
