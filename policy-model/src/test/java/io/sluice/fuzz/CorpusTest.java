@@ -36,6 +36,11 @@ class CorpusTest {
     replay("Hiding", HidingFuzzer::fuzzerTestOneInput);
   }
 
+  @Test
+  void aBatchIsJudgedAsItIsDelivered() throws Throwable {
+    replay("Shapes", ShapesFuzzer::fuzzerTestOneInput);
+  }
+
   private static void replay(String target, ThrowingConsumer<byte[]> fuzzer) throws Throwable {
     List<String> inputs =
         Files.readAllLines(Path.of("src/test/resources/fuzz", target + ".base64"));

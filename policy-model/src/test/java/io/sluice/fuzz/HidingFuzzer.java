@@ -1,6 +1,7 @@
 package io.sluice.fuzz;
 
 import io.sluice.reference.Markers;
+import io.sluice.reference.ShapeMarkers;
 import java.util.Random;
 
 /** The input makes every choice of a policy and its rows, on which hidden must mean hidden. */
@@ -23,10 +24,14 @@ public final class HidingFuzzer {
             return nextInt(2) == 1;
           }
         };
-    Markers.assertHiddenMeansHidden(
-        choices,
+    Markers.Kind kind =
         choices.nextBoolean()
             ? Markers.Kind.AVRO
-            : input.length % 2 == 0 ? Markers.Kind.JSON : Markers.Kind.PROTOBUF);
+            : input.length % 2 == 0 ? Markers.Kind.JSON : Markers.Kind.PROTOBUF;
+    if (input.length % 3 == 0) {
+      ShapeMarkers.assertShapeChangesNothing(choices, kind);
+    } else {
+      Markers.assertHiddenMeansHidden(choices, kind);
+    }
   }
 }

@@ -58,7 +58,7 @@ public final class ProtobufFuzzer {
                       "hop.ip",
                       "hop.port",
                       "hops.ip",
-                      "codes",
+                      "codes[1]",
                       "headers.host",
                       "user",
                       "via.ip",
@@ -76,6 +76,12 @@ public final class ProtobufFuzzer {
                   .flatMap(column -> Stream.of(" = ''", " > 'b'").map(column::concat)),
               Stream.of(
                   "kind = 'A'",
+                  "has(codes, 1)",
+                  "codes[-1] < 0",
+                  "length(codes) = 2",
+                  "has(kinds, 'B')",
+                  "arrayAll(t -> t > 0, times)",
+                  "notEmpty(hop.tags)",
                   "kind = 'B'",
                   "kind = '2'",
                   "ok",
@@ -126,10 +132,11 @@ public final class ProtobufFuzzer {
               .map(
                   column ->
                       column.name()
-                          + ": "
-                          + (column.type() == ColumnType.INTEGER
-                              ? "int64"
-                              : column.type().name().toLowerCase(Locale.ROOT)))
+                          + (column.isArray() ? ": array(%s)" : ": %s")
+                              .formatted(
+                                  column.type() == ColumnType.INTEGER
+                                      ? "int64"
+                                      : column.type().name().toLowerCase(Locale.ROOT)))
               .collect(joining(", ", "columns: {", "}"));
       twin = Policies.engine(views(columns).toArray(View[]::new));
     }
