@@ -119,7 +119,7 @@ class FormatContractTest {
                 + (restrictions.isEmpty() ? "" : columns(restrictions)));
     if (expected.equals("duplicate_key")) {
       assertThatThrownBy(() -> Policies.run(engine, record(format, row)))
-          .hasMessage("two keys for the column `headers.host`");
+          .hasMessageStartingWith("two keys for the column `headers.host`");
       return;
     }
     String actual = Policies.run(engine, record(format, row));

@@ -36,7 +36,7 @@ class JsonRowsTest {
   @Test
   void quarantinesKeysThatDifferOnlyByCase() {
     assertThatThrownBy(() -> run("columns: {foo: string}", "{\"foo\":\"a\",\"fOO\":\"b\"}"))
-        .hasMessage("two keys for the column `foo`");
+        .hasMessage("two keys for the column `foo`; a table with `repair: true` reads it");
   }
 
   @Test

@@ -1,17 +1,19 @@
 package io.sluice.reference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import java.util.List;
 import java.util.Random;
 import java.util.StringJoiner;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Random filters and rows over a few columns, with values that lie on each other's borders. */
 public final class FilterGenerator {
   public static final String COLUMNS =
       "columns: {s: string, t: string, n: int64, u: uint64, d: double, b: boolean, ip: ip, at:"
-          + " datetime}";
+          + " datetime, ns: array(int64), ss: array(string)}";
 
   private static final List<String> TEXTS =
       List.of(
@@ -88,7 +90,58 @@ public final class FilterGenerator {
         default -> row.add("\"" + column + "\":" + value);
       }
     }
+    row.add("\"ns\":" + array("n", "\"1, - : x,200\"", "\"2\"", "\"-\"", "200"))
+        .add("\"ss\":" + array("s", "\"a, b\"", "{}"));
     return row.toString().getBytes(UTF_8);
+  }
+
+  private String array(String like, String... others) {
+    return switch (random.nextInt(6)) {
+      case 0 -> pick(others);
+      case 1 -> "null";
+      default ->
+          Stream.generate(
+                  () ->
+                      random.nextInt(4) == 0
+                          ? pick("null", "[]", "\"1, 2\"")
+                          : constant(like).replace('\'', '"'))
+              .limit(random.nextInt(4))
+              .collect(joining(",", "[", "]"));
+    };
+  }
+
+  private String arrayTest() {
+    String like = pick("n", "s");
+    String array = like + "s";
+    return switch (random.nextInt(6)) {
+      case 0 -> "has(" + array + ", " + constant(like) + ")";
+      case 1 ->
+          pick("hasAny(", "hasAll(")
+              + array
+              + ", ["
+              + constant(like)
+              + ", "
+              + constant(like)
+              + "])";
+      case 2 ->
+          array
+              + pick("[1]", "[2]", "[-1]")
+              + pick(" IS NULL", " > " + constant(like), " = " + like);
+      case 3 -> pick("empty(%s)", "notEmpty(%s)", "length(%s) > 1").formatted(array);
+      // The variable hides the column of its name.
+      default ->
+          pick("arrayExists(", "arrayAll(")
+              + like
+              + " -> "
+              + exactTest()
+              + pick(" AND ", " OR ")
+              + like
+              + pick(OPERATORS)
+              + constant(like)
+              + ", "
+              + array
+              + ")";
+    };
   }
 
   private String exactTest() {
@@ -126,7 +179,8 @@ public final class FilterGenerator {
                 "coalesce(u, 0)",
                 "ifNull(b, false)",
                 "(n > 1)");
-    return switch (random.nextInt(8)) {
+    return switch (random.nextInt(11)) {
+      case 8, 9, 10 -> arrayTest();
       case 0 ->
           text
               + pick(" LIKE '", " ILIKE '", " NOT LIKE '")

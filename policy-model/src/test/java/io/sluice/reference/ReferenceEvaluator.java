@@ -9,26 +9,30 @@ import io.sluice.column.ColumnType;
 import io.sluice.column.Ordinals;
 import io.sluice.column.Reading;
 import io.sluice.filter.Condition;
+import io.sluice.filter.Filters;
 import io.sluice.filter.LikePattern;
 import io.sluice.filter.Value;
 import io.sluice.view.View;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
- * What a filter means, written to be obvious. A value is a String, a BigDecimal, null or
- * UNREADABLE; a result is true, false, or null for unknown.
+ * What a filter means, written to be obvious. A value is a String, a BigDecimal, a List of values,
+ * null or UNREADABLE; a result is true, false, or null for unknown.
  */
 public final class ReferenceEvaluator {
   public static final Object UNREADABLE = new Object();
 
   private final Function<Column, Object> row;
+  private Object item;
 
   public ReferenceEvaluator(Function<Column, Object> row) {
     this.row = row;
@@ -50,6 +54,8 @@ public final class ReferenceEvaluator {
       return join(and.parts(), false);
     } else if (condition instanceof Condition.Or or) {
       return join(or.parts(), true);
+    } else if (condition instanceof Condition.Quantifier test) {
+      return quantify(test);
     } else if (condition instanceof Condition.IsNull isNull) {
       Object value = value(isNull.value());
       return UNREADABLE.equals(value) ? null : value == null;
@@ -97,8 +103,44 @@ public final class ReferenceEvaluator {
         .find();
   }
 
+  private Boolean quantify(Condition.Quantifier test) {
+    if (!(row.apply(test.array()) instanceof List<?> elements)) {
+      return null;
+    }
+    List<Boolean> results = new ArrayList<>();
+    for (Object element : elements) {
+      item = element;
+      Boolean result = test(test.body());
+      boolean inDoubt =
+          Filters.tests(test.body())
+              .flatMap(
+                  part ->
+                      part instanceof Condition.Unary unary
+                          ? Stream.of(unary.value())
+                          : part instanceof Condition.Binary binary
+                              ? Stream.of(binary.left(), binary.right())
+                              : Stream.<Value>empty())
+              .anyMatch(input -> UNREADABLE.equals(value(input)));
+      results.add(result != null || inDoubt ? result : Boolean.FALSE);
+    }
+    return decide(results, !test.all());
+  }
+
+  private Object ofArray(Value.OfArray value) {
+    if (!(row.apply(value.array()) instanceof List<?> elements)) {
+      return UNREADABLE;
+    } else if (value instanceof Value.Element element) {
+      int at = element.index() > 0 ? element.index() - 1 : elements.size() + element.index();
+      return at < 0 || at >= elements.size() ? null : elements.get(at);
+    }
+    return value instanceof Value.Count ? BigDecimal.valueOf(elements.size()) : item;
+  }
+
   private Boolean join(List<Condition> parts, boolean decisive) {
-    List<Boolean> results = parts.stream().map(this::test).toList();
+    return decide(parts.stream().map(this::test).toList(), decisive);
+  }
+
+  private static Boolean decide(List<Boolean> results, boolean decisive) {
     return results.contains(decisive)
         ? Boolean.valueOf(decisive)
         : results.contains(null) ? null : Boolean.valueOf(!decisive);
@@ -107,6 +149,8 @@ public final class ReferenceEvaluator {
   private Object value(Value value) {
     if (value instanceof Value.Field field) {
       return row.apply(field.column());
+    } else if (value instanceof Value.OfArray part) {
+      return ofArray(part);
     } else if (value instanceof Value.Literal literal) {
       return valueOf(literal.cell(), literal.type());
     } else if (value instanceof Value.Coalesce coalesce) {
@@ -119,7 +163,16 @@ public final class ReferenceEvaluator {
       Boolean result = test(truth.condition());
       return result != null
           ? BigDecimal.valueOf(result ? 1 : 0)
-          : truth.columns().map(row).anyMatch(UNREADABLE::equals) ? UNREADABLE : null;
+          : truth
+                  .columns()
+                  .map(row)
+                  .anyMatch(
+                      each ->
+                          UNREADABLE.equals(each)
+                              || (each instanceof List<?> elements
+                                  && elements.contains(UNREADABLE)))
+              ? UNREADABLE
+              : null;
     }
     Value.Call call = (Value.Call) value;
     Object argument = value(call.argument());

@@ -26,6 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** What a view makes of a JSON record, worked out on a tree that Jackson has parsed. */
 public final class ReferenceJson {
@@ -111,6 +112,29 @@ public final class ReferenceJson {
                 .filter(each -> !each.equals(BENEATH_A_SCALAR))
                 .findFirst()
                 .orElse(NULL);
+    Object read =
+        column.isArray() ? readArray(value, column, table) : readScalar(value, column, table);
+    return read == null && found.contains(BENEATH_A_SCALAR) ? ReferenceEvaluator.UNREADABLE : read;
+  }
+
+  private static Object readArray(Object value, Column column, Table table) {
+    List<Object> elements =
+        (value instanceof List<?> list ? list : List.of(value))
+            .stream()
+                .<Object>flatMap(
+                    each ->
+                        each instanceof String text && column.type() != ColumnType.STRING
+                            ? Stream.of(text.split(",|(?<= ):(?= )", -1))
+                                .map(part -> part.replaceAll("^ +| +$", ""))
+                            : Stream.of(each))
+                .map(each -> readScalar(each, column, table))
+                .toList();
+    return value instanceof List || elements.size() > 1 || elements.get(0) != null
+        ? elements
+        : List.of();
+  }
+
+  private static Object readScalar(Object value, Column column, Table table) {
     boolean isText = value instanceof String string && UTF_8.newEncoder().canEncode(string);
     String text = isText ? (String) value : value instanceof Word word ? word.text() : null;
     boolean isBoolean = value instanceof Word word && word.text().matches("true|false");
@@ -118,16 +142,14 @@ public final class ReferenceJson {
         || ((isText || (column.type() == ColumnType.STRING && !isBoolean))
             && text != null
             && table.layout().nullValues().contains(text))) {
-      return found.contains(BENEATH_A_SCALAR) ? ReferenceEvaluator.UNREADABLE : null;
+      return null;
     } else if (column.type() == ColumnType.JSON
         && (value instanceof Members || value instanceof List || isBoolean)) {
       return BigDecimal.ZERO;
     }
-    Object read =
-        text == null || (isBoolean && column.type() != ColumnType.BOOLEAN)
-            ? ReferenceEvaluator.UNREADABLE
-            : ReferenceEvaluator.valueOf(Reading.of(column.type(), text), column.type());
-    return read == null && found.contains(BENEATH_A_SCALAR) ? ReferenceEvaluator.UNREADABLE : read;
+    return text == null || (isBoolean && column.type() != ColumnType.BOOLEAN)
+        ? ReferenceEvaluator.UNREADABLE
+        : ReferenceEvaluator.valueOf(Reading.of(column.type(), text), column.type());
   }
 
   private static void find(

@@ -1,0 +1,74 @@
+package io.sluice.engine;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.sluice.reference.FilterGenerator;
+import io.sluice.reference.Markers;
+import io.sluice.reference.Policies;
+import io.sluice.reference.ShapeMarkers;
+import java.io.IOException;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The laws of batches, of the other shapes and of repair, on generated cases. */
+class ShapeLawsTest {
+  @ParameterizedTest
+  @EnumSource(Markers.Kind.class)
+  void aViewHasWhatTheSameRowsWouldGiveAsPlainObjectsOneByOne(Markers.Kind kind) {
+    Random random = new Random(13);
+
+    assertThat(
+            IntStream.range(0, Integer.getInteger("sluice.tries", 150))
+                .map(n -> ShapeMarkers.assertShapeChangesNothing(random, kind))
+                .sum())
+        .isGreaterThan(3_000);
+  }
+
+  @Property(seed = "13", tries = 500)
+  void repairChangesNothingInARowThatNeedsNone(@ForAll long seed) {
+    FilterGenerator generator = new FilterGenerator(new Random(seed), false);
+    String keys =
+        FilterGenerator.COLUMNS + ", undeclared: keep" + Policies.filter(generator.filter(2));
+    String row =
+        new String(generator.row(), UTF_8)
+            .replace("\"ss\":", "\"\\\\x22\" : \"NaN\", \"x\":{\"a\":1,\"A\":\"\\ud800\"},\"ss\":");
+
+    assertThat(Policies.run(keys + ", repair: true", row)).isEqualTo(Policies.run(keys, row));
+  }
+
+  @Property(seed = "13", tries = 500)
+  void anyBytesThatAServerEscapesAreJudgedAsTheyAreDelivered(
+      @ForAll byte[] bytes, @ForAll boolean raw) throws IOException {
+    StringBuilder escaped = new StringBuilder();
+    for (char next : new String(bytes, ISO_8859_1).toCharArray()) {
+      escaped.append(
+          next == '"' || next == '\\' || (!raw && (next < ' ' || next > '~'))
+              ? "\\x%02X".formatted((int) next)
+              : next);
+    }
+    String text = new String(bytes, UTF_8);
+    Engine engine =
+        Policies.engine(
+            Policies.view(
+                "repair: true, columns: {a: string, ip: string}"
+                    + Policies.columns("blocked_columns: [ip]")
+                    + Policies.filter(
+                        "a = '"
+                            + HexFormat.of().withPrefix("\\x").formatHex(text.getBytes(UTF_8))
+                            + "'")));
+
+    String output =
+        Policies.run(engine, ("{\"a\":\"" + escaped + "\",\"\\x69p\":\"x\"}").getBytes(ISO_8859_1));
+
+    assertThat(new ObjectMapper().readValue(output, Object.class)).isEqualTo(Map.of("a", text));
+  }
+}

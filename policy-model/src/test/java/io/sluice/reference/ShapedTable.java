@@ -1,0 +1,256 @@
+package io.sluice.reference;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sluice.yaml.JsonText;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.avro.Schema;
+
+/**
+ * A random table whose objects are written as pairs, as JSON text and in batches, with a twin that
+ * has plain objects and one row to a record.
+ */
+final class ShapedTable {
+  static final String ROWS = "r.s";
+
+  private enum Form {
+    TEXT,
+    ARRAY,
+    OBJECT,
+    PAIRS,
+    JSON_TEXT,
+    BATCH
+  }
+
+  private record Field(String name, String path, Form form, List<Field> members) {}
+
+  private final Choices choose;
+  private final Markers.Kind kind;
+  private final boolean batched;
+  private final Field root;
+
+  ShapedTable(Choices choose, Markers.Kind kind) {
+    this.choose = choose;
+    this.kind = kind;
+    batched = choose.random.nextInt(3) > 0;
+    Form step = batched ? Form.BATCH : Form.OBJECT;
+    Field row =
+        new Field(
+            "s",
+            ROWS,
+            step,
+            List.of(field("a", ROWS + ".", 2, false), field("b", ROWS + ".", 2, false)));
+    Field branch =
+        new Field(
+            "r",
+            "r",
+            choose.random.nextBoolean() ? step : Form.OBJECT,
+            List.of(field("a", "r.", 1, false), row, field("b", "r.", 1, false)));
+    root =
+        new Field(
+            "",
+            "",
+            Form.OBJECT,
+            List.of(field("a", "", 1, false), branch, field("b", "", 1, false)));
+  }
+
+  String keys() {
+    String schema =
+        switch (kind) {
+          case JSON -> "";
+          case AVRO -> Policies.avro(new Schema.Parser().parse(avro(root)), "raw") + ", ";
+          case PROTOBUF ->
+              Policies.protobuf(
+                      "syntax = 'proto3'; "
+                          + proto(root)
+                          + " message Pair { string key = 1; Held value = 2; } message Held {"
+                          + " optional string stringValue = 1; }")
+                  + ", ";
+        };
+    return schema
+        + (batched ? "rows: " + ROWS + ", " : "")
+        + columns(
+            field ->
+                switch (field.form) {
+                  case TEXT -> "string";
+                  case ARRAY -> "array(string)";
+                  case PAIRS, JSON_TEXT -> field.form.name().toLowerCase(Locale.ROOT);
+                  default -> "json";
+                });
+  }
+
+  String plainKeys() {
+    return columns(field -> field.form == Form.TEXT ? "string" : "json");
+  }
+
+  List<String> paths(boolean onlyText) {
+    return all(root)
+        .skip(1)
+        .filter(field -> !onlyText || field.form == Form.TEXT)
+        .map(Field::path)
+        .toList();
+  }
+
+  /** A record in JSON. Each of its rows is added to the list, as the twin would have it. */
+  String record(List<String> plainRows) {
+    Written record = write(root);
+    plainRows.addAll(record.plain);
+    return record.shaped;
+  }
+
+  /** A value, and the plain value for each row within it; with none, just one. */
+  private record Written(String shaped, List<String> plain) {}
+
+  private Written write(Field field) {
+    return switch (field.form) {
+      case TEXT -> same("\"" + choose.marker() + "\"");
+      case ARRAY -> same("[\"" + choose.marker() + "\",\"" + choose.marker() + "\"]");
+      case BATCH -> {
+        List<Written> elements =
+            Stream.generate(() -> writeMembers(field)).limit(choose.random.nextInt(4)).toList();
+        yield new Written(
+            elements.stream().map(Written::shaped).toList().toString(),
+            elements.stream().flatMap(each -> each.plain.stream()).toList());
+      }
+      default -> writeMembers(field);
+    };
+  }
+
+  private Written writeMembers(Field field) {
+    StringJoiner shaped =
+        field.form == Form.PAIRS
+            ? new StringJoiner(",", "[", "]")
+            : new StringJoiner(",", "{", "}");
+    List<String> plain = List.of("");
+    for (Field member : field.members) {
+      if (member.form == Form.TEXT && choose.random.nextInt(5) == 0) {
+        continue;
+      }
+      Written value = write(member);
+      shaped.add(
+          (field.form != Form.PAIRS
+                  ? "\"%s\":%s"
+                  : kind != Markers.Kind.JSON
+                      ? "{\"key\":\"%s\",\"value\":{\"stringValue\":%s}}"
+                      : // The strings of a list within a list may be taken for text on the way to a
+                      // hidden path.
+                      choose.pick(
+                          List.of(
+                              member.form == Form.ARRAY
+                                  ? "{\"key\":\"%s\",\"values\":%s}"
+                                  : "[\"%s\",%s]",
+                              "{\"name\":\"%s\",\"value\":%s}",
+                              "{\"value\":{\"anyValue\":%2$s},\"Key\":\"%1$s\"}")))
+              .formatted(member.name, value.shaped));
+      plain =
+          plain.stream()
+              .flatMap(
+                  before ->
+                      value.plain.stream()
+                          .map(
+                              each ->
+                                  before
+                                      + (before.isEmpty() ? "" : ",")
+                                      + "\""
+                                      + member.name
+                                      + "\":"
+                                      + each))
+              .toList();
+    }
+    return new Written(
+        field.form == Form.JSON_TEXT ? JsonText.quote(shaped.toString()) : shaped.toString(),
+        plain.stream().map(members -> "{" + members + "}").toList());
+  }
+
+  private static Written same(String json) {
+    return new Written(json, List.of(json));
+  }
+
+  /** With a schema, the values of pairs are all text. */
+  private Field field(String name, String prefix, int depth, boolean inPairs) {
+    Form form =
+        choose.pick(
+            inPairs && kind != Markers.Kind.JSON
+                ? List.of(Form.TEXT, depth == 0 ? Form.TEXT : Form.JSON_TEXT)
+                : depth == 0
+                    ? List.of(Form.TEXT, Form.TEXT, Form.ARRAY)
+                    : List.of(
+                        Form.TEXT,
+                        Form.ARRAY,
+                        Form.OBJECT,
+                        Form.PAIRS,
+                        Form.PAIRS,
+                        Form.JSON_TEXT,
+                        Form.JSON_TEXT));
+    String path = prefix + name;
+    return new Field(
+        name,
+        path,
+        form,
+        form == Form.TEXT || form == Form.ARRAY
+            ? List.of()
+            : Stream.of("a", "b")
+                .map(inner -> field(inner, path + ".", depth - 1, form == Form.PAIRS))
+                .toList());
+  }
+
+  private String columns(Function<Field, String> type) {
+    return all(root)
+        .skip(1)
+        .map(field -> field.path + ": " + type.apply(field))
+        .collect(joining(", ", "columns: {", "}"));
+  }
+
+  private static Stream<Field> all(Field field) {
+    return Stream.concat(Stream.of(field), field.members.stream().flatMap(ShapedTable::all));
+  }
+
+  private static String avro(Field field) {
+    String name = "R" + field.path.replace(".", "");
+    String record = "{\"type\":\"record\",\"name\":\"%s\",\"fields\":[%s]}";
+    String member = "{\"name\":\"%s\",\"type\":[\"null\",%s],\"default\":null}";
+    String array = "{\"type\":\"array\",\"items\":%s}";
+    return switch (field.form) {
+      case TEXT, JSON_TEXT -> "\"string\"";
+      case ARRAY -> array.formatted("\"string\"");
+      case PAIRS ->
+          array.formatted(
+              record.formatted(
+                  name,
+                  member.formatted("key", "\"string\"")
+                      + ","
+                      + member.formatted(
+                          "value",
+                          record.formatted(
+                              name + "V", member.formatted("stringValue", "\"string\"")))));
+      case OBJECT, BATCH ->
+          (field.form == Form.BATCH ? array : "%s")
+              .formatted(
+                  record.formatted(
+                      name,
+                      field.members.stream()
+                          .map(each -> member.formatted(each.name, avro(each)))
+                          .collect(joining(","))));
+    };
+  }
+
+  private static String proto(Field message) {
+    StringBuilder text = new StringBuilder("message M" + message.name + " { ");
+    for (Field field : message.members) {
+      text.append(
+              switch (field.form) {
+                case TEXT, JSON_TEXT -> "optional string";
+                case ARRAY -> "repeated string";
+                case PAIRS -> "repeated Pair";
+                case OBJECT, BATCH ->
+                    proto(field) + (field.form == Form.BATCH ? " repeated M" : " M") + field.name;
+              })
+          .append(" %s = %s; ".formatted(field.name, message.members.indexOf(field) + 1));
+    }
+    return text + "}";
+  }
+}
