@@ -29,8 +29,9 @@ final class Evidence {
           "(?i)(.*[^a-z])?(ts|time|date|at|epoch|msec)|.*(timestamp|datetime|unix_?nano).*");
   private static final Pattern NUMBER =
       Pattern.compile("-?(0|[1-9][0-9]*)(\\.[0-9]+)?([eE][-+]?[0-9]+)?");
-  private static final Pattern EPOCH =
-      Pattern.compile("[12]([0-9]{9}|[0-9]{12}|[0-9]{15}|[0-9]{18})(\\.[0-9]+)?");
+  private static final Pattern NUMERIC_TIME =
+      Pattern.compile(
+          "[12]([0-9]{9}|[0-9]{12}|[0-9]{15}|[0-9]{18})(\\.[0-9]+)?|20[0-9]{6}([0-9]{6})?");
 
   /** Proxies add to these, so they are lists even if the sample shows none. */
   private static final Pattern FORWARDED =
@@ -194,7 +195,7 @@ final class Evidence {
           case BOOLEAN -> !number;
           case DATETIME ->
               number
-                  ? namedLikeATime && EPOCH.matcher(text).matches()
+                  ? namedLikeATime && NUMERIC_TIME.matcher(text).matches()
                   : text.indexOf(':') > 0 || text.indexOf('-') > 0;
           case INTEGER -> number && text.indexOf('.') < 0;
           case DOUBLE -> number;
