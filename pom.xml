@@ -41,6 +41,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- One version for every Kafka artifact: connect-file only runs on a worker of its own. -->
     <kafka.version>4.3.1</kafka.version>
+    <protobuf.version>4.36.2</protobuf.version>
     <antlr.version>4.13.2</antlr.version>
     <jmh.version>1.37</jmh.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone>

@@ -49,7 +49,7 @@
     <dependency>
       <groupId>com.google.protobuf</groupId>
       <artifactId>protobuf-java</artifactId>
-      <version>4.36.2</version>
+      <version>${protobuf.version}</version>
     </dependency>
     <!-- Only for its parser of .proto text. The exclusions serve its code generators. -->
     <dependency>
