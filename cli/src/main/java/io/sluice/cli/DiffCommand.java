@@ -4,8 +4,10 @@ import io.sluice.diff.PolicyDiff;
 import io.sluice.diff.RowCounts;
 import io.sluice.policy.Table;
 import io.sluice.print.DiffReport;
+import io.sluice.print.Grid;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
+import io.sluice.yaml.Problem;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -53,6 +55,16 @@ final class DiffCommand implements Subcommand {
   public int run(Terminal terminal) throws IOException {
     Catalog old = Catalog.read(before, Deployment.DEFAULT);
     Catalog now = Catalog.read(after, Deployment.DEFAULT);
+    List<String> shared = old.source().includedAlsoBy(now.source());
+    if (!shared.isEmpty()) {
+      terminal.say(
+          "warning: both policies include the very same "
+              + Grid.count(shared.size(), "file")
+              + ", such as "
+              + Problem.printable(shared.get(0))
+              + ", so no change there can show; take OLD from a copy of its whole folder, as `git"
+              + " worktree` makes");
+    }
     Map<String, Table> tables = new LinkedHashMap<>(old.policy().tables());
     tables.putAll(now.policy().tables());
     Map<String, RowCounts> counts = new HashMap<>();

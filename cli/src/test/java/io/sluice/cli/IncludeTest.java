@@ -100,6 +100,23 @@ class IncludeTest {
         .contains("teams/z.yaml:2:", cause, detail);
   }
 
+  @Test
+  void aLinkToNothingIsAnErrorAndNoFileWithoutRules() throws IOException {
+    Files.createSymbolicLink(folder.resolve("teams/pii.yaml"), folder.resolve("moved.yaml"));
+
+    assertThat(Call.sluice("check", "-p", policy).exits(1).err())
+        .contains("pii.yaml is a link to nothing");
+  }
+
+  @Test
+  void diffSaysWhenBothSidesReadTheSameFiles() throws IOException {
+    assertThat(Call.sluice("diff", write("old.yaml", ROOT), policy).exits(0).err())
+        .contains("include the very same 1 file, such as teams/sports.yaml");
+    write("old/teams/sports.yaml", SPORTS);
+    assertThat(Call.sluice("diff", write("old/policy.yaml", ROOT), policy).exits(0).err())
+        .isEmpty();
+  }
+
   private Catalog load() throws IOException {
     return new Catalog(PolicySource.read(policy), Deployment.DEFAULT);
   }

@@ -44,8 +44,12 @@ final class Glob {
             ? Integer.MAX_VALUE
             : text.substring(start.length()).split("/", -1).length;
     try (Stream<Path> all =
+        // A link that is still one here leads nowhere. It must fail, or its rules would vanish.
         Files.find(
-            top, depth, (path, kind) -> kind.isRegularFile(), FileVisitOption.FOLLOW_LINKS)) {
+            top,
+            depth,
+            (path, kind) -> kind.isRegularFile() || kind.isSymbolicLink(),
+            FileVisitOption.FOLLOW_LINKS)) {
       return all.map(path -> start + top.relativize(path)).filter(this::matches).sorted().toList();
     } catch (UncheckedIOException e) {
       throw requireNonNull(e.getCause());

@@ -8,6 +8,8 @@ import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
 import io.sluice.yaml.YamlParser;
 import java.io.IOException;
+import java.nio.file.FileSystemLoopException;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -68,6 +70,10 @@ final class Includes {
           add(source.include(name));
         }
       }
+    } catch (NoSuchFileException e) {
+      problems.error(glob.span(), e.getFile() + " is a link to nothing");
+    } catch (FileSystemLoopException e) {
+      problems.error(glob.span(), e.getFile() + " is a link to a folder that holds it");
     } catch (IOException e) {
       problems.error(glob.span(), "this cannot be read: " + e.getMessage());
     } catch (IllegalArgumentException e) {

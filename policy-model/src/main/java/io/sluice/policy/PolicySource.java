@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -72,6 +73,21 @@ public final class PolicySource {
   /** The names of those that are included, in the order in which they are read. */
   public List<String> included() {
     return List.copyOf(included);
+  }
+
+  /** The included files that another policy on disk includes too. */
+  public List<String> includedAlsoBy(PolicySource other) throws IOException {
+    Set<Path> theirs = new HashSet<>();
+    for (String name : other.included) {
+      theirs.add(other.onDisk(name).toRealPath());
+    }
+    List<String> shared = new ArrayList<>();
+    for (String name : included) {
+      if (theirs.contains(onDisk(name).toRealPath())) {
+        shared.add(name);
+      }
+    }
+    return shared;
   }
 
   /** The files as one of the policy's documents names them. */
