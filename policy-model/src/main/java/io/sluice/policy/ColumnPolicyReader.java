@@ -151,7 +151,7 @@ final class ColumnPolicyReader {
           "list `blocked_columns`, `allowed_columns` or `masked_columns`; as it is, it would lift"
               + " the blocks of an account's other roles");
     }
-    pathReader.warnOfGaps(rules);
+
     return join(tags, rules, allowed, false);
   }
 
@@ -166,6 +166,7 @@ final class ColumnPolicyReader {
               rules.addAll(its);
               tags.put(tag, everything.of(new Restriction(its, Optional.empty())));
             });
+    pathReader.warnOfGaps(rules);
     Restriction restriction = new Restriction(rules, allowed);
     return new ColumnPolicy(
         policy.entry().name(),

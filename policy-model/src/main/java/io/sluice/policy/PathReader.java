@@ -88,9 +88,7 @@ final class PathReader {
     return rules;
   }
 
-  /**
-   * The rules of a path that has a tag. What the schema tags leaves no gap, so none is looked for.
-   */
+  /** The rules of a path that the schema has tagged. That leaves no gap, so none is looked for. */
   List<Rule> tagged(Node.Scalar path, Function<ColumnType, Treatment> treatmentOf) {
     Column column = paths.columns().get(path.text());
     return column != null && !PathPattern.isPattern(path.text())

@@ -46,7 +46,7 @@ record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, 
         }
       }
     }
-    policy.tags().forEach(this::warnOfWriters);
+    policy.tags().forEach(this::warnOfTheSchema);
     return byTag;
   }
 
@@ -55,9 +55,13 @@ record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, 
       Node.Scalar tag,
       String path,
       Function<ColumnType, Treatment> treatment) {
+    Node.Scalar written = new Node.Scalar(tag.span(), path, tag.style());
     byTag
         .computeIfAbsent(tag.text(), unused -> new LinkedHashSet<>())
-        .addAll(pathReader.tagged(new Node.Scalar(tag.span(), path, tag.style()), treatment));
+        .addAll(
+            tags.isWrittenOn(path)
+                ? pathReader.hiding(written, treatment)
+                : pathReader.tagged(written, treatment));
   }
 
   private boolean liesWithin(String path, Set<String> others) {
@@ -71,7 +75,13 @@ record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, 
                     && layout.paths().node(above).isOpen());
   }
 
-  private void warnOfWriters(Node.Scalar tag) {
+  private void warnOfTheSchema(Node.Scalar tag) {
+    if (tags.isOnRecord(tag.text())) {
+      problems.warning(
+          tag.span(),
+          "the tag `" + tag.text() + "` on a table's whole record hides nothing",
+          "only the tags of its fields do");
+    }
     if (layout.keepUndeclared() && tags.isInSchema(tag.text())) {
       problems.warning(
           tag.span(),

@@ -6,11 +6,13 @@ import io.sluice.format.Format;
 import io.sluice.format.RecordSchema;
 import io.sluice.yaml.Node;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +23,8 @@ final class Tags {
   private final Format format;
   private final List<Node.Scalar> written = new ArrayList<>();
   private final Map<String, Set<String>> paths = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  private final Set<String> ofRecord = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+  private final Set<String> columns = new HashSet<>();
   private @Nullable Set<String> ofSchema;
 
   Tags(Format format) {
@@ -29,12 +33,17 @@ final class Tags {
 
   void add(Node.Scalar tag, String column) {
     written.add(tag);
-    put(tag.text(), Set.of(column));
+    columns.add(column);
+    put(tag.text(), column);
   }
 
   /** Those that the policy itself puts on columns. */
   List<Node.Scalar> written() {
     return written;
+  }
+
+  boolean isWrittenOn(String path) {
+    return columns.contains(path);
   }
 
   /** The paths and patterns of the fields that have the tag. */
@@ -44,25 +53,39 @@ final class Tags {
 
   /** A set that ignores case. */
   Set<String> names() {
-    readSchema();
+    Set<String> unused = ofSchema();
     return paths.keySet();
   }
 
-  boolean isInSchema(String tag) {
-    return readSchema().stream().anyMatch(tag::equalsIgnoreCase);
+  /** Whether the schema's record as a whole has the tag, which says nothing of any one field. */
+  boolean isOnRecord(String tag) {
+    return isInSchema(tag) && ofRecord.contains(tag);
   }
 
-  /** Most policies use no tags, and need not pay for this. */
-  private Set<String> readSchema() {
+  boolean isInSchema(String tag) {
+    return ofSchema().stream().anyMatch(tag::equalsIgnoreCase);
+  }
+
+  /** Those of the schema. Most policies use no tags, and need not pay for them. */
+  Set<String> ofSchema() {
     if (ofSchema == null) {
       Map<String, Set<String>> found = format.schema().map(RecordSchema::tags).orElse(Map.of());
-      found.forEach(this::put);
+      found.forEach(
+          (tag, its) ->
+              its.forEach(
+                  path -> {
+                    if (path.isEmpty()) {
+                      ofRecord.add(tag);
+                    } else {
+                      put(tag, path);
+                    }
+                  }));
       ofSchema = found.keySet();
     }
     return ofSchema;
   }
 
-  private void put(String tag, Set<String> more) {
-    paths.computeIfAbsent(tag, unused -> new LinkedHashSet<>()).addAll(more);
+  private void put(String tag, String path) {
+    paths.computeIfAbsent(tag, unused -> new LinkedHashSet<>()).add(path);
   }
 }

@@ -2,12 +2,16 @@ package io.sluice.policy;
 
 import io.sluice.yaml.Node;
 import io.sluice.yaml.Problems;
+import io.sluice.yaml.Span;
 import io.sluice.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * The column policies that stand outside the tables, and the checks that need every table's tags.
@@ -39,25 +43,44 @@ final class TopLevelPolicies {
     if (complete) {
       policies.forEach(policy -> policy.requireTagsIn(tables, "any table", problems));
     }
-    Set<String> used = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    Map<String, Span> used = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     read.forEach(
-        table -> table.columnPolicies().forEach(policy -> used.addAll(policy.tags().keySet())));
-    tables.stream()
-        .flatMap(table -> table.written().stream())
-        .filter(tag -> !used.contains(tag.text()))
-        .forEach(tag -> warnOfASlip(tag, used));
+        table ->
+            table
+                .columnPolicies()
+                .forEach(
+                    policy ->
+                        policy
+                            .tags()
+                            .keySet()
+                            .forEach(tag -> used.putIfAbsent(tag, policy.place()))));
+    for (Tags table : used.isEmpty() ? List.<Tags>of() : tables) {
+      table.written().forEach(tag -> warnOfASlip(tag.text(), Optional.of(tag.span()), used));
+      table.ofSchema().forEach(tag -> warnOfASlip(tag, Optional.empty(), used));
+    }
   }
 
-  /** A column with a misspelt tag is shown, and nothing else would tell. */
-  private void warnOfASlip(Node.Scalar tag, Set<String> used) {
-    used.stream()
-        .filter(other -> Suggestions.isSlip(other, tag.text()))
+  /**
+   * A column with a misspelt tag is shown, and nothing else would tell. A schema's tag has no place
+   * here.
+   */
+  private void warnOfASlip(String tag, Optional<Span> place, Map<String, Span> used) {
+    used.entrySet().stream()
+        .filter(
+            other ->
+                !used.containsKey(tag)
+                    && (Suggestions.isSlip(other.getKey(), tag)
+                        || Stream.of(tag.split("[\\s,;={}]", -1))
+                            .anyMatch(other.getKey()::equalsIgnoreCase)))
         .findFirst()
         .ifPresent(
             other ->
                 problems.warning(
-                    tag.span(),
-                    "no column policy hides the tag `" + tag.text() + "`",
-                    "did you mean `" + other + "`?"));
+                    place.orElse(other.getValue()),
+                    "no column policy hides the tag `"
+                        + tag
+                        + "`"
+                        + (place.isEmpty() ? " of a schema" : ""),
+                    "did you mean `" + other.getKey() + "`?"));
   }
 }

@@ -124,6 +124,9 @@ final class Checks {
     if (problems.isOfStoredFile()) {
       return;
     }
+    view.rowPolicies().stream()
+        .filter(rows -> rows.rule().takesValues())
+        .forEach(rows -> values(account, rows, table));
     // Accounts that differ only in their values have the same mistakes.
     if (!checkedRoles.add(List.of(table.name(), view.roles()))) {
       return;
@@ -197,6 +200,24 @@ final class Checks {
                 + " blocks or masks",
             "a column is hidden only if every role with a column policy hides it");
       }
+    }
+  }
+
+  private void values(Account account, RowPolicy rows, Table table) {
+    rowPolicy(rows, table);
+    if (Filters.tests(rows.condition())
+        .anyMatch(
+            test ->
+                test instanceof Condition.Affix affix
+                    && affix.right().equals(new Value.Text("")))) {
+      problems.warning(
+          account.place(),
+          "account "
+              + account.name()
+              + " gives row policy "
+              + rows.name()
+              + " an empty text, with which every value starts and ends",
+          null);
     }
   }
 

@@ -9,6 +9,7 @@ import io.sluice.policy.Account;
 import io.sluice.reference.Policies;
 import io.sluice.yaml.InvalidFile;
 import io.sluice.yaml.JsonText;
+import io.sluice.yaml.Problem;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -69,7 +70,7 @@ class AttributesTest {
           tenant = attribute('x')         | roles: [r], attributes: {x: [a]}     | for account a, this is a list
           tenant = attribute('x')         | roles: [r], attributes: {x: null}    | must be a value or a list
           tenant IN attribute('x')        | roles: [r], attributes: {x: [[a]]}   | must be a value or a list
-          tenant LIKE attribute('x')      | roles: [r], attributes: {x: a}       | LIKE cannot take its pattern from an account
+          tenant LIKE attribute('x')      | roles: []                            | LIKE cannot take its pattern from an account
           match(tenant, (currentUser()))  | roles: [r]                           | match cannot take its pattern from an account
           tenant = attribute(tenant)      | roles: []                            | takes one name in single quotes
           tennant = attribute('x')        | roles: []                            | has no column `tennant`
@@ -124,6 +125,17 @@ class AttributesTest {
     assertThat(topics.apply("shared"))
         .doesNotHaveDuplicates()
         .startsWith("sluice.view.t.t.r.51f5891bff");
+  }
+
+  @Test
+  void anEmptyPrefixGetsAWarning() {
+    assertThat(
+            load("startsWith(tenant, attribute('x'))", "a: {roles: [r], attributes: {x: ''}}")
+                .warnings())
+        .singleElement()
+        .extracting(Problem::message)
+        .asString()
+        .contains("account a gives row policy own an empty text");
   }
 
   private static Catalog load(String filter, String accounts) {

@@ -170,6 +170,42 @@ class TagsTest {
             "a field that only a writer's schema has is kept, even with the tag `pii`");
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          "ssn", "type": "string", "confluent:tags": [     | "PPI",            |  | no column policy hides the tag `PPI` of a schema
+          "ssn", "type": "string", "confluent:tags": [     | {"name": "PII"},  |  | no column policy hides the tag `{name=PII}` of a schema
+          "name": "R",   | "confluent:tags": ["PII"],                          |  | on a table's whole record hides nothing
+          "name": "R",   | "doc": "",      | byName.id: {type: string, tags: [pii]} | `byName.id` names a key of a map
+          "name": "R",   | "doc": "",      | id: {tags: ["pii,secret"]}             | no column policy hides the tag `pii,secret`
+          """)
+  void aTagThatHidesLessThanItSeemsToGetsAWarning(
+      String after, String inserted, String column, String message) {
+    Schema schema =
+        new Schema.Parser()
+            .parse(
+                AVRO.replace(after, after + inserted)
+                    .replace(
+                        "{\"name\": \"next\", \"type\": [\"null\", \"R\"]}",
+                        "{\"name\": \"n\", \"type\": \"int\"}"));
+
+    assertThat(
+            Policies.table(
+                    Policies.avro(schema, "raw")
+                        + ", columns: {"
+                        + (column == null ? "" : column)
+                        + "}"
+                        + Policies.columns("blocked_tags: [pii]"))
+                .warnings())
+        .singleElement()
+        .extracting(Problem::message)
+        .asString()
+        .contains(message);
+  }
+
   private static Catalog load(String keys) {
     return Policies.load(POLICY.formatted(keys));
   }

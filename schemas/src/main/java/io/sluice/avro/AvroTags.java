@@ -25,6 +25,7 @@ final class AvroTags {
 
   static Map<String, Set<String>> of(Schema record) {
     AvroTags tags = new AvroTags();
+    on(record).forEach(tag -> tags.paths.put(tag, new LinkedHashSet<>(Set.of(""))));
     tags.collect(record, "");
     return tags.paths;
   }

@@ -26,7 +26,10 @@ public interface RecordSchema {
    */
   List<Column> columns();
 
-  /** For each tag that the schema gives, the paths and patterns of the fields that have it. */
+  /**
+   * For each tag that the schema gives, the paths and patterns of the fields that have it. Empty
+   * text is the record itself.
+   */
   Map<String, Set<String>> tags();
 
   /** Whether a path can lead anywhere. Maps have any key, and text might hold JSON. */
