@@ -32,6 +32,13 @@ public final class Benchmarks {
   }
 
   @Command(
+      name = "batches",
+      description = "JMH: OpenTelemetry batches of 100, 1,000 and 10,000 rows.")
+  void batches() throws Exception {
+    EngineReport.compareBatches(rounds);
+  }
+
+  @Command(
       name = "growth",
       description = "Time against the number of views, rows and fields; and a diff of 1,000 views.")
   void growth() throws Exception {

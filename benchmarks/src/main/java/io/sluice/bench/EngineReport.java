@@ -88,6 +88,33 @@ final class EngineReport {
     System.out.println(grid);
   }
 
+  static void compareBatches(int rounds) throws RunnerException {
+    List<String> sizes = List.of("100", "1000", "10000");
+    Grid grid = new Grid("FORMAT", "ROWS", "NS/BATCH", "OVER A TENTH OF THE ROWS");
+    for (String format : List.of("json", "protobuf")) {
+      Samples samples = new Samples();
+      for (int round = 0; round < rounds; round++) {
+        for (String rows : sizes) {
+          measure(
+              new OptionsBuilder()
+                  .include("BatchBenchmark")
+                  .param("format", format)
+                  .param("rows", rows),
+              rows,
+              samples);
+        }
+      }
+      for (int i = 0; i < sizes.size(); i++) {
+        grid.add(
+            format,
+            sizes.get(i),
+            samples.show(sizes.get(i)),
+            i == 0 ? "" : samples.ratio(sizes.get(i), sizes.get(i - 1)));
+      }
+    }
+    System.out.println(grid);
+  }
+
   private static void measure(String side, String rows, String format, String name, Samples samples)
       throws RunnerException {
     measure(
