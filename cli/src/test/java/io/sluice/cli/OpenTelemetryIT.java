@@ -32,6 +32,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Producer that OpenTelemetry's own classes write, and read again from each tenant's view. */
 class OpenTelemetryIT extends OnSecuredBroker {
   private static final List<String> TENANTS = List.of("sports", "auditor", "newcomer");
+  private static final String PROTOBUF =
+      """
+      format: protobuf
+      framing: raw
+      schema: opentelemetry/proto/logs/v1/logs.proto
+      message: opentelemetry.proto.logs.v1.LogsData
+      """;
   private static final String POLICY =
       """
       tables:
@@ -109,12 +116,7 @@ class OpenTelemetryIT extends OnSecuredBroker {
     return POLICY
         .formatted(
             lab.source,
-            json
-                ? ""
-                : "format: protobuf\n"
-                    + "    framing: raw\n"
-                    + "    schema: opentelemetry/proto/logs/v1/logs.proto\n"
-                    + "    message: opentelemetry.proto.logs.v1.LogsData",
+            json ? "" : PROTOBUF.indent(4).strip(),
             tenants.stream().map(tenant -> tenant + ": {roles: [tenant]}").collect(joining(", ")))
         .replace("RESOURCES", json ? "resourceLogs" : "resource_logs")
         .replace("SCOPES", json ? "scopeLogs" : "scope_logs")

@@ -121,7 +121,7 @@ public final class ReferenceEvaluator {
                               ? Stream.of(binary.left(), binary.right())
                               : Stream.<Value>empty())
               .anyMatch(input -> UNREADABLE.equals(value(input)));
-      results.add(result != null || inDoubt ? result : Boolean.FALSE);
+      results.add((result != null || inDoubt) ? result : Boolean.FALSE);
     }
     return decide(results, !test.all());
   }
