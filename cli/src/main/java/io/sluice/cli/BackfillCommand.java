@@ -47,7 +47,17 @@ final class BackfillCommand implements Subcommand {
                 view,
                 resources,
                 (done, total) -> terminal.progress(done, total, "offsets"));
-        terminal.say("wrote " + Grid.count(result.written(), "row") + " to " + view.topic());
+        boolean batches = view.table().layout().rows().isPresent();
+        terminal.say(
+            "wrote "
+                + Grid.count(result.written(), batches ? "record" : "row")
+                + " to "
+                + view.topic());
+        if (batches) {
+          terminal.say(
+              "note: a batch of which the view already had some rows is left as it is, even if the"
+                  + " view now admits more");
+        }
         if (result.quarantined() > 0) {
           terminal.say(
               "warning: sent "
