@@ -5,8 +5,6 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.filter.Condition;
-import io.sluice.filter.Filters;
-import io.sluice.filter.Value;
 import io.sluice.path.Restriction;
 import io.sluice.path.Rule;
 import io.sluice.path.Sight;
@@ -68,7 +66,10 @@ final class Checks {
                 + "` is a name that sluice keeps for its views and policy",
             "choose another `quarantine_topic`");
       }
-      table.rowPolicies().forEach(rows -> rowPolicy(rows, table));
+      for (RowPolicy rows : table.rowPolicies()) {
+        hasRoles(rows.roles(), rows.place(), "row policy " + rows.name());
+        new ConstantChecks(rows, table, problems).run();
+      }
       if (!problems.isOfStoredFile()) {
         table.columnPolicies().forEach(columns -> columnPolicy(columns, table, policy));
       }
@@ -126,7 +127,7 @@ final class Checks {
     }
     view.rowPolicies().stream()
         .filter(rows -> rows.rule().takesValues())
-        .forEach(rows -> values(account, rows, table));
+        .forEach(rows -> new ConstantChecks(rows, table, problems).runFor(account));
     // Accounts that differ only in their values have the same mistakes.
     if (!checkedRoles.add(List.of(table.name(), view.roles()))) {
       return;
@@ -201,47 +202,6 @@ final class Checks {
             "a column is hidden only if every role with a column policy hides it");
       }
     }
-  }
-
-  private void values(Account account, RowPolicy rows, Table table) {
-    rowPolicy(rows, table);
-    if (Filters.tests(rows.condition())
-        .anyMatch(
-            test ->
-                test instanceof Condition.Affix affix
-                    && affix.right().equals(new Value.Text("")))) {
-      problems.warning(
-          account.place(),
-          "account "
-              + account.name()
-              + " gives row policy "
-              + rows.name()
-              + " an empty text, with which every value starts and ends",
-          null);
-    }
-  }
-
-  private void rowPolicy(RowPolicy rows, Table table) {
-    hasRoles(rows.roles(), rows.place(), "row policy " + rows.name());
-    Filters.tests(rows.condition())
-        .forEach(
-            test -> {
-              if (test instanceof Condition.OneOf equality
-                  && equality.value() instanceof Value.Field) {
-                table.layout().nullValues().stream()
-                    .filter(text -> equality.choices().contains(new Value.Text(text)))
-                    .forEach(
-                        text ->
-                            problems.warning(
-                                rows.place(),
-                                "row policy "
-                                    + rows.name()
-                                    + " compares with '"
-                                    + text
-                                    + "', which `null_values` turns into NULL",
-                                "write IS NULL"));
-              }
-            });
   }
 
   private void columnPolicy(ColumnPolicy columns, Table table, Policy policy) {

@@ -418,4 +418,26 @@ class ProtobufRowsTest {
     assertThat(rows.apply("e = 'A'")).isEqualTo(ViewDiff.Verdict.UNKNOWN);
     assertThat(rows.apply("s = 'A'")).isEqualTo(ViewDiff.Verdict.SAME);
   }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          k != 'SECRT'     | the enum K has no such name
+          k != 'HIDDEN'    | that value reads as 'SECRET'
+          NOT has(ks, '1') | that value reads as 'SECRET'
+          """)
+  void aNameThatAnEnumNeverReadsAsIsAnError(String filter, String hint) {
+    String table =
+        Policies.protobuf(
+            "syntax = 'proto3'; message M { K k = 1; repeated K ks = 2; } enum K { option"
+                + " allow_alias = true; OPEN = 0; SECRET = 1; HIDDEN = 1; }");
+
+    assertThatThrownBy(() -> Policies.table(table + Policies.filter(filter)))
+        .hasMessageContaining(hint);
+    assertThat(Policies.table(table + Policies.filter("k IN ('SECRET', '7')")).warnings())
+        .isEmpty();
+  }
 }

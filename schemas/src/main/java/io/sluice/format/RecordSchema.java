@@ -63,6 +63,11 @@ public interface RecordSchema {
     }
   }
 
+  /** Why a column can never read as this text, if it cannot. */
+  default Optional<String> objectionToValue(String column, String text) {
+    return Optional.empty();
+  }
+
   /** Why the field at an exact path cannot take a mask, if it cannot. */
   Optional<String> objectionToMask(String path);
 

@@ -1,6 +1,9 @@
 package io.sluice.protobuf;
 
 import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.EnumDescriptor;
+import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.FileDescriptor;
 import io.sluice.column.Column;
 import io.sluice.format.RecordSchema;
@@ -96,6 +99,28 @@ final class ProtoSchema implements RecordSchema {
   @Override
   public Map<String, Set<String>> tags() {
     return Map.of();
+  }
+
+  /** A number reads as the first name that it has, and as itself if it has none. */
+  @Override
+  public Optional<String> objectionToValue(String column, String text) {
+    return ProtoColumns.fieldAt(root, column)
+        .filter(field -> field.type == FieldDescriptor.Type.ENUM)
+        .flatMap(
+            field -> {
+              EnumDescriptor type = field.descriptor.getEnumType();
+              EnumValueDescriptor named = type.findValueByName(text);
+              boolean isNumber = text.matches("0|-?[1-9][0-9]{0,8}");
+              EnumValueDescriptor read =
+                  named != null
+                      ? type.findValueByNumber(named.getNumber())
+                      : isNumber ? type.findValueByNumber(Integer.parseInt(text)) : null;
+              return read == null
+                  ? Optional.of("the enum " + type.getName() + " has no such name")
+                      .filter(unused -> !isNumber)
+                  : Optional.of("that value reads as '" + read.getName() + "'")
+                      .filter(unused -> !read.getName().equals(text));
+            });
   }
 
   @Override
