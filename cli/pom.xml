@@ -219,7 +219,7 @@
               <arguments>
                 <argument>--force</argument>
                 <argument>--completionScript=${project.build.directory}/sluice.bash</argument>
-                <argument>io.sluice.cli.Sluice</argument>
+                <argument>io.sluice.cli.Sluice$Whole</argument>
               </arguments>
             </configuration>
           </execution>

@@ -15,6 +15,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
@@ -32,29 +33,6 @@ import picocli.CommandLine.Option;
     sortOptions = false,
     description =
         "Gives each team its own Kafka topic, with only the rows and columns that its roles allow.",
-    subcommands = {
-      DemoCommand.class,
-      InferCommand.class,
-      CheckCommand.class,
-      SchemaCommand.class,
-      ExplainCommand.class,
-      FilterCommand.class,
-      ScanCommand.class,
-      TestCommand.class,
-      DiffCommand.class,
-      DevCommand.class,
-      PlanCommand.class,
-      ApplyCommand.class,
-      RunCommand.class,
-      SubscribeCommand.class,
-      StatusCommand.class,
-      HistoryCommand.class,
-      RollbackCommand.class,
-      PurgeCommand.class,
-      BackfillCommand.class,
-      RedeliverCommand.class,
-      ReplayCommand.class
-    },
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
       "0:success",
@@ -62,7 +40,7 @@ import picocli.CommandLine.Option;
           + " refusal",
       "2:a wrong call, or a file or cluster out of reach"
     })
-public final class Sluice {
+public class Sluice {
   static final int OK = 0;
   static final int FINDING = 1;
   static final int CANNOT_RUN = 2;
@@ -73,6 +51,33 @@ public final class Sluice {
       order = 100,
       description = "Show stack traces and Kafka's own log.")
   boolean verbose;
+
+  /** With every subcommand, for the help and for shell completion. */
+  @Command(
+      subcommands = {
+        DemoCommand.class,
+        InferCommand.class,
+        CheckCommand.class,
+        SchemaCommand.class,
+        ExplainCommand.class,
+        FilterCommand.class,
+        ScanCommand.class,
+        TestCommand.class,
+        DiffCommand.class,
+        DevCommand.class,
+        PlanCommand.class,
+        ApplyCommand.class,
+        RunCommand.class,
+        SubscribeCommand.class,
+        StatusCommand.class,
+        HistoryCommand.class,
+        RollbackCommand.class,
+        PurgeCommand.class,
+        BackfillCommand.class,
+        RedeliverCommand.class,
+        ReplayCommand.class
+      })
+  public static final class Whole extends Sluice {}
 
   static final class Release implements CommandLine.IVersionProvider {
     @Override
@@ -102,12 +107,9 @@ public final class Sluice {
   }
 
   static int run(Terminal terminal, String... args) {
-    Sluice root = new Sluice();
-    CommandLine line =
-        new CommandLine(root)
-            .setExpandAtFiles(false)
-            .setOut(terminal.outAsText())
-            .setErr(terminal.errAsText());
+    CommandLine line = commandLineFor(args);
+    Sluice root = line.getCommand();
+    line.setExpandAtFiles(false).setOut(terminal.outAsText()).setErr(terminal.errAsText());
     line.setParameterExceptionHandler(
         (error, unused) -> {
           terminal.say("error: " + requireNonNull(error.getMessage()).replaceFirst("^Error: ", ""));
@@ -128,6 +130,21 @@ public final class Sluice {
               : root.execute((Subcommand) parsed.subcommand().commandSpec().userObject(), terminal);
         });
     return line.execute(args);
+  }
+
+  /**
+   * Picocli looks into every subcommand that it is given, which would take a third of a short
+   * command's time.
+   */
+  private static CommandLine commandLineFor(String... args) {
+    return Stream.of(Whole.class.getAnnotation(Command.class).subcommands())
+        .filter(
+            command ->
+                args.length > 0
+                    && command.getSimpleName().toLowerCase(Locale.ROOT).equals(args[0] + "command"))
+        .findFirst()
+        .map(command -> new CommandLine(new Sluice()).addSubcommand(command))
+        .orElseGet(() -> new CommandLine(new Whole()));
   }
 
   private int execute(Subcommand command, Terminal terminal) {

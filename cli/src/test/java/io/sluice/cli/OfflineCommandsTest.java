@@ -249,7 +249,7 @@ class OfflineCommandsTest {
   }
 
   static Set<String> commands() {
-    return new picocli.CommandLine(new Sluice()).getSubcommands().keySet();
+    return new picocli.CommandLine(new Sluice.Whole()).getSubcommands().keySet();
   }
 
   @ParameterizedTest
