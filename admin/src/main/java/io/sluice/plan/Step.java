@@ -20,6 +20,22 @@ public sealed interface Step {
     AclBinding acl();
   }
 
+  /** Makes one ACL. */
+  sealed interface Giving extends OnAcl {
+    @Override
+    default String text() {
+      return "grant " + Acls.describe(acl());
+    }
+  }
+
+  /** Deletes one. */
+  sealed interface Taking extends OnAcl {
+    @Override
+    default String text() {
+      return "revoke " + Acls.describe(acl());
+    }
+  }
+
   /** Creates a topic. */
   record Create(TopicNeed need) implements OnTopic {
     @Override
@@ -50,20 +66,10 @@ public sealed interface Step {
   }
 
   /** Gives the service a right, before the version that needs it. */
-  record Equip(AclBinding acl) implements OnAcl {
-    @Override
-    public String text() {
-      return "grant " + Acls.describe(acl);
-    }
-  }
+  record Equip(AclBinding acl) implements Giving {}
 
   /** Takes a right from an account, before the version that no longer gives it. */
-  record Revoke(AclBinding acl) implements OnAcl {
-    @Override
-    public String text() {
-      return "revoke " + Acls.describe(acl);
-    }
-  }
+  record Revoke(AclBinding acl) implements Taking {}
 
   /** Stores a version, and puts it in force. All later steps wait until it is enforced. */
   record Publish(long number, Map<String, Version.Source> sources, String hashKeyId)
@@ -94,18 +100,8 @@ public sealed interface Step {
   }
 
   /** Gives an account a right. */
-  record Grant(AclBinding acl) implements OnAcl {
-    @Override
-    public String text() {
-      return "grant " + Acls.describe(acl);
-    }
-  }
+  record Grant(AclBinding acl) implements Giving {}
 
   /** Takes from the service a right that only older versions needed. */
-  record Unequip(AclBinding acl) implements OnAcl {
-    @Override
-    public String text() {
-      return "revoke " + Acls.describe(acl);
-    }
-  }
+  record Unequip(AclBinding acl) implements Taking {}
 }
