@@ -1,5 +1,6 @@
 package io.sluice.diff;
 
+import io.sluice.column.Column;
 import io.sluice.format.RecordSchema;
 import io.sluice.path.Actions;
 import io.sluice.path.Place;
@@ -149,7 +150,14 @@ final class Exposure {
   private static boolean exceeds(
       Actions own, Place mine, Actions other, @Nullable Place theirs, int kind) {
     byte action = own.at(mine, kind);
-    if (theirs == null || action == Actions.DROP) {
+    if (theirs != null
+        && theirs.holds(Column.Form.PAIRS)
+        && !mine.holds(Column.Form.PAIRS)
+        && own.opens(mine)
+        && other.at(theirs, Actions.PARENT) == Actions.ENTER) {
+      // A pair that stands alone is known only in a pairs column.
+      return true;
+    } else if (theirs == null || action == Actions.DROP) {
       return action != Actions.DROP;
     }
     byte otherAction = other.at(theirs, kind);

@@ -37,6 +37,7 @@ class ShapesDiffTest {
           columns: {h: json_text} C(blocked_columns: [h.a])    | columns: {h: json_text} C(blocked_columns: [h.b])       | same | h.a
           columns: {h: json_text} C(allowed_columns: [h.a, h.b]) | columns: {h: json_text} C(allowed_columns: [h.a])     | same |
           columns: {h: json} C(allowed_columns: [h.a])         | columns: {h: pairs} C(allowed_columns: [h.a])           | same | h.a
+          columns: {h: pairs} C(blocked_columns: [h.a])        | columns: {h: json} C(blocked_columns: [h.a])            | same | h
           columns: {h: pairs} C(allowed_columns: [h.a, h.b])   | columns: {h: pairs} C(allowed_columns: [h.a])           | same |
           """)
   void saysWhatIsGained(String before, String after, String rows, String column) {

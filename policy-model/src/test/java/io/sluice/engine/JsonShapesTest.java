@@ -58,6 +58,10 @@ class JsonShapesTest {
           FILTER h.host != 'x'    | {"h.host":"a","h":[["host","b"]]}                    |
           FILTER h.host != 'x'    | {"h":[{"name":"host","value":"a","Value":"x"}]}      |
           FILTER h.host != 'x'    | {"h":[{"name":"host","key":"other","value":"a"}]}    |
+          FILTER h.host != 'x'    | {"h":[["host","a"],{"host":"x"}]}                    |
+          FILTER h.host != 'x'    | {"h":[["host","a"],[["host","x"]]]}                  |
+          FILTER h.host = 'a'     | {"h":{"name":"host","value":"a"}}                    | {"h":{"name":"host","value":"a"}}
+          BLOCK h.host            | {"h":{"name":"Host","value":"a"},"n":1}              | {"n":1}
           ALLOW h.host            | {"h":[{"host":"x"},"x",{"name":"host","key":"b","value":"x"},["host","a"],["b","x"]]} | {"h":[["host","a"]]}
           """)
   void isRead(String keys, String record, String expected) {
@@ -186,7 +190,8 @@ class JsonShapesTest {
   }
 
   private static Engine engine(String keys) {
-    Matcher parts = Pattern.compile("(.*?)(?:, )?(?:FILTER (.*)|ALLOW (.*))?").matcher(keys);
+    Matcher parts =
+        Pattern.compile("(.*?)(?:, )?(?:FILTER (.*)|ALLOW (.*)|BLOCK (.*))?").matcher(keys);
     assertThat(parts.matches()).isTrue();
     return Policies.engine(
         Policies.view(
@@ -195,7 +200,10 @@ class JsonShapesTest {
                 + (parts.group(2) == null ? "" : Policies.filter(parts.group(2)))
                 + (parts.group(3) == null
                     ? ""
-                    : Policies.columns("allowed_columns: [" + parts.group(3) + "]"))));
+                    : Policies.columns("allowed_columns: [" + parts.group(3) + "]"))
+                + (parts.group(4) == null
+                    ? ""
+                    : Policies.columns("blocked_columns: [" + parts.group(4) + "]"))));
   }
 
   private static byte[] bytes(String record) {

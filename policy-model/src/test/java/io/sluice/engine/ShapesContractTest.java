@@ -24,22 +24,24 @@ class ShapesContractTest {
       new Schema.Parser()
           .parse(
               """
-              {"type": "record", "name": "R", "fields": [
-                {"name": "xff", "type": ["null", "string"], "default": null},
-                {"name": "ips", "type": {"type": "array", "items": "string"}, "default": []},
-                {"name": "codes", "type": {"type": "array", "items": "int"}, "default": []},
-                {"name": "body", "type": ["null", "string"], "default": null},
-                {"name": "h", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "P", "fields": [
-                  {"name": "key", "type": "string"},
-                  {"name": "value", "type": {"type": "record", "name": "V", "fields": [
-                    {"name": "stringValue", "type": ["null", "string"], "default": null},
-                    {"name": "intValue", "type": ["null", "int"], "default": null}]}},
-                  {"name": "note", "type": ["null", "string"], "default": null}]}}},
-                {"name": "parts", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "B", "fields": [
-                  {"name": "rows", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "Row", "fields": [
-                    {"name": "xff", "type": ["null", "string"], "default": null},
-                    {"name": "codes", "type": {"type": "array", "items": "int"}, "default": []}]}}},
-                  {"name": "site", "type": ["null", "string"], "default": null}]}}}]}
+                {"type": "record", "name": "R", "fields": [
+                  {"name": "xff", "type": ["null", "string"], "default": null},
+                  {"name": "ips", "type": {"type": "array", "items": "string"}, "default": []},
+                  {"name": "codes", "type": {"type": "array", "items": "int"}, "default": []},
+                  {"name": "body", "type": ["null", "string"], "default": null},
+                  {"name": "h", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "P", "fields": [
+                    {"name": "key", "type": "string"},
+                    {"name": "value", "type": {"type": "record", "name": "V", "fields": [
+                      {"name": "stringValue", "type": ["null", "string"], "default": null},
+                      {"name": "arrayValue", "default": null, "type": ["null", {"type": "record", "name": "L", "fields": [
+                {"name": "values", "type": {"type": "array", "items": "V"}}]}]},
+              {"name": "intValue", "type": ["null", "int"], "default": null}]}},
+                    {"name": "note", "type": ["null", "string"], "default": null}]}}},
+                  {"name": "parts", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "B", "fields": [
+                    {"name": "rows", "default": [], "type": {"type": "array", "items": {"type": "record", "name": "Row", "fields": [
+                      {"name": "xff", "type": ["null", "string"], "default": null},
+                      {"name": "codes", "type": {"type": "array", "items": "int"}, "default": []}]}}},
+                    {"name": "site", "type": ["null", "string"], "default": null}]}}}]}
               """);
 
   private static final String PROTO =
@@ -47,7 +49,8 @@ class ShapesContractTest {
       syntax = "proto3";
       message R { optional string xff = 1; repeated string ips = 2; repeated int32 codes = 3; optional string body = 4; repeated P h = 5; repeated B parts = 6; }
       message P { string key = 1; V value = 2; optional string note = 3; }
-      message V { oneof v { string stringValue = 1; int32 intValue = 2; } }
+      message V { oneof v { string stringValue = 1; int32 intValue = 2; L arrayValue = 3; } }
+      message L { repeated V values = 1; }
       message B { repeated Row rows = 1; optional string site = 2; }
       message Row { optional string xff = 1; repeated int32 codes = 3; }
       """;
@@ -92,6 +95,10 @@ class ShapesContractTest {
       | blocked_columns: [body.password] | {body: 'DEEP'} | {}
       | blocked_columns: [xff] | {body: 'password=x'} | SAME
       body.plan IS NULL OR body.plan = 'a' | | {body: 'DEEP'} |
+      body.user.id = 7 | blocked_columns: [body.ip] | {body: '{"plan":1,"plan":2,"ip":3,"IP":4,"user":{"id":7}}'} | {body: '{"plan":1,"plan":2,"user":{"id":7}}'}
+      h.chain[-1] = '10.1.1.1' | masked_columns: {h.chain: PREFIX} | {h: [{key: chain, value: {arrayValue: {values: [{stringValue: 192.0.2.7}, {stringValue: 10.1.1.1}]}}}]} | {h: [{key: chain, value: {arrayValue: {values: [{stringValue: 192.0.2.0}, {stringValue: 10.1.1.0}]}}}]}
+      | blocked_columns: ['h.chain[*]'] | {h: [{key: chain, value: {arrayValue: {values: [{stringValue: 192.0.2.7}]}}}]} | {h: [{key: chain, value: {arrayValue: {}}}]}
+          | masked_columns: {'h.chain[*]': PREFIX} | {h: [{key: chain, value: {arrayValue: {values: [{stringValue: 192.0.2.7}]}}}]} | {h: [{key: chain, value: {arrayValue: {values: [{stringValue: 192.0.2.0}]}}}]}
       body.plan = 'a' OR body.plan = 'b' | | {body: '{"plan":"a","PLAN":"b"}'} |
       """;
 

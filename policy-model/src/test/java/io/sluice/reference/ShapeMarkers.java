@@ -163,6 +163,7 @@ public final class ShapeMarkers {
             : choose.pick(
                 List.of(
                     path,
+                    path + "[*]",
                     path.replaceFirst("\\w$", "*"),
                     path.replaceFirst("^.*\\.", "**."),
                     path.replaceFirst("\\.\\w\\.", ".*."))));

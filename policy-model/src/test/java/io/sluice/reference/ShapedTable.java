@@ -108,7 +108,17 @@ final class ShapedTable {
   private Written write(Field field) {
     return switch (field.form) {
       case TEXT -> same("\"" + choose.marker() + "\"");
-      case ARRAY -> same("[\"" + choose.marker() + "\",\"" + choose.marker() + "\"]");
+      case ARRAY -> {
+        List<String> texts = List.of("\"" + choose.marker() + "\"", "\"" + choose.marker() + "\"");
+        boolean wrapped = kind == Markers.Kind.JSON && choose.random.nextInt(3) == 0;
+        yield new Written(
+            wrapped
+                ? "{\"arrayValue\":{\"values\":"
+                    + texts.stream().map("{\"stringValue\":%s}"::formatted).toList()
+                    + "}}"
+                : texts.toString(),
+            List.of(texts.toString()));
+      }
       case BATCH -> {
         List<Written> elements =
             Stream.generate(() -> writeMembers(field)).limit(choose.random.nextInt(4)).toList();
@@ -136,11 +146,11 @@ final class ShapedTable {
                   ? "\"%s\":%s"
                   : kind != Markers.Kind.JSON
                       ? "{\"key\":\"%s\",\"value\":{\"stringValue\":%s}}"
-                      : // The strings of a list within a list may be taken for text on the way to a
-                      // hidden path.
+                      : // What lies within a list of two is also on the outer list's path, and may
+                      // be hidden there.
                       choose.pick(
                           List.of(
-                              member.form == Form.ARRAY
+                              member.form != Form.TEXT
                                   ? "{\"key\":\"%s\",\"values\":%s}"
                                   : "[\"%s\",%s]",
                               "{\"name\":\"%s\",\"value\":%s}",

@@ -10,7 +10,7 @@ final class Batches {
   /** What services that send batches call their rows. */
   private static final Pattern ROWS =
       Pattern.compile(
-          "records|(log_?)?events|logs|entries|batch|items|data|messages|resource_?(logs|spans)");
+          "records|rows|(log_?)?events|logs|entries|batch|items|data|messages|resource_?(logs|spans)");
 
   /** The further levels of OpenTelemetry. */
   private static final Pattern DEEPER = Pattern.compile("scope_?(logs|spans)|log_?records|spans");

@@ -198,7 +198,8 @@ final class Evidence {
                   ? namedLikeATime && NUMERIC_TIME.matcher(text).matches()
                   : text.indexOf(':') > 0 || text.indexOf('-') > 0;
           case INTEGER -> number && text.indexOf('.') < 0;
-          case DOUBLE -> number;
+          // Digits past any integer are more likely an identifier.
+          case DOUBLE -> number && !text.matches("[0-9]{21,}");
           default -> true;
         };
     return plausible && Reading.of(type, text).state == Cell.VALUE;

@@ -5,6 +5,7 @@ import static io.sluice.json.JsonScanner.peek;
 import static io.sluice.json.JsonScanner.skipSpace;
 
 import io.sluice.column.Cell;
+import io.sluice.column.Column;
 import io.sluice.format.Format;
 import io.sluice.format.RowReader;
 import io.sluice.path.Actions;
@@ -38,6 +39,7 @@ final class JsonReader implements RowReader {
   private int respelt;
   private boolean keysPredicted;
   private boolean repaired;
+  private boolean inText;
 
   JsonReader(JsonFormat format, Places places, Row row, Texts texts) {
     intake = new Intake(format, places.layout(), this::parse);
@@ -118,9 +120,13 @@ final class JsonReader implements RowReader {
     return repaired;
   }
 
-  /** For the JSON in a text at this place, which must be valid. Null if nothing is shown of it. */
+  /**
+   * For the JSON in a text at this place, which must be valid. Null if nothing is shown of it. Two
+   * keys for a column do no harm here, as filters take them for unreadable.
+   */
   @Nullable String projectValue(byte[] text, Place place, Actions actions) {
     json = text;
+    inText = true;
     members.clear();
     seen.startRecord();
     int start = JsonScanner.skipStart(text);
@@ -191,7 +197,7 @@ final class JsonReader implements RowReader {
   }
 
   private int readMember(Key key, int start, int value, int depth) {
-    if (key.column != null) {
+    if (key.column != null && !inText) {
       seen.add(key.column);
     } else if (key.isUndeclared) {
       undeclared++;
@@ -257,6 +263,11 @@ final class JsonReader implements RowReader {
       row.markUnreadableBeneath(node);
     } else if (first == '{' && place.mayWrap() && JsonPairs.hasOneMember(json, value, depth)) {
       place = place.wrapped();
+    }
+    if (first == '{' && place.holds(Column.Form.PAIRS)) {
+      // Converters from XML write a list of one as that one.
+      List<String> names = JsonPairs.namesOf(json, value, depth);
+      place = names.isEmpty() ? place : place.pair(names);
     }
     int member = members.add(Actions.slot(place, Actions.PARENT), start, value, value);
     int respeltBefore = respelt;

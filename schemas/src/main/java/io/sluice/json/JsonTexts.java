@@ -40,10 +40,7 @@ public final class JsonTexts implements Texts {
         : masker.apply(actions.mask(slot), value);
   }
 
-  /**
-   * The text is often a client's own, so one that is past a limit, or has two keys for a column, is
-   * only dropped.
-   */
+  /** The text is often a client's own, so one that is past a limit is only dropped. */
   @Override
   public @Nullable String enter(Actions actions, Place place, Cell text) {
     byte[] json = level > MAX_LEVELS ? null : jsonIn(text);

@@ -1,5 +1,6 @@
 package io.sluice.path;
 
+import io.sluice.column.Column;
 import io.sluice.row.BadRecord;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -43,7 +44,9 @@ final class KeyKinds {
    */
   List<String> in(List<@Nullable Place> object, Set<String> spelt, boolean mayBeDotted) {
     Set<String> whole = new LinkedHashSet<>(spelt);
-    if (object.stream().anyMatch(place -> place != null && place.pairing != null)) {
+    if (object.stream()
+        .anyMatch(
+            place -> place != null && (place.pairing != null || place.holds(Column.Form.ARRAY)))) {
       whole.addAll(OF_PAIRS);
     }
     List<@Nullable Start> first =

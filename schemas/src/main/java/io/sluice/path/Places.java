@@ -113,7 +113,11 @@ public final class Places {
     Spot spot = follow(parent.spot, names);
     Trail trail = follow(parent.trail, names);
     Pairing pairing = parent.pairing;
-    if (pairing != null && parent.isPair()) {
+    if (parent.holds(Column.Form.ARRAY) && Pairing.isWrapperKey(key)) {
+      // What a wrapper holds is still the array, or its element, and the same rules stand there.
+      Trail whole = pairing == null ? parent.trail : parent.trail.and(pairing.named());
+      return place(parent.spot, follow(whole.without(rules.masks), names).and(whole), null);
+    } else if (pairing != null && parent.isPair()) {
       return Pairing.isNameKey(key) || Pairing.isValueKey(key)
           ? partOf(pairing, spot, trail, Pairing.isValueKey(key), false)
           : place(pairing.spots() == null ? spot : pairing.spots().others(), trail, null);

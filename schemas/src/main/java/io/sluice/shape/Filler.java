@@ -12,6 +12,7 @@ import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
 import io.sluice.row.Row;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -78,10 +79,14 @@ public final class Filler {
 
   private void readBeneath(Datum value, PathNode node) {
     Datum.Kind kind = value.kind();
-    if (kind == Datum.Kind.OBJECT) {
+    if (kind == Datum.Kind.OBJECT
+        && node.is(Column.Form.PAIRS)
+        && !new Pair(value).names().isEmpty()) {
+      readElement(value, node);
+    } else if (kind == Datum.Kind.OBJECT) {
       readMembers(value, node, null);
     } else if (kind == Datum.Kind.LIST && node.is(Column.Form.PAIRS)) {
-      value.forEachElement(element -> readPair(new Pair(element), node));
+      value.forEachElement(element -> readElement(element, node));
     } else if (kind == Datum.Kind.TEXT && node.is(Column.Form.JSON_TEXT)) {
       readJson(texts.parse(textOf(value)), node);
     } else if (kind == Datum.Kind.LIST
@@ -92,7 +97,15 @@ public final class Filler {
     }
   }
 
-  private void readPair(Pair pair, PathNode list) {
+  /** One that is no pair may still hold a second value at a column's path. */
+  private void readElement(Datum element, PathNode list) {
+    Pair pair = new Pair(element);
+    if (pair.names().isEmpty() && element.kind() == Datum.Kind.LIST) {
+      row.markUnreadableBeneath(list);
+    } else if (pair.names().isEmpty() && element.kind() == Datum.Kind.OBJECT) {
+      element.forEachMember(
+          (names, value) -> Optional.ofNullable(list.find(names)).ifPresent(this::spoil));
+    }
     for (String name : pair.names()) {
       PathNode node = list.find(List.of(name));
       if (node != null && pair.isClear()) {
@@ -122,7 +135,7 @@ public final class Filler {
       return;
     } else if (node.is(Column.Form.ARRAY)) {
       decodeArray(
-          value,
+          Pair.unwrap(value),
           requireNonNull(node.column()).splitsText(),
           row.reading(number),
           row.cells[number]);
@@ -144,7 +157,7 @@ public final class Filler {
           }
         };
     if (value.kind() == Datum.Kind.LIST) {
-      value.forEachElement(add);
+      value.forEachElement(element -> add.accept(Pair.unwrap(element)));
     } else {
       add.accept(value);
     }

@@ -49,7 +49,11 @@ final class Pair {
 
   /** Without the wrappers around it, such as {@code {"stringValue": ...}}. */
   Datum value() {
-    Datum value = values.get(0);
+    return unwrap(values.get(0));
+  }
+
+  static Datum unwrap(Datum wrapped) {
+    Datum value = wrapped;
     for (Datum inner = within(value); inner != null; inner = within(value)) {
       value = inner;
     }

@@ -201,7 +201,13 @@ final class Judge {
   private void showRows(
       String fault, List<Rig.Received> faulty, Function<Rig.Received, List<String>> reasons) {
     if (!faulty.isEmpty()) {
-      failures.add(faulty.size() + " of " + rows.size() + " rows " + fault + ":");
+      failures.add(
+          faulty.size()
+              + " of "
+              + rows.size()
+              + (step.table().layout().rows().isEmpty() ? " rows " : " batches ")
+              + fault
+              + ":");
       faulty.stream()
           .limit(MAX_ROWS_SHOWN)
           .forEach(row -> show("+", row.json(), reasons.apply(row)));
