@@ -74,7 +74,7 @@ public final class StreamsSide {
                 "views");
     Properties settings = new Properties();
     settings.putAll(
-        side == EndToEnd.Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(256 << 10));
+        side == EndToEnd.Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(false));
     settings.putAll(
         Map.of(
             StreamsConfig.APPLICATION_ID_CONFIG,

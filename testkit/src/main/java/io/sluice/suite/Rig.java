@@ -12,6 +12,7 @@ import io.sluice.registry.Subject;
 import io.sluice.service.StreamsSettings;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
+import io.sluice.stream.Commits;
 import io.sluice.stream.PolicyGate;
 import io.sluice.stream.SluiceTopology;
 import io.sluice.stream.Stamps;
@@ -54,6 +55,7 @@ final class Rig implements AutoCloseable {
                 Deployment.DEFAULT,
                 sources,
                 PolicyGate.unleased(Deployment.DEFAULT, resources),
+                new Commits(),
                 resources,
                 new SimpleMeterRegistry()),
             settings);

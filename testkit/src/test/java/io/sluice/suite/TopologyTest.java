@@ -9,6 +9,7 @@ import io.sluice.engine.Resources;
 import io.sluice.policy.PolicySource;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
+import io.sluice.stream.Commits;
 import io.sluice.stream.Paused;
 import io.sluice.stream.PolicyGate;
 import io.sluice.stream.SluiceTopology;
@@ -60,6 +61,7 @@ class TopologyTest {
                 Deployment.DEFAULT,
                 Set.of("t.t"),
                 PolicyGate.unleased(Deployment.DEFAULT, Resources.NONE),
+                new Commits(),
                 Resources.NONE,
                 meters),
             settings);

@@ -9,6 +9,7 @@ import io.sluice.lease.Lease;
 import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.stream.ActivePolicy;
+import io.sluice.stream.Commits;
 import io.sluice.stream.Paused;
 import io.sluice.stream.SluiceTopology;
 import java.time.Duration;
@@ -159,7 +160,9 @@ public final class Service {
     Map<String, String> held = holds.reasons();
     Session.Shape shape =
         new Session.Shape(
-            holds.sources(version), StreamsSettings.batchBytes(version), needsSmallFetches());
+            holds.sources(version),
+            StreamsSettings.writesManyPartitions(version),
+            needsSmallFetches());
     if (moreWait || (session != null && !session.shape.equals(shape))) {
       failures.forget();
       stopSession(moreWait ? QUICK_STOP : CLEAN_STOP);
@@ -193,17 +196,22 @@ public final class Service {
   }
 
   private Session startSession(Session.Shape shape) {
+    Commits commits = new Commits();
     Clients clients =
         new Clients(
             writers,
             new SourceGuard(cluster.admin(), shape.sources()),
             config ->
                 new SourceConsumer(
-                    config, shape.sources(), () -> holds.reasons().keySet(), health::skipped));
+                    config,
+                    shape.sources(),
+                    () -> holds.reasons().keySet(),
+                    health::skipped,
+                    settings.fixesCommits() ? unread -> {} : commits::askIfDue));
     return new Session(
         shape,
         SluiceTopology.build(
-            cluster.deployment(), shape.sources().keySet(), gate, resources, meters),
+            cluster.deployment(), shape.sources().keySet(), gate, commits, resources, meters),
         settings.resolve(cluster, shape),
         clients);
   }

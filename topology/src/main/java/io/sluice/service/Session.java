@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Session {
 
   /** What Streams fixes when it starts. A policy that needs another shape needs a new session. */
-  record Shape(Map<String, Source> sources, int batchBytes, boolean smallFetches) {}
+  record Shape(Map<String, Source> sources, boolean manyPartitions, boolean smallFetches) {}
 
   /** A source topic, and where each partition starts if the group has no offset for it. */
   record Source(String topicId, List<Long> resumeAt) {}

@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -31,6 +33,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   private final Map<String, Session.Source> sources;
   private final Supplier<Set<String>> waiting;
   private final Gaps gaps;
+  private final Consumer<LongSupplier> beforePoll;
   private final Throttle throttle;
 
   /** Paused here, and not by Streams. */
@@ -42,11 +45,13 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
       Map<String, Object> config,
       Map<String, Session.Source> sources,
       Supplier<Set<String>> waiting,
-      Gaps gaps) {
+      Gaps gaps,
+      Consumer<LongSupplier> beforePoll) {
     super(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     this.sources = sources;
     this.waiting = waiting;
     this.gaps = gaps;
+    this.beforePoll = beforePoll;
     throttle = new Throttle(super.metrics());
   }
 
@@ -63,6 +68,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
     assigned = assignment();
     holdBack(waiting.get());
+    beforePoll.accept(this::unread);
     try {
       return super.poll(timeout);
     } catch (OffsetOutOfRangeException gone) {
@@ -110,6 +116,10 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
     super.close(
         CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
             .withTimeout(Duration.ofSeconds(3)));
+  }
+
+  private long unread() {
+    return assigned.stream().mapToLong(partition -> currentLag(partition).orElse(0)).sum();
   }
 
   private void holdBack(Set<String> topics) {

@@ -22,9 +22,15 @@ public final class StreamsSettings {
   /** Room for the largest record that sluice reads, with its key and headers. */
   public static final int MAX_REQUEST_BYTES = Limits.RECORD_BYTES + (2 << 20);
 
+  /**
+   * While a thread is behind. With the gate's patience, that is still within a transaction's
+   * timeout.
+   */
+  private static final int LONGEST_COMMIT_MS = 2_000;
+
   private static final long BUFFER_BYTES = 48 << 20;
-  private static final int MAX_BATCH_BYTES = 256 << 10;
-  private static final int MIN_BATCH_BYTES = 1 << 10;
+  private static final int LARGE_BATCH_BYTES = 256 << 10;
+  private static final int SMALL_BATCH_BYTES = 64 << 10;
 
   private static final Map<String, String> FIXED =
       Map.of(
@@ -67,25 +73,19 @@ public final class StreamsSettings {
     }
   }
 
-  /**
-   * The producer holds a whole batch for each partition that it writes to, so batches must shrink
-   * as views multiply. Steps of four keep a few new views from causing a restart.
-   */
-  static int batchBytes(Version version) {
-    long partitions =
-        version.sources().values().stream().mapToLong(Version.Source::outputPartitions).sum();
-    int bytes = MAX_BATCH_BYTES;
-    while (bytes > MIN_BATCH_BYTES && 2 * partitions * bytes > BUFFER_BYTES) {
-      bytes /= 4;
-    }
-    return bytes;
+  /** Whether the producer's buffer has no room for two large batches in each partition. */
+  static boolean writesManyPartitions(Version version) {
+    return 2
+            * version.sources().values().stream().mapToLong(Version.Source::outputPartitions).sum()
+            * LARGE_BATCH_BYTES
+        > BUFFER_BYTES;
   }
 
   /** The defaults that make sluice fast, which the benchmarks give to its rivals too. */
-  public static Map<String, Object> tuning(int batchBytes) {
+  public static Map<String, Object> tuning(boolean manyPartitions) {
     return Map.of(
         StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
-        100,
+        LONGEST_COMMIT_MS,
         StreamsConfig.MAX_TASK_IDLE_MS_CONFIG,
         -1,
         StreamsConfig.POLL_MS_CONFIG,
@@ -95,15 +95,24 @@ public final class StreamsSettings {
         "consumer.max.poll.records",
         5_000,
         "producer.batch.size",
-        batchBytes,
+        manyPartitions ? SMALL_BATCH_BYTES : LARGE_BATCH_BYTES,
+        // The stash then hands each batch over whole, and waiting would only keep its buffers
+        // alive.
+        "producer.linger.ms",
+        manyPartitions ? 20 : 100,
         "producer.buffer.memory",
         BUFFER_BYTES,
         "producer.compression.type",
         "lz4");
   }
 
+  /** Whether the operator has chosen one commit interval for all loads. */
+  boolean fixesCommits() {
+    return overrides.containsKey(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG);
+  }
+
   Properties resolve(Cluster cluster, Session.Shape shape) {
-    Map<String, Object> settings = new HashMap<>(tuning(shape.batchBytes()));
+    Map<String, Object> settings = new HashMap<>(tuning(shape.manyPartitions()));
     if (shape.smallFetches()) {
       settings.put("main.consumer.fetch.max.bytes", 256 << 10);
     }

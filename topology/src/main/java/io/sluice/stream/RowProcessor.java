@@ -21,14 +21,17 @@ import org.jspecify.annotations.Nullable;
 /** Judges each row under one whole policy version, and forwards its outputs. It skips none. */
 final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Output> {
   private final PolicyGate gate;
+  private final Commits commits;
+  private Commits.@Nullable OfThread thread;
   private final Resources resources;
   private final MeterRegistry meters;
   private final Map<String, Router> routers = new HashMap<>();
   private Function<String, byte @Nullable []> table = key -> null;
   private @Nullable ActivePolicy policy;
 
-  RowProcessor(PolicyGate gate, Resources resources, MeterRegistry meters) {
+  RowProcessor(PolicyGate gate, Commits commits, Resources resources, MeterRegistry meters) {
     this.gate = gate;
+    this.commits = commits;
     this.resources = resources;
     this.meters = meters;
   }
@@ -36,6 +39,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   @Override
   public void init(ProcessorContext<byte[], Output> context) {
     super.init(context);
+    thread = null;
     ReadOnlyKeyValueStore<String, ValueAndTimestamp<byte[]>> store =
         context.getStateStore(SluiceTopology.POLICY_STORE);
     table = key -> ValueAndTimestamp.getValueOrNull(store.get(key));
@@ -44,6 +48,10 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   @Override
   public void process(Record<byte[], byte[]> record) {
     RecordMetadata source = context().recordMetadata().orElseThrow();
+    if (thread == null) {
+      thread = commits.ofThisThread();
+    }
+    thread.unasked = context();
     List<Output> outputs;
     try {
       outputs =
@@ -66,6 +74,10 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   @SuppressWarnings("ReferenceEquality") // The gate keeps one object for each version.
   private Router routerFor(ActivePolicy admitted, String topic) {
     if (admitted != policy) {
+      if (policy != null) {
+        // An apply waits until the older version's rows are committed.
+        context().commit();
+      }
       policy = admitted;
       routers.clear();
     }

@@ -29,6 +29,7 @@ public final class SluiceTopology {
       Deployment deployment,
       Set<String> sources,
       PolicyGate gate,
+      Commits commits,
       Resources resources,
       MeterRegistry meters) {
     TimestampExtractor timestamps = (record, partitionTime) -> timestampOf(record);
@@ -49,7 +50,7 @@ public final class SluiceTopology {
             new ByteArrayDeserializer(),
             new ByteArrayDeserializer(),
             sources.toArray(String[]::new))
-        .addProcessor("views", () -> new RowProcessor(gate, resources, meters), "sources")
+        .addProcessor("views", () -> new RowProcessor(gate, commits, resources, meters), "sources")
         .<byte[], Output>addSink(
             "outputs",
             (key, output, context) -> output.topic(),
