@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.TopicReader;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Catalog;
@@ -231,5 +232,31 @@ class TenantsIT extends OnSecuredBroker {
 
   private static String stamp(ConsumerRecord<byte[], byte[]> record) {
     return Lab.id(record) + " v" + Stamps.version(record.headers());
+  }
+
+  /**
+   * More partitions than get their records at once, and a backlog that takes several long commits.
+   */
+  @Test
+  @Tag("faults")
+  void aKillWhileRecordsAreHeldBackLosesNoneAndRepeatsNone() throws IOException {
+    String policy =
+        POLICY.formatted(lab.source, 2)
+            + IntStream.range(0, 30)
+                .mapToObj(
+                    "  a%s: {roles: [desk], attributes: {section: Sports}, topic: own}\n"
+                        ::formatted)
+                .collect(joining());
+    lab.apply(policy).exits(0);
+    lab.send(45_000);
+    try (Program killed = lab.run()) {
+      Program.await(killed::output, () -> !ServiceOffsets.committed(lab.cluster).isEmpty());
+    }
+    lab.serve();
+    lab.drain(lab.source);
+
+    for (String account : List.of("a0", "a17", "a29")) {
+      assertThat(lab.ids("admin", lab.topicOf(account))).isEqualTo(Lab.sports(0, 45_000));
+    }
   }
 }

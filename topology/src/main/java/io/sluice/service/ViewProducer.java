@@ -4,7 +4,9 @@ import io.sluice.cluster.Pace;
 import io.sluice.stream.Stamps;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
@@ -12,16 +14,34 @@ import org.apache.kafka.clients.producer.Callback;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InvalidPidMappingException;
+import org.apache.kafka.common.errors.InvalidProducerEpochException;
+import org.apache.kafka.common.errors.ProducerFencedException;
+import org.apache.kafka.common.errors.UnknownProducerIdException;
+import org.apache.kafka.streams.errors.TaskMigratedException;
 import org.jspecify.annotations.Nullable;
 
 /** The producer of one stream thread, which tells when its transactions begin and end. */
 final class ViewProducer extends LeanProducer {
+  private static final List<Class<? extends KafkaException>> FENCED =
+      List.of(
+          ProducerFencedException.class,
+          InvalidProducerEpochException.class,
+          InvalidPidMappingException.class,
+          UnknownProducerIdException.class);
+
+  /** Streams hears of errors through its callback, and never looks at this. */
+  private static final Future<RecordMetadata> NO_RESULT =
+      CompletableFuture.failedFuture(new UnsupportedOperationException());
+
   final String transactionalId;
 
   private final Writers writers;
   private final SourceGuard guard;
   private final Pace pace = new Pace();
+  private final Stash stash = new Stash(this::sendNow);
   private final Throttle throttle;
   private byte @Nullable [] stamp;
 
@@ -59,15 +79,27 @@ final class ViewProducer extends LeanProducer {
       stamp = version;
       writers.began(transactionalId, Stamps.version(record.headers()));
     }
-    Future<RecordMetadata> sent = super.send(record, callback);
+    stash.add(record, callback);
     if (pace.isReachedBy(record.value())) {
       flush();
     }
-    return sent;
+    return NO_RESULT;
+  }
+
+  /** Streams takes these errors for a lost task only where it has called {@link #send} itself. */
+  private void sendNow(ProducerRecord<byte[], byte[]> record, Callback callback) {
+    try {
+      Future<RecordMetadata> unused = super.send(record, callback);
+    } catch (KafkaException e) {
+      throw FENCED.stream().anyMatch(kind -> kind.isInstance(e.getCause()))
+          ? new TaskMigratedException("the producer is fenced", e.getCause())
+          : e;
+    }
   }
 
   @Override
   public void flush() {
+    stash.handOver();
     super.flush();
     pace.confirmed();
   }
@@ -80,6 +112,7 @@ final class ViewProducer extends LeanProducer {
   @Override
   public void sendOffsetsToTransaction(
       Map<TopicPartition, OffsetAndMetadata> offsets, ConsumerGroupMetadata group) {
+    stash.handOver();
     Runnable confirmation = guard.ask(offsets.keySet());
     // Offsets that are left pending hold up whoever gets their partitions next.
     writers.began(transactionalId, Long.MAX_VALUE);
@@ -95,6 +128,7 @@ final class ViewProducer extends LeanProducer {
 
   @Override
   public void abortTransaction() {
+    stash.discard();
     super.abortTransaction();
     writers.ended(transactionalId);
   }

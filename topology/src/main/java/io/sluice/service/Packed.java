@@ -1,0 +1,97 @@
+package io.sluice.service;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Records of one partition in one array, since the garbage collector would copy each as several
+ * objects.
+ */
+final class Packed {
+  private final String topic;
+  private final Integer partition;
+
+  /** The names of headers, which are few. */
+  private final List<String> names = new ArrayList<>();
+
+  private ByteBuffer bytes = ByteBuffer.allocate(0);
+
+  Packed(String topic, int partition) {
+    this.topic = topic;
+    this.partition = partition;
+  }
+
+  /** The record must have a timestamp. */
+  void add(ProducerRecord<byte[], byte[]> record) {
+    Header[] headers = record.headers().toArray();
+    reserve(Long.BYTES + Integer.BYTES);
+    bytes.putLong(record.timestamp()).putInt(headers.length);
+    for (Header header : headers) {
+      if (!names.contains(header.key())) {
+        names.add(header.key());
+      }
+      reserve(Integer.BYTES);
+      bytes.putInt(names.indexOf(header.key()));
+      put(header.value());
+    }
+    put(record.key());
+    put(record.value());
+  }
+
+  /** Gives each record in turn, and forgets them. */
+  void drain(Consumer<ProducerRecord<byte[], byte[]>> action) {
+    for (bytes.flip(); bytes.hasRemaining(); ) {
+      long timestamp = bytes.getLong();
+      Headers headers = new RecordHeaders();
+      for (int count = bytes.getInt(); count > 0; count--) {
+        headers.add(names.get(bytes.getInt()), get());
+      }
+      action.accept(new ProducerRecord<>(topic, partition, timestamp, get(), get(), headers));
+    }
+    bytes.clear();
+    names.clear();
+  }
+
+  int size() {
+    return bytes.position();
+  }
+
+  int capacity() {
+    return bytes.capacity();
+  }
+
+  /** Lets go of the array of one that is empty. */
+  void shrink() {
+    bytes = ByteBuffer.allocate(0);
+  }
+
+  private void put(byte @Nullable [] value) {
+    reserve(Integer.BYTES + (value == null ? 0 : value.length));
+    bytes.putInt(value == null ? -1 : value.length);
+    if (value != null) {
+      bytes.put(value);
+    }
+  }
+
+  private byte @Nullable [] get() {
+    int length = bytes.getInt();
+    byte[] value = length < 0 ? null : new byte[length];
+    if (value != null) {
+      bytes.get(value);
+    }
+    return value;
+  }
+
+  private void reserve(int more) {
+    if (more > bytes.remaining()) {
+      bytes = ByteBuffer.allocate((bytes.position() + more) * 5 / 4 + 256).put(bytes.flip());
+    }
+  }
+}
