@@ -81,9 +81,11 @@ public final class Benchmarks {
 
   @Command(
       name = "views",
-      description = "Rows per second through a real broker, at 1, 10, 100 and 1,000 views.")
-  void views() throws Exception {
-    EndToEnd.byViewCount(rounds);
+      description = "Rows per second through a real broker, by the number of views.")
+  void views(
+      @Option(names = "--views", split = ",", defaultValue = "10,1,100,1000") List<Integer> counts)
+      throws Exception {
+    EndToEnd.byViewCount(counts, rounds);
   }
 
   @Command(

@@ -83,6 +83,10 @@ final class Child implements AutoCloseable {
     return output();
   }
 
+  long cpuNanos() {
+    return process.info().totalCpuDuration().orElseThrow().toNanos();
+  }
+
   /** The bytes that survive a full collection. */
   long liveHeap() throws IOException {
     String histogram =

@@ -35,9 +35,9 @@ final class EndToEnd {
 
   private EndToEnd() {}
 
-  /** Enough that a JVM is warm after a third of them. */
+  /** Enough that a JVM is warm after half of them. */
   static long rowsFor(Workload workload) {
-    return 1_200_000_000L / (workload.rows().get(0).length + 350);
+    return 3_200_000_000L / (workload.rows().get(0).length + 350);
   }
 
   static void compare(List<String> workloads, List<Side> sides, int rounds) throws IOException {
@@ -53,7 +53,7 @@ final class EndToEnd {
             Catalog catalog = bed.deploy(workload, source);
             List<String> topics = catalog.views().stream().map(View::topic).toList();
             try (Child process = start(side, bed, catalog, name, source)) {
-              samples.add(side.name(), bed.throughput(process, catalog, rows));
+              bed.throughput(process, catalog, rows).addTo(samples, side.name());
               if (round == 0
                   && outputs.add(fingerprint(bed.cluster, topics))
                   && outputs.size() > 1) {
@@ -75,33 +75,39 @@ final class EndToEnd {
           }
         }
       }
-      Grid grid = new Grid("SIDE", "ROWS/S", sides.get(0) + " OVER IT");
-      sides.forEach(
-          side ->
-              grid.add(
-                  side,
-                  samples.show(side.name()),
-                  samples.ratio(sides.get(0).name(), side.name())));
-      System.out.println(grid);
+      print("SIDE", sides.stream().map(Side::name).toList(), samples);
     }
   }
 
-  static void byViewCount(int rounds) throws IOException {
+  static void byViewCount(List<Integer> counts, int rounds) throws IOException {
     Samples samples = new Samples();
-    List<String> names = List.of("tenants-1", "tenants-10", "tenants-100", "tenants-1000");
+    List<String> names = counts.stream().map(count -> "tenants-" + count).toList();
     for (int round = 0; round < rounds; round++) {
       for (String name : names) {
         Workload workload = Workload.named(name);
         try (Testbed bed = new Testbed()) {
           Catalog catalog = bed.deploy(workload, bed.source(workload, rowsFor(workload)));
           try (Child service = bed.sluice(catalog, HEAP)) {
-            samples.add(name, bed.throughput(service, catalog, rowsFor(workload)));
+            bed.throughput(service, catalog, rowsFor(workload)).addTo(samples, name);
           }
         }
       }
     }
-    Grid grid = new Grid("VIEWS", "ROWS/S");
-    names.forEach(name -> grid.add(name, samples.show(name)));
+    print("VIEWS", names, samples);
+  }
+
+  private static void print(String heading, List<String> names, Samples samples) {
+    Grid grid =
+        new Grid(
+            heading, "ROWS/S", "CPU MS FOR 1M ROWS", "THE BROKER'S", names.get(0) + " OVER IT");
+    names.forEach(
+        name ->
+            grid.add(
+                name,
+                samples.show(name),
+                samples.show(name + " cpu"),
+                samples.show(name + " broker"),
+                samples.ratio(names.get(0), name)));
     System.out.println(grid);
   }
 

@@ -33,7 +33,7 @@ final class SteadyLoad {
       String source = bed.source(workload, rows);
       Catalog catalog = bed.deploy(workload, source);
       try (Child service = bed.sluice(catalog, "1g")) {
-        long rate = (long) bed.throughput(service, catalog, rows) / 2;
+        long rate = (long) bed.throughput(service, catalog, rows).rowsPerSecond() / 2;
         String topic = catalog.view("sports", Workload.TABLE).orElseThrow().topic();
         Future<?> load =
             send(bed, source, workload, rate, WARM_UP.plus(MEASURED.multipliedBy(rounds)));

@@ -29,6 +29,8 @@ final class Testbed implements AutoCloseable {
   private final Child broker;
   private int names;
 
+  private record Commit(long rows, long nanos, long sideCpu, long brokerCpu) {}
+
   Testbed() throws IOException {
     int port = DevBroker.freePort(0);
     bootstrap = "127.0.0.1:" + port;
@@ -97,26 +99,28 @@ final class Testbed implements AutoCloseable {
         scratch.folder(), heap, "run", "-b", bootstrap, "--name", catalog.deployment().name());
   }
 
-  /**
-   * Rows per second over the last two thirds of the source, by the offsets that the side commits.
-   */
-  double throughput(Child side, Catalog catalog, long rows) {
-    List<long[]> commits = new ArrayList<>();
+  /** Over the second half of the source, by the offsets that the side commits. */
+  Rate throughput(Child side, Catalog catalog, long rows) {
+    List<Commit> commits = new ArrayList<>();
     try (Cluster own = connect(catalog.deployment())) {
       side.await(
           () -> {
             long done = committed(own);
-            if (done >= rows / 3
-                && (commits.isEmpty() || commits.get(commits.size() - 1)[0] < done)) {
-              commits.add(new long[] {done, System.nanoTime()});
+            if (done >= rows / 2
+                && (commits.isEmpty() || commits.get(commits.size() - 1).rows < done)) {
+              commits.add(new Commit(done, System.nanoTime(), side.cpuNanos(), broker.cpuNanos()));
             }
             return done == rows;
           });
     }
     // The last commit comes a while after the last row, so the one before it ends the measurement.
-    long[] first = commits.get(0);
-    long[] last = commits.get(commits.size() - 2);
-    return (last[0] - first[0]) * 1e9 / (last[1] - first[1]);
+    Commit first = commits.get(0);
+    Commit last = commits.get(commits.size() - 2);
+    double timed = (double) (last.rows - first.rows);
+    return new Rate(
+        timed * 1e9 / (double) (last.nanos - first.nanos),
+        (double) (last.sideCpu - first.sideCpu) / timed,
+        (double) (last.brokerCpu - first.brokerCpu) / timed);
   }
 
   static long committed(Cluster deployment) {

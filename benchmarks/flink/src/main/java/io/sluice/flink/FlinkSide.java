@@ -20,7 +20,7 @@ public final class FlinkSide {
                 Map.of(
                     "parallelism.default", "1",
                     "pipeline.object-reuse", "true",
-                    "execution.checkpointing.interval", "500 ms",
+                    "execution.checkpointing.interval", "2 s",
                     "restart-strategy.type", "none",
                     "rest.bind-address", "127.0.0.1",
                     "rest.address", "127.0.0.1",
