@@ -61,6 +61,7 @@ class JsonShapesTest {
           FILTER h.host != 'x'    | {"h":[["host","a"],{"host":"x"}]}                    |
           FILTER h.host != 'x'    | {"h":[["host","a"],[["host","x"]]]}                  |
           FILTER h.host = 'a'     | {"h":{"name":"host","value":"a"}}                    | {"h":{"name":"host","value":"a"}}
+          FILTER h.host IS NULL   | {"h":[{"name":"a","value":1,"host":"x"}]}            |
           BLOCK h.host            | {"h":{"name":"Host","value":"a"},"n":1}              | {"n":1}
           ALLOW h.host            | {"h":[{"host":"x"},"x",{"name":"host","key":"b","value":"x"},["host","a"],["b","x"]]} | {"h":[["host","a"]]}
           """)

@@ -7,6 +7,7 @@ import io.sluice.column.Column;
 import io.sluice.column.Elements;
 import io.sluice.column.Reading;
 import io.sluice.path.Actions;
+import io.sluice.path.Pairing;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
@@ -97,14 +98,22 @@ public final class Filler {
     }
   }
 
-  /** One that is no pair may still hold a second value at a column's path. */
+  /** Beside any name and value, it may hold a second value at a column's path. */
   private void readElement(Datum element, PathNode list) {
     Pair pair = new Pair(element);
     if (pair.names().isEmpty() && element.kind() == Datum.Kind.LIST) {
       row.markUnreadableBeneath(list);
-    } else if (pair.names().isEmpty() && element.kind() == Datum.Kind.OBJECT) {
+    } else if (element.kind() == Datum.Kind.OBJECT) {
       element.forEachMember(
-          (names, value) -> Optional.ofNullable(list.find(names)).ifPresent(this::spoil));
+          (names, value) -> {
+            boolean ofThePair =
+                !pair.names().isEmpty()
+                    && names.stream()
+                        .anyMatch(name -> Pairing.isNameKey(name) || Pairing.isValueKey(name));
+            if (!ofThePair && value.kind() != Datum.Kind.NULL) {
+              Optional.ofNullable(list.find(names)).ifPresent(this::spoil);
+            }
+          });
     }
     for (String name : pair.names()) {
       PathNode node = list.find(List.of(name));
