@@ -15,6 +15,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /** Turns tags into the rules that would name their fields, in one table. */
@@ -40,7 +41,8 @@ record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, 
             type -> Treatment.masked(new MaskReader(problems).read(mask.value(), type));
         // A mask that another rule stands in for must still be a valid one.
         Treatment unused = treatment.apply(ColumnType.STRING);
-        if (!settled.contains(path) && !liesWithin(path, paths)) {
+        if (!settled.contains(path)
+            && !liesWithin(path, above -> paths.contains(above) && !settled.contains(above))) {
           boolean fits = format.schema().flatMap(schema -> schema.objectionToMask(path)).isEmpty();
           add(byTag, mask.key(), path, fits ? treatment : type -> Treatment.BLOCKED);
         }
@@ -64,13 +66,13 @@ record TagRules(Tags tags, Layout layout, Format format, PathReader pathReader, 
                 : pathReader.tagged(written, treatment));
   }
 
-  private boolean liesWithin(String path, Set<String> others) {
+  private boolean liesWithin(String path, Predicate<String> maskedAlike) {
     return IntStream.range(0, path.length())
         .filter(end -> path.charAt(end) == '.')
         .mapToObj(end -> path.substring(0, end))
         .anyMatch(
             above ->
-                others.contains(above)
+                maskedAlike.test(above)
                     && layout.paths().columns().containsKey(above)
                     && layout.paths().node(above).isOpen());
   }

@@ -206,6 +206,17 @@ class TagsTest {
         .contains(message);
   }
 
+  @Test
+  void aWeakerMaskOnItsParentDoesNotStandInForATags() {
+    assertThatThrownBy(
+            () ->
+                Policies.table(
+                    "columns: {b: {type: json_text, tags: [x]}, b.mail: {type: string, tags: [x]}}"
+                        + Policies.columns(
+                            "masked_tags: {x: hash}, masked_columns: {b: drop_query}")))
+        .hasMessageContaining("`b` is masked whole");
+  }
+
   private static Catalog load(String keys) {
     return Policies.load(POLICY.formatted(keys));
   }
