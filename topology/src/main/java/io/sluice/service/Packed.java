@@ -1,8 +1,9 @@
 package io.sluice.service;
 
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
@@ -18,8 +19,8 @@ final class Packed {
   private final String topic;
   private final Integer partition;
 
-  /** The names of headers, which are few. */
-  private final List<String> names = new ArrayList<>();
+  /** The names of headers, each with its place among them. */
+  private final Map<String, Integer> numbers = new LinkedHashMap<>();
 
   private ByteBuffer bytes = ByteBuffer.allocate(0);
 
@@ -34,11 +35,8 @@ final class Packed {
     reserve(Long.BYTES + Integer.BYTES);
     bytes.putLong(record.timestamp()).putInt(headers.length);
     for (Header header : headers) {
-      if (!names.contains(header.key())) {
-        names.add(header.key());
-      }
       reserve(Integer.BYTES);
-      bytes.putInt(names.indexOf(header.key()));
+      bytes.putInt(numbers.computeIfAbsent(header.key(), unused -> numbers.size()));
       put(header.value());
     }
     put(record.key());
@@ -47,6 +45,7 @@ final class Packed {
 
   /** Gives each record in turn, and forgets them. */
   void drain(Consumer<ProducerRecord<byte[], byte[]>> action) {
+    List<String> names = List.copyOf(numbers.keySet());
     for (bytes.flip(); bytes.hasRemaining(); ) {
       long timestamp = bytes.getLong();
       Headers headers = new RecordHeaders();
@@ -56,7 +55,7 @@ final class Packed {
       action.accept(new ProducerRecord<>(topic, partition, timestamp, get(), get(), headers));
     }
     bytes.clear();
-    names.clear();
+    numbers.clear();
   }
 
   int size() {

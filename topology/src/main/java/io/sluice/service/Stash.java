@@ -51,7 +51,8 @@ final class Stash {
   /** The record must name its partition. */
   void add(ProducerRecord<byte[], byte[]> record, Callback callback) {
     Partition partition = partitionOf(record);
-    if (partition.direct) {
+    if (partition.direct || (record.value() != null && record.value().length >= PARTITION_BYTES)) {
+      handOver(partition);
       producer.accept(record, callback);
       return;
     }
@@ -92,6 +93,9 @@ final class Stash {
   private void handOver(Partition partition) {
     if (handingOver) {
       throw new KafkaException("some records of this transaction were not sent");
+    }
+    if (partition.records.size() == 0) {
+      return;
     }
     handingOver = true;
     bytes -= partition.records.size();

@@ -29,6 +29,7 @@ class StashTest {
     Stash stash = new Stash((record, callback) -> sent.add(record));
     Random random = new Random(1);
     byte[] value = new byte[1000];
+    byte[] large = new byte[200_000];
     Header source = Stamps.header(Stamps.SOURCE, "0:1");
     List<ProducerRecord<byte[], byte[]>> given = new ArrayList<>();
     for (long n = 0; n < 200_000; n++) {
@@ -38,7 +39,7 @@ class StashTest {
               random.nextInt(3),
               n,
               n % 2 == 0 ? null : source.value(),
-              value,
+              n % 1000 == 0 ? large : value,
               n % 3 == 0 ? List.of(source, new RecordHeader("kept", null)) : List.of(source)));
       stash.add(given.get(given.size() - 1), IGNORE);
       assertThat(given.size() - sent.size()).isLessThan(35_000);
