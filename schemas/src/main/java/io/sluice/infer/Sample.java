@@ -87,6 +87,9 @@ public final class Sample {
                 () ->
                     new BadRecord(
                         BadRecord.Reason.TOO_LARGE, "a key or number is too long to learn from"));
+    if (tree.isArray() && tree.valueStream().noneMatch(JsonNode::isObject)) {
+      throw new BadRecord(BadRecord.Reason.NOT_AN_OBJECT, "not a JSON object");
+    }
     records++;
     broken += needs.containsKey("repair") ? 1 : 0;
     Optional.ofNullable(needs.get("framing"))
