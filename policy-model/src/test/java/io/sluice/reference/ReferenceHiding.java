@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.column.Cell;
+import io.sluice.column.Column;
 import io.sluice.mask.HashKey;
 import io.sluice.mask.Mask;
 import io.sluice.mask.Masker;
@@ -125,8 +126,18 @@ final class ReferenceHiding {
     At at = own.and(name);
     if (value instanceof ReferenceProtobuf.Texts texts
         && treatment(at, policy -> false).isMasked()) {
+      PathNode column = node(at.way);
+      boolean isArray = column != null && column.is(Column.Form.ARRAY);
+      At element =
+          element(at.only(hit -> !isMask(hit)))
+              .and(new At(at.way, Set.of(), at.only(ReferenceHiding::isMask).hits, Set.of()));
       return Optional.of(
-          texts.stream().flatMap(text -> show(text, own, name, guarding).stream()).toList());
+          texts.stream()
+              .flatMap(
+                  text ->
+                      (isArray ? show(text, element, null, null) : show(text, own, name, guarding))
+                          .stream())
+              .toList());
     }
     return decide(
         value,
