@@ -27,6 +27,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -134,6 +135,7 @@ class RefillIT extends OnSecuredBroker {
   }
 
   @Test
+  @Tag("faults")
   void aSourceThatIsMadeAgainUnderARunningServiceLosesNoRowAndNeedsNoApply() throws IOException {
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
     Program service = lab.run();

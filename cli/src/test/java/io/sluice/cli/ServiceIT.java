@@ -24,6 +24,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.serialization.StringDeserializer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class ServiceIT extends OnSecuredBroker {
@@ -95,6 +96,7 @@ class ServiceIT extends OnSecuredBroker {
   }
 
   @Test
+  @Tag("faults")
   void aTableThatComesBackResumesWhereItStoppedAndSaysWhatItMissed() throws Exception {
     String policy = lab.policy(SPORTS, "sports");
     lab.apply(policy).exits(0);
@@ -156,6 +158,7 @@ class ServiceIT extends OnSecuredBroker {
   }
 
   @Test
+  @Tag("faults")
   void itWritesToNoFolderUnlessACodecMustAndThenNamesIt() throws IOException {
     // No one can make a folder beneath a file, not even root.
     Path nowhere = lab.write("").resolve("tmp");
