@@ -207,7 +207,9 @@ public final class Service {
                     shape.sources(),
                     () -> holds.reasons().keySet(),
                     health::skipped,
-                    settings.fixesCommits() ? unread -> {} : commits::askIfDue));
+                    settings.fixesCommits()
+                        ? unread -> {}
+                        : unread -> commits.beforePoll(unread, writers.isThrottled())));
     return new Session(
         shape,
         SluiceTopology.build(

@@ -10,8 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.function.Consumer;
-import java.util.function.LongSupplier;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -33,7 +32,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   private final Map<String, Session.Source> sources;
   private final Supplier<Set<String>> waiting;
   private final Gaps gaps;
-  private final Consumer<LongSupplier> beforePoll;
+  private final LongConsumer beforePoll;
   private final Throttle throttle;
 
   /** Paused here, and not by Streams. */
@@ -46,7 +45,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
       Map<String, Session.Source> sources,
       Supplier<Set<String>> waiting,
       Gaps gaps,
-      Consumer<LongSupplier> beforePoll) {
+      LongConsumer beforePoll) {
     super(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     this.sources = sources;
     this.waiting = waiting;
@@ -68,7 +67,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
     assigned = assignment();
     holdBack(waiting.get());
-    beforePoll.accept(this::unread);
+    beforePoll.accept(unread());
     try {
       return super.poll(timeout);
     } catch (OffsetOutOfRangeException gone) {

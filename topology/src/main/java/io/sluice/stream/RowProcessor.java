@@ -51,7 +51,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
     if (thread == null) {
       thread = commits.ofThisThread();
     }
-    thread.unasked = context();
+    thread.noteRow(context());
     List<Output> outputs;
     try {
       outputs =
