@@ -138,17 +138,11 @@ class TenantsIT extends OnSecuredBroker {
     IntFunction<String> topic = n -> catalog.view("a" + n, lab.source).orElseThrow().topic();
     Map<String, List<String>> held = new HashMap<>();
     try (TopicReader reader = new TopicReader(lab.cluster, IsolationLevel.READ_COMMITTED)) {
-      lab.cluster
-          .ranges(IntStream.rangeClosed(0, 1000).mapToObj(topic).toList())
-          .forEach(
-              (partition, range) ->
-                  reader.read(
-                      partition,
-                      range.start(),
-                      range.end(),
-                      record ->
-                          held.computeIfAbsent(record.topic(), unused -> new ArrayList<>())
-                              .add(new String(record.value(), UTF_8))));
+      reader.readAll(
+          IntStream.rangeClosed(0, 1000).mapToObj(topic).toList(),
+          record ->
+              held.computeIfAbsent(record.topic(), unused -> new ArrayList<>())
+                  .add(new String(record.value(), UTF_8)));
     }
     for (int n = 0; n <= 1000; n++) {
       String section = "s" + n;

@@ -1,6 +1,7 @@
 package io.sluice.cluster;
 
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -55,6 +56,13 @@ public final class TopicReader implements AutoCloseable {
           action.accept(record);
           return true;
         });
+  }
+
+  /** Gives every record that the topics now hold, one partition after another. */
+  public void readAll(Collection<String> topics, Consumer<ConsumerRecord<byte[], byte[]>> action) {
+    cluster
+        .ranges(topics)
+        .forEach((partition, range) -> read(partition, range.start(), range.end(), action));
   }
 
   /** Whether the range has more than markers and aborted records. It does not wait long. */
