@@ -137,6 +137,9 @@ public final class DevBroker implements AutoCloseable {
     settings.put("broker.session.timeout.ms", "6000");
 
     settings.put("log.cleaner.dedupe.buffer.size", String.valueOf(8 << 20));
+    // On a disk with a large read-ahead, the first write to an index fills its whole file in
+    // memory.
+    settings.put("log.index.size.max.bytes", String.valueOf(128 << 10));
     passwords.entrySet().stream()
         .findFirst()
         .ifPresent(
