@@ -19,15 +19,18 @@ import org.apache.kafka.streams.KafkaClientSupplier;
 final class Clients implements KafkaClientSupplier {
   private final Writers writers;
   private final SourceGuard guard;
+  private final Runnable afterTransaction;
   private final Function<Map<String, Object>, SourceConsumer> newConsumer;
   private final List<SourceConsumer> consumers = new CopyOnWriteArrayList<>();
 
   Clients(
       Writers writers,
       SourceGuard guard,
+      Runnable afterTransaction,
       Function<Map<String, Object>, SourceConsumer> newConsumer) {
     this.writers = writers;
     this.guard = guard;
+    this.afterTransaction = afterTransaction;
     this.newConsumer = newConsumer;
   }
 
@@ -54,7 +57,7 @@ final class Clients implements KafkaClientSupplier {
 
   @Override
   public Producer<byte[], byte[]> getProducer(Map<String, Object> config) {
-    return writers.newProducer(config, guard);
+    return writers.newProducer(config, guard, afterTransaction);
   }
 
   @Override

@@ -201,6 +201,7 @@ public final class Service {
         new Clients(
             writers,
             new SourceGuard(cluster.admin(), shape.sources()),
+            commits::ended,
             config ->
                 new SourceConsumer(
                     config,
@@ -209,7 +210,7 @@ public final class Service {
                     health::skipped,
                     settings.fixesCommits()
                         ? unread -> {}
-                        : unread -> commits.beforePoll(unread, writers.isThrottled())));
+                        : unread -> commits.polled(unread, writers.isThrottled())));
     return new Session(
         shape,
         SluiceTopology.build(

@@ -32,7 +32,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   private final Map<String, Session.Source> sources;
   private final Supplier<Set<String>> waiting;
   private final Gaps gaps;
-  private final LongConsumer beforePoll;
+  private final LongConsumer afterPoll;
   private final Throttle throttle;
 
   /** Paused here, and not by Streams. */
@@ -45,12 +45,12 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
       Map<String, Session.Source> sources,
       Supplier<Set<String>> waiting,
       Gaps gaps,
-      LongConsumer beforePoll) {
+      LongConsumer afterPoll) {
     super(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     this.sources = sources;
     this.waiting = waiting;
     this.gaps = gaps;
-    this.beforePoll = beforePoll;
+    this.afterPoll = afterPoll;
     throttle = new Throttle(super.metrics());
   }
 
@@ -67,9 +67,11 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
     assigned = assignment();
     holdBack(waiting.get());
-    beforePoll.accept(unread());
+
     try {
-      return super.poll(timeout);
+      ConsumerRecords<byte[], byte[]> records = super.poll(timeout);
+      afterPoll.accept(unread());
+      return records;
     } catch (OffsetOutOfRangeException gone) {
       super.seekToBeginning(gone.partitions());
       gone.offsetOutOfRangePartitions()
@@ -118,7 +120,7 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   }
 
   private long unread() {
-    return assigned.stream().mapToLong(partition -> currentLag(partition).orElse(0)).sum();
+    return assignment().stream().mapToLong(partition -> currentLag(partition).orElse(0)).sum();
   }
 
   private void holdBack(Set<String> topics) {

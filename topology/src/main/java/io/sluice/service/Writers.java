@@ -54,8 +54,9 @@ final class Writers {
     this.work = work;
   }
 
-  ViewProducer newProducer(Map<String, Object> config, SourceGuard guard) {
-    ViewProducer producer = new ViewProducer(config, this, guard);
+  ViewProducer newProducer(
+      Map<String, Object> config, SourceGuard guard, Runnable afterTransaction) {
+    ViewProducer producer = new ViewProducer(config, this, guard, afterTransaction);
     producers.add(producer);
     return producer;
   }

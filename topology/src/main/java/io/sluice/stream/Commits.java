@@ -1,12 +1,12 @@
 package io.sluice.stream;
 
 import java.time.Duration;
-import org.apache.kafka.streams.processor.api.ProcessingContext;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks Streams to commit often while a thread keeps up. While it is behind, only the longer commit
- * interval holds, as each commit costs a batch and a marker in every partition that was written.
+ * Asks Streams to commit often while a thread keeps up. While it is behind, the interval grows to
+ * Streams' own, as each commit costs a batch and a marker in every partition that was written.
  */
 public final class Commits {
   /** How long a row waits for its commit, when no others wait to be read. */
@@ -18,29 +18,43 @@ public final class Commits {
   /** No more than this many unread records count as keeping up. */
   private static final long FEW = 5_000;
 
+  private final LongSupplier clock;
   private final ThreadLocal<OfThread> threads = ThreadLocal.withInitial(OfThread::new);
 
-  /** One stream thread's. */
-  static final class OfThread {
-    /** The task that last judged a row, unless a commit has been asked for since. */
-    private @Nullable ProcessingContext unasked;
+  public Commits() {
+    this(System::nanoTime);
+  }
 
-    private long askedAt = System.nanoTime();
+  Commits(LongSupplier clock) {
+    this.clock = clock;
+  }
+
+  /** One stream thread's. */
+  final class OfThread {
+    /** Asks the task that last judged a row, unless there has been a commit since. */
+    private @Nullable Runnable request;
+
+    /** When a commit was last asked for, or ended. */
+    private long since = clock.getAsLong();
+
+    private long interval = PROMPT.toNanos();
+    private boolean asked;
+    private boolean behind;
 
     /** Until a poll is announced, Streams' own interval is the only one. */
-    private long interval = Long.MAX_VALUE;
+    private boolean polled;
 
-    void noteRow(ProcessingContext task) {
-      unasked = task;
+    void noteRow(Runnable requestCommit) {
+      request = requestCommit;
       askIfDue();
     }
 
     private void askIfDue() {
-      long now = System.nanoTime();
-      if (unasked != null && now - askedAt >= interval) {
-        unasked.commit();
-        unasked = null;
-        askedAt = now;
+      long now = clock.getAsLong();
+      if (polled && !asked && request != null && now - since >= interval) {
+        request.run();
+        asked = true;
+        since = now;
       }
     }
   }
@@ -50,15 +64,33 @@ public final class Commits {
   }
 
   /**
-   * Call on a stream thread before each poll, which goes on while no row comes. The interval grows
+   * Call on a stream thread after each poll, which goes on while no row comes. The interval grows
    * by degrees, so that a quota shows before a transaction is long enough for the broker's silence
    * to time it out.
    */
-  public void beforePoll(long unread, boolean throttled) {
+  public void polled(long unread, boolean throttled) {
     OfThread thread = threads.get();
-    boolean grows = unread > FEW && !throttled && thread.interval != Long.MAX_VALUE;
+    thread.polled = true;
+    thread.behind = unread > FEW && !throttled;
     thread.interval =
-        grows ? Math.min(thread.interval * 5 / 4, NEVER_REACHED.toNanos()) : PROMPT.toNanos();
+        thread.behind
+            ? Math.min(thread.interval * 5 / 4, NEVER_REACHED.toNanos())
+            : PROMPT.toNanos();
     thread.askIfDue();
+  }
+
+  /**
+   * Call on a stream thread when its transaction has ended. The interval counts from here, since a
+   * commit to thousands of partitions can outlast it, and would leave no time for rows.
+   */
+  public void ended() {
+    OfThread thread = threads.get();
+    long now = clock.getAsLong();
+    if (thread.asked && thread.behind) {
+      thread.interval = Math.max(thread.interval, 3 * (now - thread.since));
+    }
+    thread.request = null;
+    thread.asked = false;
+    thread.since = now;
   }
 }

@@ -23,6 +23,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   private final PolicyGate gate;
   private final Commits commits;
   private Commits.@Nullable OfThread thread;
+  private final Runnable requestCommit = () -> context().commit();
   private final Resources resources;
   private final MeterRegistry meters;
   private final Map<String, Router> routers = new HashMap<>();
@@ -51,7 +52,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
     if (thread == null) {
       thread = commits.ofThisThread();
     }
-    thread.noteRow(context());
+    thread.noteRow(requestCommit);
     List<Output> outputs;
     try {
       outputs =
