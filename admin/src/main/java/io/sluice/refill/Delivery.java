@@ -125,7 +125,7 @@ final class Delivery implements AutoCloseable {
         new ProducerRecord<>(
             output.topic(), output.partition(), timestamp, output.key(), output.value(), headers));
     pendingBytes += output.size();
-    if (pace.isReachedBy(output.value())
+    if (pace.isReachedBy(output.value(), 1)
         || pending.size() >= MAX_PENDING
         || pendingBytes >= MAX_PENDING_BYTES) {
       commit();
@@ -147,7 +147,8 @@ final class Delivery implements AutoCloseable {
       write();
     }
     writing = false;
-    pace.confirmed();
+    // It writes to few partitions, so only a quota can make it slow.
+    pace.confirmed(true);
     pending.clear();
     pendingBytes = 0;
   }

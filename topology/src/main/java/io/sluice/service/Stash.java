@@ -76,6 +76,11 @@ final class Stash {
     }
   }
 
+  /** How many have had a record. */
+  int partitions() {
+    return all.size();
+  }
+
   /** Gives the producer all that is held. */
   void handOver() {
     all.forEach(this::handOver);

@@ -40,15 +40,18 @@ final class ViewProducer extends LeanProducer {
 
   private final Writers writers;
   private final SourceGuard guard;
+  private final Runnable afterTransaction;
   private final Pace pace = new Pace();
   private final Stash stash = new Stash(this::sendNow);
   private final Throttle throttle;
   private byte @Nullable [] stamp;
 
-  ViewProducer(Map<String, Object> config, Writers writers, SourceGuard guard) {
+  ViewProducer(
+      Map<String, Object> config, Writers writers, SourceGuard guard, Runnable afterTransaction) {
     super(config);
     this.writers = writers;
     this.guard = guard;
+    this.afterTransaction = afterTransaction;
     transactionalId = String.valueOf(config.get(ProducerConfig.TRANSACTIONAL_ID_CONFIG));
     throttle = new Throttle(super.metrics());
   }
@@ -60,13 +63,13 @@ final class ViewProducer extends LeanProducer {
   @Override
   public void initTransactions() {
     super.initTransactions();
-    writers.ended(transactionalId);
+    ended();
   }
 
   @Override
   public void beginTransaction() {
     super.beginTransaction();
-    pace.confirmed();
+    pace.confirmed(isThrottled());
     stamp = null;
   }
 
@@ -80,7 +83,7 @@ final class ViewProducer extends LeanProducer {
       writers.began(transactionalId, Stamps.version(record.headers()));
     }
     stash.add(record, callback);
-    if (pace.isReachedBy(record.value())) {
+    if (pace.isReachedBy(record.value(), stash.partitions())) {
       flush();
     }
     return NO_RESULT;
@@ -101,7 +104,7 @@ final class ViewProducer extends LeanProducer {
   public void flush() {
     stash.handOver();
     super.flush();
-    pace.confirmed();
+    pace.confirmed(isThrottled());
   }
 
   @Override
@@ -123,14 +126,19 @@ final class ViewProducer extends LeanProducer {
   @Override
   public void commitTransaction() {
     super.commitTransaction();
-    writers.ended(transactionalId);
+    ended();
   }
 
   @Override
   public void abortTransaction() {
     stash.discard();
     super.abortTransaction();
+    ended();
+  }
+
+  private void ended() {
     writers.ended(transactionalId);
+    afterTransaction.run();
   }
 
   @Override

@@ -16,15 +16,39 @@ class PaceTest {
 
     while (bursts.size() < 50) {
       int rows = 1;
-      while (!pace.isReachedBy(row)) {
+      while (!pace.isReachedBy(row, 1)) {
         rows++;
       }
-      pace.confirmed();
+      pace.confirmed(false);
       assertThat(rows).isLessThanOrEqualTo(Math.max(17, taken / 8 + 1));
       bursts.add(rows);
       taken += rows;
     }
 
     assertThat(bursts.get(49)).isGreaterThan(50 * bursts.get(0));
+  }
+
+  @Test
+  void slowAnswersKeepTheLimitLowOnlyUnderAQuota() {
+    assertThat(lastOfSlowBursts(true)).isLessThan(20);
+    assertThat(lastOfSlowBursts(false)).isGreaterThan(10_000);
+  }
+
+  /** The rows in the 30th burst to 2,000 partitions, where each takes two seconds. */
+  private static int lastOfSlowBursts(boolean throttled) {
+    long[] now = {0};
+    Pace pace = new Pace(() -> now[0]);
+    pace.confirmed(throttled);
+    byte[] row = new byte[1_000];
+    int rows = 0;
+    for (int burst = 0; burst < 30; burst++) {
+      rows = 1;
+      while (!pace.isReachedBy(row, 2_000)) {
+        rows++;
+      }
+      now[0] += 2_000_000_000L;
+      pace.confirmed(throttled);
+    }
+    return rows;
   }
 }
