@@ -18,6 +18,8 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 public class LeanProducer extends KafkaProducer<byte[], byte[]> {
   private final Map<String, List<PartitionInfo>> partitions = new HashMap<>();
 
+  private final Map<String, Callback> callbacks = new HashMap<>();
+
   public LeanProducer(Map<String, Object> config) {
     super(config, new ByteArraySerializer(), new ByteArraySerializer());
   }
@@ -33,17 +35,32 @@ public class LeanProducer extends KafkaProducer<byte[], byte[]> {
     return known;
   }
 
-  /** On success, Streams' callback only feeds changelog checkpoints and a sensor. */
+  @Override
+  public void beginTransaction() {
+    super.beginTransaction();
+    callbacks.clear();
+  }
+
+  /**
+   * On success, Streams' callback only feeds changelog checkpoints and a sensor. Any one record's
+   * tells Streams of an error as well as another's, and each would keep its record alive until the
+   * broker answers.
+   */
   @Override
   public Future<RecordMetadata> send(ProducerRecord<byte[], byte[]> record, Callback callback) {
-    return super.send(
-        record,
-        (metadata, error) -> {
-          if (error != null) {
-            failed(record.topic(), error);
-            callback.onCompletion(metadata, error);
-          }
-        });
+    String topic = record.topic();
+    Callback shared = callbacks.get(topic);
+    if (shared == null) {
+      shared =
+          (metadata, error) -> {
+            if (error != null) {
+              failed(topic, error);
+              callback.onCompletion(metadata, error);
+            }
+          };
+      callbacks.put(topic, shared);
+    }
+    return super.send(record, shared);
   }
 
   /** Hears of each record that was not written, on the producer's own thread. */

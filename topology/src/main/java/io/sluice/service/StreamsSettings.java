@@ -96,10 +96,9 @@ public final class StreamsSettings {
         5_000,
         "producer.batch.size",
         manyPartitions ? SMALL_BATCH_BYTES : LARGE_BATCH_BYTES,
-        // The stash then hands each batch over whole, and waiting would only keep its buffers
-        // alive.
+        // Waiting longer keeps more records alive for the garbage collector to copy.
         "producer.linger.ms",
-        manyPartitions ? 20 : 100,
+        20,
         "producer.buffer.memory",
         BUFFER_BYTES,
         "producer.compression.type",
