@@ -158,7 +158,7 @@ public final class Credentials {
       at =
           !isBare
               ? endAt(text, name.group(3), start)
-              : Logins.next(
+              : Chars.next(
                   afterColon && name.group(1).matches("(?i).*cookie") ? "\r\n\"" : " \t\r\n&;#,\"'",
                   text,
                   start);

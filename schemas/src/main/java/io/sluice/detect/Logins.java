@@ -18,6 +18,9 @@ public final class Logins {
 
   /** The text without any. */
   public static String remove(String text) {
+    if (text.indexOf('@') < 0) {
+      return text;
+    }
     StringBuilder kept = new StringBuilder();
     int[] copied = {0};
     find(
@@ -40,24 +43,16 @@ public final class Logins {
     for (Matcher url = START.matcher(text); sign >= 0 && url.find(); ) {
       int start = url.end();
       sign = sign < start ? text.indexOf('@', start) : sign;
-      space = space < start ? next(" \t\r\n", text, start) : space;
+      space = space < start ? Chars.next(" \t\r\n", text, start) : space;
       if (start <= done || sign < 0 || sign > space) {
         continue;
       }
-      int hostEnd = next(ENDS_A_HOST, text, start);
+      int hostEnd = Chars.next(ENDS_A_HOST, text, start);
       // What is no host and port is a password with a sign in it that should have been escaped.
       if (sign < hostEnd || !HOST_AND_PORT.matcher(text).region(start, hostEnd).matches()) {
-        done = text.lastIndexOf('@', next(ENDS_A_HOST, text, sign) - 1);
+        done = text.lastIndexOf('@', Chars.next(ENDS_A_HOST, text, sign) - 1);
         listener.found(start, done, sign < hostEnd);
       }
     }
-  }
-
-  /** The first of these characters from {@code at} on, or the end. */
-  public static int next(String wanted, String text, int at) {
-    while (at < text.length() && wanted.indexOf(text.charAt(at)) < 0) {
-      at++;
-    }
-    return at;
   }
 }

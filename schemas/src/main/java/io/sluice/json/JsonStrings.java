@@ -1,5 +1,7 @@
 package io.sluice.json;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import io.sluice.column.Bytes;
 import io.sluice.column.Cell;
@@ -24,7 +26,11 @@ final class JsonStrings {
 
   static void encode(String text, Bytes out) {
     out.add('"');
-    out.add(JsonStringEncoder.getInstance().quoteAsUTF8(text));
+    byte[] plain = text.getBytes(UTF_8);
+    out.add(
+        JsonScanner.skipPlainText(plain, 0) == plain.length
+            ? plain
+            : JsonStringEncoder.getInstance().quoteAsUTF8(text));
     out.add('"');
   }
 

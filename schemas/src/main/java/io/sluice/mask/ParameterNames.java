@@ -2,7 +2,7 @@ package io.sluice.mask;
 
 import static java.util.stream.Collectors.toCollection;
 
-import io.sluice.detect.Logins;
+import io.sluice.detect.Chars;
 import io.sluice.detect.Percent;
 import java.util.Collection;
 import java.util.Locale;
@@ -40,7 +40,7 @@ public record ParameterNames(SortedSet<String> names) {
     String name = normal(written);
     int at = name.indexOf('[') < 0 ? name.length() : 0;
     while (at < name.length()) {
-      int end = Logins.next("[]", name, at);
+      int end = Chars.next("[]", name, at);
       if (matchNormal(name.substring(at, end).strip())) {
         return true;
       }
@@ -83,7 +83,10 @@ public record ParameterNames(SortedSet<String> names) {
         at = ++retryAt;
       }
     }
-    return pattern.chars().skip(item).allMatch(next -> next == '*');
+    while (pattern.startsWith("*", item)) {
+      item++;
+    }
+    return item == pattern.length();
   }
 
   private static String normal(String name) {

@@ -1,10 +1,10 @@
 package io.sluice.mask;
 
+import io.sluice.detect.Chars;
 import io.sluice.detect.Logins;
 import io.sluice.detect.Percent;
 import java.util.StringJoiner;
 import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
  * starts and how its name is spelt, so whatever any of them would read as one is removed.
  */
 final class Queries {
-  private static final Pattern URL_START = Pattern.compile("[^=&/?]*+[/?]");
+
   private static final Pattern PROTOCOL = Pattern.compile(" HTTP/[0-9](\\.[0-9])?");
   private static final Pattern PATH_PARAMETER = Pattern.compile(";[^/]*+");
   private static final String STARTS_A_PARAMETER = "?&;#";
@@ -39,24 +39,24 @@ final class Queries {
   }
 
   private static String withoutQuery(String url) {
-    return url.substring(0, Math.min(endOfPath(url), Logins.next(";", url, 0)));
+    return url.substring(0, Math.min(endOfPath(url), Chars.next(";", url, 0)));
   }
 
   private static String without(ParameterNames names, String url) {
     StringBuilder kept = new StringBuilder(url.length());
-    // The separator before a dropped parameter passes to the next one that is kept.
-    String separator = null;
+    // Where the separator ends. That of a dropped parameter passes to the next one that is kept.
+    int separator = -1;
     int at = 0;
     while (at <= url.length()) {
-      String own = at == 0 ? "" : url.substring(at - 1, at);
-      int end = Logins.next(STARTS_A_PARAMETER, url, at);
+
+      int end = Chars.next(STARTS_A_PARAMETER, url, at);
       boolean isPath = at == 0 && endOfPath(url) > 0;
+      separator = separator < 0 || url.charAt(at - 1) == '#' ? at : separator;
       if (!isPath && holds(names, url.substring(at, end))) {
-        separator = separator == null || own.equals("#") ? own : separator;
-        end = Logins.next("&#", url, at);
+        end = Chars.next("&#", url, at);
       } else {
-        kept.append(separator == null || own.equals("#") ? own : separator).append(url, at, end);
-        separator = null;
+        kept.append(url, Math.max(0, separator - 1), separator).append(url, at, end);
+        separator = -1;
       }
       at = end + 1;
     }
@@ -67,7 +67,7 @@ final class Queries {
    * Whether the parameter has one of the names or, once decoded, holds such a parameter or a login.
    */
   private static boolean holds(ParameterNames names, String parameter) {
-    if (names.matchAnyPartOf(parameter.substring(0, Logins.next("=", parameter, 0)))) {
+    if (names.matchAnyPartOf(parameter.substring(0, Chars.next("=", parameter, 0)))) {
       return true;
     }
     if (parameter.indexOf('%') < 0 && parameter.indexOf('=') == parameter.lastIndexOf('=')) {
@@ -76,7 +76,7 @@ final class Queries {
     String decoded = Percent.decode(parameter);
     int at = 0;
     while (at < decoded.length()) {
-      int end = Logins.next(STARTS_A_PARAMETER + "=", decoded, at);
+      int end = Chars.next(STARTS_A_PARAMETER + "=", decoded, at);
       if (decoded.startsWith("=", end) && names.matchAnyPartOf(decoded.substring(at, end))) {
         return true;
       }
@@ -92,29 +92,33 @@ final class Queries {
 
   private static String only(ParameterNames names, String url) {
     int path = endOfPath(url);
-    int fragment = Logins.next("#", url, 0);
+    int fragment = Chars.next("#", url, 0);
     boolean bare = path == 0 && !url.startsWith("?");
     StringJoiner kept = new StringJoiner("&", bare ? "" : "?", "").setEmptyValue("");
     int at = bare ? 0 : path + 1;
     while (at < fragment) {
-      int end = Logins.next(STARTS_A_PARAMETER, url, at);
-      if (names.match(url.substring(at, Logins.next(STARTS_A_PARAMETER + "=", url, at)))
+      int end = Chars.next(STARTS_A_PARAMETER, url, at);
+      if (names.match(url.substring(at, Chars.next(STARTS_A_PARAMETER + "=", url, at)))
           && !holdsLogin(Percent.decode(url.substring(at, end)))) {
         kept.add(url.substring(at, end));
       }
-      at = Logins.next("&#", url, end) + 1;
+      at = Chars.next("&#", url, end) + 1;
     }
     return PATH_PARAMETER.matcher(url.substring(0, path)).replaceAll("") + kept;
   }
 
   /** A bare query has no path, and in {@code /a&b=c} the query starts with no question mark. */
   private static int endOfPath(String url) {
-    Matcher start = URL_START.matcher(url);
-    if (!start.lookingAt() || start.group().indexOf('[') > 0) {
+    int first = Chars.next("=&/?", url, 0);
+    int bracket = url.indexOf('[');
+    if (!(url.startsWith("/", first) || url.startsWith("?", first))
+        || (bracket > 0 && bracket < first)) {
       return 0;
     }
-    int end = Logins.next("?#", url, 0);
-    int ampersand = Logins.next("&", url, 0);
-    return Logins.next("=%", url, ampersand) < end ? ampersand : end;
+    int end = Chars.next("?#", url, 0);
+    int ampersand = url.indexOf('&');
+    return ampersand >= 0 && ampersand < end && Chars.next("=%", url, ampersand) < end
+        ? ampersand
+        : end;
   }
 }
