@@ -11,8 +11,10 @@ import io.sluice.view.View;
 import java.io.IOException;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
+import org.apache.avro.SchemaBuilder;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
@@ -159,6 +161,47 @@ class ShapesContractTest {
             expected.isEmpty()
                 ? null
                 : withoutBlanks(expected.equals("SAME") ? json : Policies.json(expected)));
+  }
+
+  @ParameterizedTest
+  @EnumSource(Kind.class)
+  void aPairThatStandsAloneDoesNotEscapeItsBlock(Kind kind) {
+    String schema =
+        switch (kind) {
+          case JSON -> "";
+          case AVRO ->
+              Policies.avro(
+                      SchemaBuilder.record("R")
+                          .fields()
+                          .name("h")
+                          .type(
+                              SchemaBuilder.record("P")
+                                  .fields()
+                                  .requiredString("name")
+                                  .requiredString("value")
+                                  .endRecord())
+                          .noDefault()
+                          .endRecord(),
+                      "raw")
+                  + ", ";
+          case PROTOBUF ->
+              Policies.protobuf(
+                      "syntax = \"proto3\"; message R { P h = 1; } message P { string name = 1;"
+                          + " string value = 2; }")
+                  + ", ";
+        };
+    View view =
+        Policies.view(
+            schema
+                + "undeclared: keep, columns: {h: pairs}"
+                + Policies.columns("blocked_columns: ['**.cookie']"));
+    byte[] record =
+        view.table()
+            .format()
+            .files()
+            .fromJson(Policies.json("{h: {name: cookie, value: secret}}").getBytes(UTF_8));
+
+    assertThat(Policies.run(Policies.engine(view), record)).isEqualTo("{}");
   }
 
   /** With a schema, a field that is null or an empty list may as well be absent. */

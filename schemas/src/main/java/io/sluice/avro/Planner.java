@@ -102,7 +102,10 @@ final class Planner {
     if (places.stream().allMatch(place -> actions.at(place, kind(value)) == Actions.DROP)) {
       return null;
     }
-    Set<Place> open = Reach.open(places, actions);
+    Set<Place> open =
+        value.type == Schema.Type.RECORD && AvroOutline.mayBePair(value.schema)
+            ? Reach.openToPair(places, actions)
+            : Reach.open(places, actions);
     return switch (value.type) {
       case RECORD -> open.isEmpty() ? null : planRecord(value, open);
       case ARRAY -> open.isEmpty() ? null : planArray(value, open);

@@ -32,6 +32,22 @@ public final class Reach {
     return next(places, place -> Stream.of(place).filter(actions::opens));
   }
 
+  /**
+   * The same, for a record that is a pair. Where that stands alone in place of a list of them, its
+   * type has no room to leave it out by its name.
+   */
+  public static Set<Place> openToPair(Set<Place> places, Actions actions) {
+    return next(
+        open(places, actions),
+        place ->
+            Stream.of(place)
+                .filter(
+                    unused ->
+                        place.isPair()
+                            || !place.holds(Column.Form.PAIRS)
+                            || actions.at(place, Actions.PARENT) == Actions.COPY));
+  }
+
   /** The places of the elements of arrays. */
   public static Set<Place> elements(Set<Place> arrays, boolean withPairs) {
     return next(

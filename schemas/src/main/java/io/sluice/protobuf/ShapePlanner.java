@@ -54,7 +54,10 @@ final class ShapePlanner {
         shape.kept.set(field.index, places.stream().anyMatch(place -> mayShow(value, place)));
         continue;
       }
-      Set<Place> open = Reach.open(Reach.orWrapped(places), actions);
+      Set<Place> open =
+          nested.isPair()
+              ? Reach.openToPair(Reach.orWrapped(places), actions)
+              : Reach.open(Reach.orWrapped(places), actions);
       if (!open.isEmpty()) {
         shape.kept.set(field.index);
         shape.inner[field.index] = shapeOf(nested, open);
