@@ -35,18 +35,30 @@ public final class Backfill {
     void update(long done, long total);
   }
 
-  /** The rows written to the view, and the records that were not yet in quarantine. */
-  public record Result(long written, long quarantined) {}
+  /**
+   * The rows written to the view, and the records that were not yet in quarantine.
+   *
+   * @param partial the batches that the view has, but without some rows that it now admits
+   */
+  public record Result(long written, long quarantined, long partial) {}
 
   private final View view;
   private final Router router;
   private final Delivery delivery;
+  private final PartialBatches batches;
   private final Function<String, Holdings> open;
   private final Map<String, Holdings> holdings = new HashMap<>();
   private long written;
   private long quarantined;
+  private long partial;
 
-  private Backfill(View view, Router router, Delivery delivery, Function<String, Holdings> open) {
+  private Backfill(
+      View view,
+      Router router,
+      Delivery delivery,
+      PartialBatches batches,
+      Function<String, Holdings> open) {
+    this.batches = batches;
     this.view = view;
     this.router = router;
     this.delivery = delivery;
@@ -84,6 +96,7 @@ public final class Backfill {
               view,
               router,
               delivery,
+              new PartialBatches(log, view, resources),
               topic -> new Holdings(cluster, targets, origin, topic).catchUp())
           .fill(sources, past, progress);
     }
@@ -108,19 +121,23 @@ public final class Backfill {
     }
     delivery.commit();
     progress.update(total, total);
-    return new Result(written, quarantined);
+    return new Result(written, quarantined, partial);
   }
 
   private void write(ConsumerRecord<byte[], byte[]> record) {
     for (Output output : router.route(record)) {
       Stamps.Position position = new Stamps.Position(record.partition(), record.offset());
-      if (!holdings.computeIfAbsent(output.topic(), open).has(position, record.timestamp())) {
+      Holdings held = holdings.computeIfAbsent(output.topic(), open);
+      if (!held.has(position, record.timestamp())) {
         delivery.add(output, SluiceTopology.timestampOf(record));
         if (output.topic().equals(view.topic())) {
           written++;
         } else {
           quarantined++;
         }
+      } else if (output.topic().equals(view.topic())
+          && batches.lacksRows(record, held.versionOf(position, record.timestamp()))) {
+        partial++;
       }
     }
   }

@@ -8,11 +8,9 @@ import io.sluice.stream.Stamps;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.record.TimestampType;
@@ -43,7 +41,10 @@ final class Holdings {
   private final Origin origin;
   private final Map<Stamps.Position, List<Span>> spans = new HashMap<>();
   private final BitSet offsets = new BitSet();
-  private Set<Row> rows = new HashSet<>();
+
+  /** Each with the version that judged it. */
+  private Map<Row, Long> rows = new HashMap<>();
+
   private Stamps.@Nullable Position loaded;
 
   /** Offsets of the topic itself. */
@@ -93,14 +94,23 @@ final class Holdings {
     }
     return offsets.get((int) (source.offset() % STRETCH))
         && (timestamp < 0
-            || rows.contains(new Row(source.offset(), timestamp))
-            || rows.contains(new Row(source.offset(), ANY_TIME)));
+            || rows.containsKey(new Row(source.offset(), timestamp))
+            || rows.containsKey(new Row(source.offset(), ANY_TIME)));
+  }
+
+  /**
+   * The version that judged the row that {@link #has} has just found, or -1 if that is not known.
+   */
+  long versionOf(Stamps.Position source, long timestamp) {
+    return rows.getOrDefault(
+        new Row(source.offset(), timestamp),
+        rows.getOrDefault(new Row(source.offset(), ANY_TIME), -1L));
   }
 
   /** Frees the stretch that was last read. */
   void rest() {
     loaded = null;
-    rows = new HashSet<>();
+    rows = new HashMap<>();
     offsets.clear();
   }
 
@@ -128,8 +138,9 @@ final class Holdings {
                       source -> {
                         boolean isTheSources = record.timestampType() == TimestampType.CREATE_TIME;
                         offsets.set((int) (source.offset() % STRETCH));
-                        rows.add(
-                            new Row(source.offset(), isTheSources ? record.timestamp() : ANY_TIME));
+                        rows.put(
+                            new Row(source.offset(), isTheSources ? record.timestamp() : ANY_TIME),
+                            Stamps.version(record.headers()));
                       }));
     }
     loaded = stretch;

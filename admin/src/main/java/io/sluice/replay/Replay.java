@@ -8,7 +8,6 @@ import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
 import io.sluice.policy.Table;
-import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.scan.Scan;
 import io.sluice.stream.Stamps;
@@ -100,11 +99,9 @@ public final class Replay {
         views.table(),
         record -> {
           try {
-            Header schemaId = record.headers().lastHeader(SchemaRegistry.SCHEMA_HEADER);
+
             action.accept(
-                record,
-                engine,
-                engine.process(record.value(), schemaId == null ? null : schemaId.value()));
+                record, engine, engine.process(record.value(), Stamps.schemaId(record.headers())));
           } catch (BadRecord bad) {
             onBad.accept(
                 record.topic()

@@ -35,6 +35,7 @@ final class BackfillCommand implements Subcommand {
 
   @Override
   public int run(Terminal terminal) throws IOException {
+    int status = Sluice.OK;
     try (Cluster cluster = options.connect(terminal)) {
       PolicyLog log = new PolicyLog(cluster);
       List<View> views = PolicyOption.subscriptions(log.current(), account, table);
@@ -53,10 +54,15 @@ final class BackfillCommand implements Subcommand {
                 + Grid.count(result.written(), batches ? "record" : "row")
                 + " to "
                 + view.topic());
-        if (batches) {
+        if (result.partial() > 0) {
+          status = Sluice.FINDING;
           terminal.say(
-              "note: a batch of which the view already had some rows is left as it is, even if the"
-                  + " view now admits more");
+              "error: the topic has "
+                  + Grid.count(result.partial(), "record")
+                  + " without some rows that the view now admits, and a batch is written only"
+                  + " once\n"
+                  + "  hint: to write them all anew, delete the topic, run `sluice apply`, and"
+                  + " backfill again");
         }
         if (result.quarantined() > 0) {
           terminal.say(
@@ -68,6 +74,6 @@ final class BackfillCommand implements Subcommand {
         }
       }
     }
-    return Sluice.OK;
+    return status;
   }
 }

@@ -103,6 +103,13 @@ class OpenTelemetryIT extends OnSecuredBroker {
                 "sluice_rows_out_total{table=\"%s\",view=\"%s\"}"
                     .formatted(lab.source, lab.topicOf("sports"))))
         .isEqualTo(rowsIn(batches.stream().map(batch -> viewOf(batch, "sports"))));
+
+    String all = policy(json, TENANTS);
+    lab.apply(all.replace(">= 400", ">= 400 OR false")).exits(0);
+    lab.sluice("backfill", "--account", "sports").exits(0);
+    lab.apply(all.replace(">= 400", ">= 0")).exits(0);
+    assertThat(lab.sluice("backfill", "--account", "sports").exits(1).err())
+        .contains("without some rows that the view now admits");
   }
 
   private String policy(boolean json, List<String> tenants) throws IOException {

@@ -8,7 +8,6 @@ import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
 import io.sluice.policy.Table;
-import io.sluice.registry.SchemaRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.store.Version;
 import java.util.ArrayList;
@@ -82,8 +81,7 @@ public final class Router {
 
   private void addViewOutputs(
       int partition, long offset, byte @Nullable [] key, byte[] value, Headers source) {
-    Header schemaId = table.usesRegistry() ? source.lastHeader(SchemaRegistry.SCHEMA_HEADER) : null;
-    int count = engine.process(value, schemaId == null ? null : schemaId.value());
+    int count = engine.process(value, table.usesRegistry() ? Stamps.schemaId(source) : null);
     if (count > 0) {
       Headers headers =
           table.keepHeaders().isEmpty()

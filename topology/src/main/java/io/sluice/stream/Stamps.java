@@ -2,10 +2,12 @@ package io.sluice.stream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sluice.registry.SchemaRegistry;
 import java.util.Optional;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeader;
+import org.jspecify.annotations.Nullable;
 
 /** The headers that sluice puts on the records that it writes. */
 public final class Stamps {
@@ -39,6 +41,12 @@ public final class Stamps {
   public static String text(Headers headers, String name) {
     Header header = headers.lastHeader(name);
     return header == null || header.value() == null ? "" : new String(header.value(), UTF_8);
+  }
+
+  /** The id of its schema that a source record has in a header, if any. */
+  public static byte @Nullable [] schemaId(Headers headers) {
+    Header header = headers.lastHeader(SchemaRegistry.SCHEMA_HEADER);
+    return header == null ? null : header.value();
   }
 
   /** The policy version that judged a record, or -1. */
