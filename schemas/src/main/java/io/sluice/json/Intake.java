@@ -3,6 +3,7 @@ package io.sluice.json;
 import io.sluice.row.BadRecord;
 import io.sluice.row.Layout;
 import io.sluice.row.PathNode;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -69,12 +70,13 @@ final class Intake {
   }
 
   private Map<String, String> cureFor(byte[] record) {
-    for (boolean repairs : new boolean[] {format.repairs(), true}) {
+    for (boolean repairs : format.repairs() ? List.of(true) : List.of(false, true)) {
       for (Wrapping wrapping :
           Stream.concat(Stream.of(format.wrapping), Stream.of(Wrapping.values()))
               .distinct()
               .toList()) {
-        if (canRead(record, wrapping, repairs)) {
+        if ((wrapping != format.wrapping || repairs != format.repairs())
+            && canRead(record, wrapping, repairs)) {
           Map<String, String> keys =
               new TreeMap<>(Map.of("framing", wrapping.toString(), "repair", "" + repairs));
           keys.remove("framing", format.wrapping.toString());
