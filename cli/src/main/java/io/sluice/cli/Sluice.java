@@ -132,10 +132,7 @@ public class Sluice {
     return line.execute(args);
   }
 
-  /**
-   * Picocli looks into every subcommand that it is given, which would take a third of a short
-   * command's time.
-   */
+  /** Picocli looks into every subcommand that it is given, which slows a short command. */
   private static CommandLine commandLineFor(String... args) {
     return Stream.of(Whole.class.getAnnotation(Command.class).subcommands())
         .filter(

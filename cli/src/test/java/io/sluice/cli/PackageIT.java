@@ -51,6 +51,34 @@ class PackageIT {
                             + "$"));
   }
 
+  @Test
+  void aShortCommandUsesSavedClassesWhereItCanAndGivesTheSameWhereItCannot() throws IOException {
+    Path home = folder.resolve("a b");
+    new Program(folder, Map.of(), "cp", "-R", Program.HOME, home).finish().exits(0);
+    new Program(folder, Map.of(), "rm", "-rf", home.resolve("cache")).finish().exits(0);
+    Path blocker = Files.createFile(home.resolve("cache"));
+    String schema = schemaFrom(home, "");
+    assertThat(schema).startsWith("{");
+
+    Files.delete(blocker);
+    assertThat(schemaFrom(home, "-Xlog:class+load"))
+        .contains("io.sluice.cli.Sluice source: shared objects file");
+    assertThat(schemaFrom(home, "-XX:-UseCompressedOops")).isEqualTo(schema);
+
+    Files.createFile(home.resolve("lib/more.txt"));
+    assertThat(schemaFrom(home, "")).isEqualTo(schema);
+    assertThat(home.resolve("cache").toFile().list()).hasSize(2);
+  }
+
+  private String schemaFrom(Path home, String options) throws IOException {
+    Call call =
+        new Program(folder, Map.of("SLUICE_OPTS", options), home.resolve("bin/sluice"), "schema")
+            .finish()
+            .exits(0);
+    assertThat(call.err()).isEmpty();
+    return call.out();
+  }
+
   /**
    * No container runs here: these are the stack's sluice commands and its sink, against the dev
    * broker.
