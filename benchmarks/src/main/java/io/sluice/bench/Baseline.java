@@ -38,6 +38,7 @@ interface Baseline {
 
   static Baseline jacksonTree(Workload workload) {
     ObjectMapper json = new ObjectMapper();
+    TreeMasks masks = new TreeMasks();
     List<Workload.Rule> rules = workload.rules();
     return (record, sink) -> {
       ObjectNode row = (ObjectNode) json.readTree(record);
@@ -45,6 +46,9 @@ interface Baseline {
         if (admits(rules.get(view), column -> row.path(column).asText())) {
           ObjectNode copy = row.deepCopy();
           rules.get(view).blocked().ifPresent(copy::remove);
+          if (rules.get(view).masks()) {
+            masks.apply(copy);
+          }
           sink.accept(view, json.writeValueAsBytes(copy));
         }
       }

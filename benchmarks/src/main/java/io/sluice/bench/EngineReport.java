@@ -30,7 +30,10 @@ final class EngineReport {
             "ALLOCATED B/ROW",
             "OUTPUTS B/ROW");
     for (String format : List.of("json", "avro", "protobuf")) {
-      for (String rows : List.of("narrow", "wide")) {
+      for (String rows :
+          format.equals("json")
+              ? List.of("narrow", "wide", "masked-narrow", "masked-wide")
+              : List.of("narrow", "wide")) {
         EngineBenchmark check = new EngineBenchmark();
         check.rows = rows;
         check.format = format;

@@ -12,6 +12,7 @@ import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
+import io.sluice.mask.HashKey;
 import io.sluice.policy.PolicySource;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
@@ -40,6 +41,10 @@ import org.apache.avro.Schema;
 record Workload(List<byte[]> rows, List<Rule> rules) {
   static final String TABLE = "bench.requests";
 
+  static final String HASH_KEY = "a key for benchmarks";
+
+  private static final String MASKS =
+      "{client_ip: {ip_prefix: [24, 48]}, user: hash, url: {drop_query: [token]}}";
   private static final String DESCRIPTORS = "request.desc";
   private static final int DISTINCT_ROWS = 4096;
   private static final ObjectMapper JSON = new ObjectMapper();
@@ -48,7 +53,29 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
    * A view, in a form that every side can run: rows where any column has its value, less one
    * column.
    */
-  record Rule(String account, Map<String, String> anyOf, String also, Optional<String> blocked) {
+  record Rule(
+      String account,
+      Map<String, String> anyOf,
+      String also,
+      Optional<String> blocked,
+      boolean masks) {
+    Rule(String account, Map<String, String> anyOf, String also, Optional<String> blocked) {
+      this(account, anyOf, also, blocked, false);
+    }
+
+    /** One that blocks the address has {@link #MASKS} instead. */
+    Rule masking() {
+      return blocked.equals(Optional.of("client_ip"))
+          ? new Rule(account, anyOf, also, Optional.empty(), true)
+          : this;
+    }
+
+    Optional<String> columnPolicy() {
+      return masks
+          ? Optional.of("masked_columns: " + MASKS)
+          : blocked.map(column -> "blocked_columns: [" + column + "]");
+    }
+
     String filter() {
       return anyOf.entrySet().stream()
               .map(test -> test.getKey() + " = '" + test.getValue() + "'")
@@ -59,9 +86,12 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
 
   /**
    * {@code narrow}, {@code wide}, {@code fields-N}, {@code tenants-N}, or the path of a Fastly log.
+   * After {@code masked-}, rows gain a user and a URL.
    */
   static Workload named(String name) throws IOException {
-    if (name.startsWith("tenants-")) {
+    if (name.startsWith("masked-")) {
+      return named(name.substring("masked-".length())).withMasks();
+    } else if (name.startsWith("tenants-")) {
       int count = Integer.parseInt(name.substring("tenants-".length()));
       List<byte[]> rows =
           generate(5, (row, n) -> row.put("tenant", "t" + (1000 + n * 7919 % count)));
@@ -171,11 +201,10 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
         + "    column_policies:\n"
         + each(
             rule ->
-                rule.blocked()
+                rule.columnPolicy()
                     .map(
-                        column ->
-                            "      %1$s: {blocked_columns: [%2$s], roles: [%1$s]}\n"
-                                .formatted(rule.account(), column))
+                        keys ->
+                            "      %1$s: {%2$s, roles: [%1$s]}\n".formatted(rule.account(), keys))
                     .orElse(""))
         + "roles:\n"
         + each(
@@ -198,7 +227,25 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
 
   Engine engine(String format) {
     List<View> views = List.copyOf(catalog(TABLE, format, Deployment.DEFAULT).views());
-    return new CompiledViews(views.get(0).table(), views).newEngine(Resources.NONE);
+    return new CompiledViews(views.get(0).table(), views)
+        .newEngine(new Resources(new HashKey(HASH_KEY.getBytes(UTF_8)), null));
+  }
+
+  private Workload withMasks() throws IOException {
+    Random random = new Random(2);
+    List<byte[]> longer = new ArrayList<>();
+    for (byte[] row : rows) {
+      longer.add(
+          JSON.writeValueAsBytes(
+              ((ObjectNode) JSON.readTree(row))
+                  .put("user", "user-" + random.nextInt(1_000_000))
+                  .put(
+                      "url",
+                      "/articles/%d?page=%d&token=%x&ref=home"
+                          .formatted(
+                              random.nextInt(100_000), random.nextInt(20), random.nextLong()))));
+    }
+    return new Workload(longer, rules.stream().map(Rule::masking).toList());
   }
 
   private String each(Function<Rule, String> line) {
