@@ -1,7 +1,6 @@
 package io.sluice.bench;
 
 import java.util.List;
-import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -9,6 +8,8 @@ import picocli.CommandLine.Option;
 /** The entry point of {@code benchmarks/run}. */
 @Command(name = "benchmarks/run", mixinStandardHelpOptions = true)
 public final class Benchmarks {
+  private static final String SIDES = "Of ${COMPLETION-CANDIDATES}. Flink is a large download.";
+
   @Option(
       names = "--rounds",
       scope = CommandLine.ScopeType.INHERIT,
@@ -58,8 +59,6 @@ public final class Benchmarks {
       description =
           "Rows per second through a real broker, against Streams, the ceiling and Flink.")
   void endToEnd(
-      @Option(names = "--flink", description = "Include Flink SQL, which is a large download.")
-          boolean flink,
       @Option(
               names = "--rows",
               split = ",",
@@ -69,30 +68,35 @@ public final class Benchmarks {
       @Option(
               names = "--sides",
               split = ",",
-              defaultValue = "SLUICE,CEILING,STREAMS_TUNED,STREAMS_DEFAULT")
-          List<EndToEnd.Side> sides)
+              defaultValue = "SLUICE,CEILING,STREAMS_TUNED",
+              description = SIDES)
+          List<Side> sides)
       throws Exception {
-    EndToEnd.compare(
-        workloads,
-        Stream.concat(sides.stream(), flink ? Stream.of(EndToEnd.Side.FLINK) : Stream.empty())
-            .toList(),
-        rounds);
+    EndToEnd.compare(workloads, sides, rounds);
   }
 
   @Command(
       name = "views",
       description = "Rows per second through a real broker, by the number of views.")
   void views(
-      @Option(names = "--views", split = ",", defaultValue = "10,1,100,1000") List<Integer> counts)
+      @Option(names = "--views", split = ",", defaultValue = "10,100,1000") List<Integer> counts,
+      @Option(names = "--sides", split = ",", defaultValue = "SLUICE", description = SIDES)
+          List<Side> sides)
       throws Exception {
-    EndToEnd.byViewCount(counts, rounds);
+    EndToEnd.byViewCount(counts, sides, rounds);
   }
 
   @Command(
       name = "latency",
-      description = "From the source to a read_committed consumer, at half of full load.")
+      description = "From the source to a read_committed consumer, under steady load.")
   void latency() throws Exception {
-    SteadyLoad.latency(rounds);
+    SteadyLoad.latency("narrow", rounds);
+    SteadyLoad.latency("tenants-1000", rounds);
+  }
+
+  @Command(name = "apply", description = "How soon a change to 1,000 views is enforced.")
+  void apply() throws Exception {
+    PolicyChanges.run(rounds);
   }
 
   @Command(

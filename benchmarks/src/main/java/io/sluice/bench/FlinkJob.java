@@ -2,75 +2,109 @@ package io.sluice.bench;
 
 import static java.util.stream.Collectors.joining;
 
-import io.sluice.view.Catalog;
+import io.sluice.view.Deployment;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The views as Flink SQL: one source, one sink for each view, and one statement set. */
-final class FlinkJob {
-  private FlinkJob() {}
+/** The views as Flink SQL, with the producer settings that sluice would use. */
+record FlinkJob(Workload workload, String source, Deployment deployment, String bootstrap) {
 
-  static List<String> statements(
-      Workload workload, Catalog catalog, String source, String bootstrap) {
-    Map<String, String> types = workload.columns("STRING", "BIGINT", "DOUBLE", "BOOLEAN");
-    String kafka =
-        "'connector'='kafka', 'format'='json', 'properties.bootstrap.servers'='" + bootstrap + "'";
-    List<String> statements = new ArrayList<>();
-    statements.add(
-        table(
-            "source",
-            types,
-            kafka
-                + ", 'topic'='"
-                + source
-                + "', 'properties.group.id'='"
-                + catalog.deployment().serviceId()
-                + "', 'scan.startup.mode'='earliest-offset',"
-                + " 'properties.max.poll.records'='5000'"));
+  /** One sink for each view, and one statement set. */
+  List<String> statementSet(List<String> topics) {
+    List<String> statements = new ArrayList<>(List.of(sourceTable()));
     StringBuilder inserts = new StringBuilder();
-    for (Workload.Rule rule : workload.rules()) {
-      Map<String, String> kept = new LinkedHashMap<>(types);
-      rule.blocked().ifPresent(kept::remove);
-      String topic = catalog.view(rule.account(), Workload.TABLE).orElseThrow().topic();
+    for (int view = 0; view < topics.size(); view++) {
+      Workload.Rule rule = workload.rules().get(view);
+      String topic = topics.get(view);
       statements.add(
-          table(
-              rule.account(),
-              kept,
-              kafka
-                  + ", 'topic'='"
-                  + topic
-                  + "', 'sink.delivery-guarantee'='exactly-once', 'sink.transactional-id-prefix'='"
-                  + topic
-                  + "', 'properties.transaction.timeout.ms'='60000',"
-                  + " 'properties.batch.size'='262144', 'properties.linger.ms'='100',"
-                  + " 'properties.compression.type'='lz4'"));
-      inserts
-          .append("INSERT INTO `")
-          .append(rule.account())
-          .append("` SELECT `")
-          .append(String.join("`, `", kept.keySet()))
-          .append("` FROM `source`")
-          .append(
-              rule.anyOf().isEmpty()
-                  ? ""
-                  : " WHERE " + rule.filter().replaceAll("(\\w+) =", "`$1` ="))
-          .append("; ");
+          sink(rule.account(), shownTo(rule), "'topic'='" + topic + "'", Testbed.PARTITIONS));
+      inserts.append(
+          "INSERT INTO `%s` SELECT %s FROM `source`%s; "
+              .formatted(
+                  rule.account(),
+                  names(shownTo(rule)),
+                  rule.anyOf().isEmpty()
+                      ? ""
+                      : " WHERE " + rule.filter().replaceAll("(\\w+) =", "`$1` =")));
     }
     statements.add("EXECUTE STATEMENT SET BEGIN " + inserts + "END");
     return statements;
   }
 
-  private static String table(String name, Map<String, String> types, String options) {
-    return "CREATE TABLE `"
-        + name
-        + "` ("
-        + types.entrySet().stream()
-            .map(column -> "`" + column.getKey() + "` " + column.getValue())
-            .collect(joining(", "))
-        + ") WITH ("
-        + options
-        + ")";
+  /**
+   * One sink for all tenants. This works only as their views differ by a rule, and have the same
+   * columns.
+   */
+  List<String> routed() {
+    Map<String, String> shown = shownTo(workload.rules().get(0));
+    Map<String, String> withTopic = new LinkedHashMap<>(shown);
+    withTopic.put("topic", "STRING METADATA");
+    return List.of(
+        sourceTable(),
+        sink(
+            "views",
+            withTopic,
+            "'topic-pattern'='" + deployment.viewPrefix() + ".*'",
+            Testbed.PARTITIONS * workload.rules().size()),
+        "INSERT INTO `views` SELECT %s, '%s' || tenant FROM `source` WHERE response_code < CAST(SUBSTRING(tenant FROM 2) AS BIGINT)"
+            .formatted(names(shown), deployment.viewPrefix()));
+  }
+
+  List<String> routedTopics() {
+    return workload.rules().stream().map(rule -> deployment.viewPrefix() + rule.account()).toList();
+  }
+
+  private Map<String, String> types() {
+    return workload.columns("STRING", "BIGINT", "DOUBLE", "BOOLEAN");
+  }
+
+  private Map<String, String> shownTo(Workload.Rule rule) {
+    Map<String, String> shown = types();
+    rule.blocked().ifPresent(shown::remove);
+    return shown;
+  }
+
+  private String sourceTable() {
+    return table(
+        "source",
+        types(),
+        "'topic'='%s', 'properties.group.id'='%s', 'scan.startup.mode'='earliest-offset', 'properties.max.poll.records'='5000'"
+            .formatted(source, deployment.serviceId()));
+  }
+
+  /** A producer's batches must all fit its buffer, or it sends each record alone. */
+  private String sink(String name, Map<String, String> types, String topics, int partitions) {
+    int batch = Math.min(256 << 10, (64 << 20) / (Testbed.PARTITIONS * workload.rules().size()));
+    return table(
+        name,
+        types,
+        topics
+            + (", 'sink.delivery-guarantee'='exactly-once', 'sink.transactional-id-prefix'='%s.%s',"
+                    + " 'properties.transaction.timeout.ms'='60000', 'properties.batch.size'='%d',"
+                    + " 'properties.buffer.memory'='%d', 'properties.linger.ms'='%d',"
+                    + " 'properties.compression.type'='lz4'")
+                .formatted(
+                    deployment.name(),
+                    name,
+                    batch,
+                    Math.max(32 << 20, 3 * partitions * batch),
+                    2000));
+  }
+
+  private String table(String name, Map<String, String> types, String options) {
+    return "CREATE TABLE `%s` (%s) WITH ('connector'='kafka', 'format'='json', 'properties.bootstrap.servers'='%s', %s)"
+        .formatted(
+            name,
+            types.entrySet().stream()
+                .map(column -> "`" + column.getKey() + "` " + column.getValue())
+                .collect(joining(", ")),
+            bootstrap,
+            options);
+  }
+
+  private static String names(Map<String, String> columns) {
+    return "`" + String.join("`, `", columns.keySet()) + "`";
   }
 }

@@ -1,7 +1,14 @@
 package io.sluice.bench;
 
+import java.util.Locale;
+
 /** What one side did with a backlog. The times are CPU milliseconds for a million rows. */
 record Rate(double rowsPerSecond, double sideCpu, double brokerCpu) {
+
+  @Override
+  public String toString() {
+    return String.format(Locale.ROOT, "%,.0f rows/s", rowsPerSecond);
+  }
 
   void addTo(Samples samples, String name) {
     samples.add(name, rowsPerSecond);

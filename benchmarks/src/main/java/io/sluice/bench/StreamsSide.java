@@ -51,8 +51,8 @@ public final class StreamsSide {
   }
 
   public static void main(String[] args) throws IOException {
-    EndToEnd.Side side = EndToEnd.Side.valueOf(args[0]);
-    boolean ceiling = side == EndToEnd.Side.CEILING;
+    Side side = Side.valueOf(args[0]);
+    boolean ceiling = side == Side.CEILING;
     Workload workload = Workload.named(args[1]);
     Catalog catalog = workload.catalog(args[2], "json", new Deployment(args[3]));
     List<String> topics = catalog.views().stream().map(View::topic).toList();
@@ -73,8 +73,7 @@ public final class StreamsSide {
                     : null,
                 "views");
     Properties settings = new Properties();
-    settings.putAll(
-        side == EndToEnd.Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(false));
+    settings.putAll(side == Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(false));
     settings.putAll(
         Map.of(
             StreamsConfig.APPLICATION_ID_CONFIG,

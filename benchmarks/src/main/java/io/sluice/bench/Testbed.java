@@ -3,16 +3,16 @@ package io.sluice.bench;
 import io.sluice.admin.Apply;
 import io.sluice.broker.DevBroker;
 import io.sluice.cluster.Cluster;
-import io.sluice.cluster.ServiceOffsets;
 import io.sluice.cluster.Waits;
 import io.sluice.plan.Wishes;
 import io.sluice.view.Catalog;
 import io.sluice.view.Deployment;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -26,10 +26,8 @@ final class Testbed implements AutoCloseable {
   final Scratch scratch = Scratch.create();
   final String bootstrap;
   final Cluster cluster;
-  private final Child broker;
+  final Child broker;
   private int names;
-
-  private record Commit(long rows, long nanos, long sideCpu, long brokerCpu) {}
 
   Testbed() throws IOException {
     int port = DevBroker.freePort(0);
@@ -51,16 +49,24 @@ final class Testbed implements AutoCloseable {
     return new Cluster(Map.of("bootstrap.servers", bootstrap), deployment);
   }
 
-  KafkaProducer<byte[], byte[]> newProducer() {
+  private KafkaProducer<byte[], byte[]> newProducer() {
     return cluster.newProducer(
         Map.of("linger.ms", 5, "batch.size", 256 << 10, "compression.type", "lz4"));
+  }
+
+  void create(List<String> topics) {
+    Waits.await(
+        cluster
+            .admin()
+            .createTopics(
+                topics.stream().map(topic -> new NewTopic(topic, PARTITIONS, (short) 1)).toList())
+            .all());
   }
 
   /** A new source topic that holds this many rows. */
   String source(Workload workload, long rows) {
     String topic = "source" + ++names;
-    Waits.await(
-        cluster.admin().createTopics(List.of(new NewTopic(topic, PARTITIONS, (short) 1))).all());
+    create(List.of(topic));
     try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
       send(producer, topic, workload, 0, rows);
     }
@@ -71,7 +77,28 @@ final class Testbed implements AutoCloseable {
     return topic;
   }
 
-  static void send(
+  /** Sends rows at a fixed rate. Fails if it cannot keep that, which would flatter the result. */
+  Future<?> load(String topic, Workload workload, long rate, Duration length) {
+    return CompletableFuture.runAsync(
+        () -> {
+          long start = System.nanoTime();
+          long total = rate * length.toSeconds();
+          try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
+            for (long sent = 0; sent < total; ) {
+              long due = Math.min(total, (long) ((System.nanoTime() - start) / 1e9 * rate));
+              send(producer, topic, workload, sent, due);
+              sent = due;
+              Waits.pause(Duration.ofMillis(2));
+            }
+          }
+          if (System.nanoTime() - start > length.plusSeconds(2).toNanos()) {
+            throw new IllegalStateException("the producer fell behind");
+          }
+        },
+        task -> new Thread(task).start());
+  }
+
+  private static void send(
       KafkaProducer<byte[], byte[]> producer, String topic, Workload workload, long from, long to) {
     for (long n = from; n < to; n++) {
       Future<RecordMetadata> unused =
@@ -84,47 +111,23 @@ final class Testbed implements AutoCloseable {
     }
   }
 
-  /** A new deployment, with its view topics made. Every side writes to such topics. */
-  Catalog deploy(Workload workload, String source) {
-    Catalog catalog = workload.catalog(source, "json", new Deployment("run" + ++names));
-    try (Cluster own = connect(catalog.deployment())) {
+  Deployment newDeployment() {
+    return new Deployment("run" + ++names);
+  }
+
+  /** Applies the workload's policy, which makes its topics. */
+  Catalog deploy(Workload workload, String source, Deployment deployment) {
+    Catalog catalog = workload.catalog(source, "json", deployment);
+    try (Cluster own = connect(deployment)) {
       Apply.run(
           own, catalog, new Apply.Options(false, "benchmark", Wishes.NONE), plan -> {}, line -> {});
     }
     return catalog;
   }
 
-  Child sluice(Catalog catalog, String heap) throws IOException {
+  Child sluice(Deployment deployment, String heap) throws IOException {
     return Child.sluice(
-        scratch.folder(), heap, "run", "-b", bootstrap, "--name", catalog.deployment().name());
-  }
-
-  /** Over the second half of the source, by the offsets that the side commits. */
-  Rate throughput(Child side, Catalog catalog, long rows) {
-    List<Commit> commits = new ArrayList<>();
-    try (Cluster own = connect(catalog.deployment())) {
-      side.await(
-          () -> {
-            long done = committed(own);
-            if (done >= rows / 2
-                && (commits.isEmpty() || commits.get(commits.size() - 1).rows < done)) {
-              commits.add(new Commit(done, System.nanoTime(), side.cpuNanos(), broker.cpuNanos()));
-            }
-            return done == rows;
-          });
-    }
-    // The last commit comes a while after the last row, so the one before it ends the measurement.
-    Commit first = commits.get(0);
-    Commit last = commits.get(commits.size() - 2);
-    double timed = (double) (last.rows - first.rows);
-    return new Rate(
-        timed * 1e9 / (double) (last.nanos - first.nanos),
-        (double) (last.sideCpu - first.sideCpu) / timed,
-        (double) (last.brokerCpu - first.brokerCpu) / timed);
-  }
-
-  static long committed(Cluster deployment) {
-    return ServiceOffsets.committed(deployment).values().stream().mapToLong(Long::longValue).sum();
+        scratch.folder(), heap, "run", "-b", bootstrap, "--name", deployment.name());
   }
 
   long bytesOnDisk(Collection<String> topics) {

@@ -1,0 +1,71 @@
+package io.sluice.bench;
+
+import io.sluice.view.Deployment;
+import io.sluice.view.View;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/** A way to make the views. Each runs in a new JVM, exactly once, with one processing thread. */
+enum Side {
+  SLUICE,
+  CEILING,
+  STREAMS_TUNED,
+  STREAMS_DEFAULT,
+  /** One INSERT for each view. */
+  FLINK,
+  /** For tenants: one INSERT for all, which works out each row's topic. */
+  FLINK_ROUTED;
+
+  private static final String HEAP = "1g";
+
+  /** A side's process, and its topics in the order of the workload's rules. */
+  record Run(Child process, Deployment deployment, List<String> topics) implements AutoCloseable {
+    @Override
+    public void close() {
+      process.close();
+    }
+  }
+
+  /** Makes new topics for it first. */
+  Run start(Testbed bed, String name, String source) throws IOException {
+    Workload workload = Workload.named(name);
+    Deployment deployment = bed.newDeployment();
+    FlinkJob job = new FlinkJob(workload, source, deployment, bed.bootstrap);
+    if (this == FLINK_ROUTED) {
+      bed.create(job.routedTopics());
+      return new Run(flink(bed, job.routed()), deployment, job.routedTopics());
+    }
+    List<String> topics =
+        bed.deploy(workload, source, deployment).views().stream().map(View::topic).toList();
+    Child process =
+        switch (this) {
+          case SLUICE -> bed.sluice(deployment, HEAP);
+          case FLINK -> flink(bed, job.statementSet(topics));
+          default ->
+              Child.java(
+                  bed.scratch.folder(),
+                  HEAP,
+                  System.getProperty("java.class.path"),
+                  StreamsSide.class.getName(),
+                  this,
+                  name,
+                  source,
+                  deployment.name(),
+                  bed.bootstrap);
+        };
+    return new Run(process, deployment, topics);
+  }
+
+  private static Child flink(Testbed bed, List<String> statements) throws IOException {
+    Path folder = bed.scratch.folder();
+    return Child.java(
+        folder,
+        HEAP,
+        "benchmarks/flink/target/classes:"
+            + Files.readString(Path.of("benchmarks/flink/target/classpath")),
+        "io.sluice.flink.FlinkSide",
+        Files.write(folder.resolve("job.sql"), statements));
+  }
+}
