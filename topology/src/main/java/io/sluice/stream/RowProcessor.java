@@ -23,7 +23,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   private final PolicyGate gate;
   private final Commits commits;
   private Commits.@Nullable OfThread thread;
-  private final Runnable requestCommit = () -> context().commit();
+  private Runnable requestCommit = () -> {};
   private final Resources resources;
   private final MeterRegistry meters;
   private final Map<String, Router> routers = new HashMap<>();
@@ -41,6 +41,7 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   public void init(ProcessorContext<byte[], Output> context) {
     super.init(context);
     thread = null;
+    requestCommit = context::commit;
     ReadOnlyKeyValueStore<String, ValueAndTimestamp<byte[]>> store =
         context.getStateStore(SluiceTopology.POLICY_STORE);
     table = key -> ValueAndTimestamp.getValueOrNull(store.get(key));
