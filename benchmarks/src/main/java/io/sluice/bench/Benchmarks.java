@@ -68,7 +68,7 @@ public final class Benchmarks {
       @Option(
               names = "--sides",
               split = ",",
-              defaultValue = "SLUICE,CEILING,STREAMS_TUNED",
+              defaultValue = "SLUICE,CEILING,STREAMS",
               description = SIDES)
           List<Side> sides)
       throws Exception {

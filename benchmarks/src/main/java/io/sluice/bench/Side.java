@@ -11,8 +11,7 @@ import java.util.List;
 enum Side {
   SLUICE,
   CEILING,
-  STREAMS_TUNED,
-  STREAMS_DEFAULT,
+  STREAMS,
   /** One INSERT for each view. */
   FLINK,
   /** For tenants: one INSERT for all, which works out each row's topic. */

@@ -31,7 +31,7 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.apache.kafka.streams.processor.internals.DefaultKafkaClientSupplier;
 
 /**
- * The sides that are plain Kafka Streams jobs. The two with a Jackson tree write bare values. The
+ * The sides that are plain Kafka Streams jobs. The one with a Jackson tree writes bare values. The
  * ceiling writes sluice's records and headers, with sluice's settings and producer, and parses
  * nothing.
  */
@@ -51,8 +51,7 @@ public final class StreamsSide {
   }
 
   public static void main(String[] args) throws IOException {
-    Side side = Side.valueOf(args[0]);
-    boolean ceiling = side == Side.CEILING;
+    boolean ceiling = Side.valueOf(args[0]) == Side.CEILING;
     Workload workload = Workload.named(args[1]);
     Catalog catalog = workload.catalog(args[2], "json", new Deployment(args[3]));
     List<String> topics = catalog.views().stream().map(View::topic).toList();
@@ -73,7 +72,7 @@ public final class StreamsSide {
                     : null,
                 "views");
     Properties settings = new Properties();
-    settings.putAll(side == Side.STREAMS_DEFAULT ? Map.of() : StreamsSettings.tuning(false));
+    settings.putAll(StreamsSettings.tuning(false));
     settings.putAll(
         Map.of(
             StreamsConfig.APPLICATION_ID_CONFIG,
