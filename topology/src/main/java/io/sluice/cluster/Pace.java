@@ -18,7 +18,11 @@ public final class Pace {
   /** What a wait counts for when no quota has shown. Many partitions make one long too. */
   private static final double UNTHROTTLED_SECONDS = 0.25;
 
-  /** A wait costs a batch in each partition, and is not worth that for fewer bytes. */
+  /**
+   * A wait costs a batch in each partition, so from here on it comes later, until a quota shows.
+   */
+  private static final int MANY_PARTITIONS = 100;
+
   private static final long PARTITION_BYTES = 1 << 10;
 
   /** About what a record's framing and sluice's headers take. */
@@ -45,7 +49,10 @@ public final class Pace {
    */
   public boolean isReachedBy(byte @Nullable [] value, int partitions) {
     unconfirmed += RECORD_OVERHEAD + (value == null ? 0 : value.length);
-    return unconfirmed >= limit && (throttled || unconfirmed >= partitions * PARTITION_BYTES);
+    return unconfirmed
+        >= (throttled || partitions < MANY_PARTITIONS
+            ? limit
+            : Math.max(3 * limit, partitions * PARTITION_BYTES));
   }
 
   /**

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * could only be tiny. One thread's.
  */
 final class Stash {
-  /** This many partitions get their records at once. */
+  /** With no more partitions than this, nothing is held. */
   private static final int DIRECT = 32;
 
   private static final long MAX_BYTES = 32 << 20;
@@ -32,15 +32,14 @@ final class Stash {
   private boolean handingOver;
 
   private static final class Partition {
-    final boolean direct;
+
     final Packed records;
 
     /** Any one record's tells Streams of an error as well as another's. */
     @Nullable Callback callback;
 
-    Partition(Packed records, boolean direct) {
+    Partition(Packed records) {
       this.records = records;
-      this.direct = direct;
     }
   }
 
@@ -51,7 +50,8 @@ final class Stash {
   /** The record must name its partition. */
   void add(ProducerRecord<byte[], byte[]> record, Callback callback) {
     Partition partition = partitionOf(record);
-    if (partition.direct || (record.value() != null && record.value().length >= PARTITION_BYTES)) {
+    if (all.size() <= DIRECT
+        || (record.value() != null && record.value().length >= PARTITION_BYTES)) {
       handOver(partition);
       producer.accept(record, callback);
       return;
@@ -117,7 +117,7 @@ final class Stash {
     }
     Partition partition = partitions.get(number);
     if (partition == null) {
-      partition = new Partition(new Packed(record.topic(), number), all.size() < DIRECT);
+      partition = new Partition(new Packed(record.topic(), number));
       partitions.set(number, partition);
       all.add(partition);
     }
