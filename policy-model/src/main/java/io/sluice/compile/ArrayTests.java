@@ -5,7 +5,6 @@ import io.sluice.filter.Condition;
 import io.sluice.filter.Filters;
 import io.sluice.filter.Value;
 import io.sluice.row.Row;
-import java.util.stream.Stream;
 
 /** Compiles what filters ask of arrays. */
 final class ArrayTests {
@@ -38,7 +37,7 @@ final class ArrayTests {
     Check body = compiler.compile(test.body());
     Operand[] inputs =
         Filters.tests(test.body())
-            .flatMap(ArrayTests::inputs)
+            .flatMap(each -> each.inputs().stream())
             .map(compiler::compile)
             .toArray(Operand[]::new);
     int decisive = Check.of(!test.all());
@@ -69,13 +68,5 @@ final class ArrayTests {
       }
     }
     return false;
-  }
-
-  private static Stream<Value> inputs(Condition test) {
-    return test instanceof Condition.Unary unary
-        ? Stream.of(unary.value())
-        : test instanceof Condition.Binary binary
-            ? Stream.of(binary.left(), binary.right())
-            : Stream.empty();
   }
 }

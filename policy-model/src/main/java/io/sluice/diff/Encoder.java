@@ -49,10 +49,7 @@ final class Encoder {
     } else if (condition instanceof Condition.IsNull test) {
       return new Truth(isNull(test.value(), nullValues), hasValue(test.value(), nullValues));
     }
-    List<Value> inputs =
-        condition instanceof Condition.Binary binary
-            ? List.of(binary.left(), binary.right())
-            : List.of(((Condition.Unary) condition).value());
+    List<Value> inputs = condition.inputs();
     int known =
         formula.and(inputs.stream().mapToInt(input -> hasValue(input, nullValues)).toArray());
     OptionalInt exact = exactly(condition, symbol(inputs.get(0), nullValues));

@@ -15,6 +15,11 @@ public sealed interface Condition {
   /** The columns that it reads, with repeats. */
   Stream<Column> columns();
 
+  /** The values of a test that holds no other. */
+  default List<Value> inputs() {
+    return List.of();
+  }
+
   static Condition all(List<Condition> parts) {
     return parts.isEmpty() ? TRUE : parts.size() == 1 ? parts.get(0) : new And(parts);
   }
@@ -71,6 +76,11 @@ public sealed interface Condition {
     Value value();
 
     @Override
+    default List<Value> inputs() {
+      return List.of(value());
+    }
+
+    @Override
     default Stream<Column> columns() {
       return value().columns();
     }
@@ -81,6 +91,11 @@ public sealed interface Condition {
     Value left();
 
     Value right();
+
+    @Override
+    default List<Value> inputs() {
+      return List.of(left(), right());
+    }
 
     @Override
     default Stream<Column> columns() {
