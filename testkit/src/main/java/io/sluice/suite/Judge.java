@@ -59,7 +59,7 @@ final class Judge {
         .ifPresent(
             count ->
                 failures.add("expected " + count + " quarantined, got " + outcome.quarantined()));
-    expect.count().filter(count -> count != rowCount()).ifPresent(this::wrongCount);
+    expect.count().ifPresent(this::checkCount);
     expect
         .absent()
         .forEach(
@@ -92,36 +92,40 @@ final class Judge {
 
   private int rowCount() {
     Layout layout = step.table().layout();
+    if (layout.rows().isEmpty()) {
+      return rows.size();
+    }
     Probe probe = new Probe(Formats.JSON, layout, List.of());
-    return layout.rows().isEmpty()
-        ? rows.size()
-        : rows.stream().mapToInt(batch -> probe.read(batch.json().getBytes(UTF_8)).size()).sum();
+    return rows.stream().mapToInt(batch -> probe.read(batch.json().getBytes(UTF_8)).size()).sum();
   }
 
   private List<Rig.Received> having(PathSearch path) {
     return rows.stream().filter(row -> path.isIn(row.json())).toList();
   }
 
-  private void wrongCount(int expected) {
+  private void checkCount(int expected) {
+    int count = rowCount();
+    if (count == expected) {
+      return;
+    }
     failures.add(
         "expected "
             + expected
             + " rows, got "
-            + rowCount()
+            + count
             + (step.table().layout().rows().isEmpty()
                 ? " of " + step.input().size()
                 : " in " + rows.size() + " batches")
             + (outcome.quarantined() > 0
                 ? ", with " + outcome.quarantined() + " quarantined"
                 : ""));
-    IntStream samples =
-        rowCount() > expected ? rows.stream().mapToInt(Rig.Received::input) : withheld();
+    IntStream samples = count > expected ? rows.stream().mapToInt(Rig.Received::input) : withheld();
     samples
         .limit(2)
         .forEach(
             input ->
                 show(
-                    rowCount() > expected ? "admitted, for example:" : "withheld, for example:",
+                    count > expected ? "admitted, for example:" : "withheld, for example:",
                     step.input().get(input).json(),
                     why(input)));
   }
