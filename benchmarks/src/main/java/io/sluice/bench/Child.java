@@ -20,6 +20,13 @@ final class Child implements AutoCloseable {
   private final Process process;
   private final Path log;
 
+  /** The process did not get as far as it should. */
+  static final class Stuck extends IllegalStateException {
+    Stuck(String message) {
+      super(message);
+    }
+  }
+
   private Child(Path folder, String options, List<String> command) throws IOException {
     log = Files.createTempFile(folder, "child", ".log");
     ProcessBuilder builder =
@@ -64,12 +71,16 @@ final class Child implements AutoCloseable {
             args));
   }
 
-  /** Waits, for at most ten minutes, while this process lives. */
+  /** Waits, for at most three minutes, while this process lives. */
   void await(BooleanSupplier condition) {
-    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(10);
+    long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(3);
     while (!condition.getAsBoolean()) {
       if (!process.isAlive() || System.nanoTime() - deadline > 0) {
-        throw new IllegalStateException("a process ended or hung:\n" + output());
+        throw new Stuck(
+            (process.isAlive()
+                    ? "a process made no progress in three minutes:\n"
+                    : "a process ended:\n")
+                + output());
       }
       Waits.pause(Duration.ofMillis(40));
     }

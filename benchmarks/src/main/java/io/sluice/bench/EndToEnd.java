@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -46,15 +47,25 @@ final class EndToEnd {
   /** Each run has a new broker, as deleting thousands of partitions would keep one busy. */
   static void byViewCount(List<Integer> counts, List<Side> sides, int rounds) throws IOException {
     EndToEnd report = new EndToEnd();
+    Set<String> stuck = new HashSet<>();
     for (int round = 0; round < rounds; round++) {
       for (int count : counts) {
         Workload workload = Workload.named("tenants-" + count);
         for (Side side : sides) {
+          if (stuck.contains(count + " " + side)) {
+            continue;
+          }
           try (Testbed bed = new Testbed()) {
             // A sink for each of many views would take too long over the whole source.
             boolean checked = round == 0 && sides.size() > 1 && side != Side.FLINK;
             report.measure(
                 side, "tenants-" + count, bed, bed.source(workload, rowsFor(workload)), checked);
+          } catch (Child.Stuck e) {
+            if (side != Side.FLINK) {
+              throw e;
+            }
+            stuck.add(count + " " + side);
+            System.out.println(side + " cannot run " + count + " views: " + e.getMessage());
           }
         }
       }
