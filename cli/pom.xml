@@ -267,6 +267,7 @@
         <configuration>
           <groups>${it.groups}</groups>
           <forkCount>${it.forks}</forkCount>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseParallelGC</argLine>
           <systemPropertyVariables>
             <org.slf4j.simpleLogger.defaultLogLevel>off</org.slf4j.simpleLogger.defaultLogLevel>
           </systemPropertyVariables>
