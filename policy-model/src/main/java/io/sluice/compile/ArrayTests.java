@@ -37,7 +37,7 @@ final class ArrayTests {
     Check body = compiler.compile(test.body());
     Operand[] inputs =
         Filters.tests(test.body())
-            .flatMap(each -> each.inputs().stream())
+            .flatMap(each -> Condition.inputsOf(each).stream())
             .map(compiler::compile)
             .toArray(Operand[]::new);
     int decisive = Check.of(!test.all());

@@ -49,7 +49,7 @@ final class Encoder {
     } else if (condition instanceof Condition.IsNull test) {
       return new Truth(isNull(test.value(), nullValues), hasValue(test.value(), nullValues));
     }
-    List<Value> inputs = condition.inputs();
+    List<Value> inputs = Condition.inputsOf(condition);
     int known =
         formula.and(inputs.stream().mapToInt(input -> hasValue(input, nullValues)).toArray());
     OptionalInt exact = exactly(condition, symbol(inputs.get(0), nullValues));

@@ -16,8 +16,10 @@ public sealed interface Condition {
   Stream<Column> columns();
 
   /** The values of a test that holds no other. */
-  default List<Value> inputs() {
-    return List.of();
+  static List<Value> inputsOf(Condition test) {
+    return test instanceof Unary unary
+        ? List.of(unary.value())
+        : test instanceof Binary binary ? List.of(binary.left(), binary.right()) : List.of();
   }
 
   static Condition all(List<Condition> parts) {
@@ -76,11 +78,6 @@ public sealed interface Condition {
     Value value();
 
     @Override
-    default List<Value> inputs() {
-      return List.of(value());
-    }
-
-    @Override
     default Stream<Column> columns() {
       return value().columns();
     }
@@ -91,11 +88,6 @@ public sealed interface Condition {
     Value left();
 
     Value right();
-
-    @Override
-    default List<Value> inputs() {
-      return List.of(left(), right());
-    }
 
     @Override
     default Stream<Column> columns() {
