@@ -56,8 +56,8 @@ final class EndToEnd {
             continue;
           }
           try (Testbed bed = new Testbed()) {
-            // A sink for each of many views would take too long over the whole source.
-            boolean checked = round == 0 && sides.size() > 1 && side != Side.FLINK;
+            // A sink for each view, or reading back thousands of partitions, would take minutes.
+            boolean checked = round == 0 && sides.size() > 1 && count <= 100 && side != Side.FLINK;
             report.measure(
                 side, "tenants-" + count, bed, bed.source(workload, rowsFor(workload)), checked);
           } catch (Child.Stuck e) {
