@@ -12,7 +12,6 @@ import java.util.regex.Pattern;
  * starts and how its name is spelt, so whatever any of them would read as one is removed.
  */
 final class Queries {
-
   private static final Pattern PROTOCOL = Pattern.compile(" HTTP/[0-9](\\.[0-9])?");
   private static final Pattern PATH_PARAMETER = Pattern.compile(";[^/]*+");
   private static final String STARTS_A_PARAMETER = "?&;#";
@@ -48,7 +47,6 @@ final class Queries {
     int separator = -1;
     int at = 0;
     while (at <= url.length()) {
-
       int end = Chars.next(STARTS_A_PARAMETER, url, at);
       boolean isPath = at == 0 && endOfPath(url) > 0;
       separator = separator < 0 || url.charAt(at - 1) == '#' ? at : separator;
@@ -117,8 +115,6 @@ final class Queries {
     }
     int end = Chars.next("?#", url, 0);
     int ampersand = url.indexOf('&');
-    return ampersand >= 0 && ampersand < end && Chars.next("=%", url, ampersand) < end
-        ? ampersand
-        : end;
+    return ampersand >= 0 && Chars.next("=%", url, ampersand) < end ? ampersand : end;
   }
 }

@@ -17,7 +17,6 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
  */
 public class LeanProducer extends KafkaProducer<byte[], byte[]> {
   private final Map<String, List<PartitionInfo>> partitions = new HashMap<>();
-
   private final Map<String, Callback> callbacks = new HashMap<>();
 
   public LeanProducer(Map<String, Object> config) {

@@ -67,7 +67,6 @@ final class SourceConsumer extends KafkaConsumer<byte[], byte[]> {
   public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
     assigned = assignment();
     holdBack(waiting.get());
-
     try {
       ConsumerRecords<byte[], byte[]> records = super.poll(timeout);
       afterPoll.accept(unread());

@@ -32,7 +32,6 @@ final class Stash {
   private boolean handingOver;
 
   private static final class Partition {
-
     final Packed records;
 
     /** Any one record's tells Streams of an error as well as another's. */
