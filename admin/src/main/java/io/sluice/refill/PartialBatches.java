@@ -4,6 +4,7 @@ import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
 import io.sluice.history.PolicyLog;
+import io.sluice.replay.ReadOnlyRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.stream.Stamps;
 import io.sluice.view.View;
@@ -25,7 +26,8 @@ final class PartialBatches {
   PartialBatches(PolicyLog log, View view, Resources resources) {
     this.log = log;
     this.view = view;
-    this.resources = resources;
+    // Its engines show every field, and must not register that as the view's schema.
+    this.resources = ReadOnlyRegistry.around(resources);
     now = rowsOnly(view);
   }
 
@@ -64,7 +66,6 @@ final class PartialBatches {
   }
 
   private static BitSet admitted(Engine engine, ConsumerRecord<byte[], byte[]> record) {
-
     BitSet rows = new BitSet();
     try {
       if (engine.process(record.value(), Stamps.schemaId(record.headers())) > 0) {

@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.UUID;
 
 /** Looks schemas up in the real registry, and registers none there. */
-final class ReadOnlyRegistry implements SchemaRegistry {
+public final class ReadOnlyRegistry implements SchemaRegistry {
   private final SchemaRegistry real;
   private final LocalRegistry outputs = new LocalRegistry();
   private final Map<List<Integer>, Boolean> sameByIds = new HashMap<>();
@@ -22,7 +22,7 @@ final class ReadOnlyRegistry implements SchemaRegistry {
     this.real = real;
   }
 
-  static Resources around(Resources resources) {
+  public static Resources around(Resources resources) {
     return new Resources(
         resources.hashKey(),
         resources.registry() == null ? null : new ReadOnlyRegistry(resources.registry()));

@@ -99,7 +99,6 @@ public final class Replay {
         views.table(),
         record -> {
           try {
-
             action.accept(
                 record, engine, engine.process(record.value(), Stamps.schemaId(record.headers())));
           } catch (BadRecord bad) {
