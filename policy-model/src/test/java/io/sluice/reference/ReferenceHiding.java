@@ -131,8 +131,9 @@ final class ReferenceHiding {
       At element =
           element(at.only(hit -> !isMask(hit)))
               .and(new At(at.way, Set.of(), at.only(ReferenceHiding::isMask).hits, Set.of()));
-      return Optional.of(
-          texts.stream()
+      if (!isArray && !treatment(element, policy -> false).equals(treatment(at, policy -> false))) {
+return Optional.empty(); }
+return Optional.of( texts.stream()
               .flatMap(
                   text ->
                       (isArray ? show(text, element, null, null) : show(text, own, name, guarding))

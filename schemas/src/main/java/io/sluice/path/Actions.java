@@ -42,7 +42,8 @@ public final class Actions {
   private final Projection projection;
   private final IdentityHashMap<Restriction, Integer> owners = new IdentityHashMap<>();
   private final Map<Place, Boolean> hidesNamed = new HashMap<>();
-  private byte[] actions = new byte[0];
+  private final Map<Place, Boolean> masksEach = new HashMap<>();
+private byte[] actions = new byte[0];
   private @Nullable Treatment[] treatments = new Treatment[0];
 
   Actions(Places places, Projection projection) {
@@ -155,7 +156,12 @@ public final class Actions {
     return known;
   }
 
-  boolean hasTwoMasks(Place place) {
+  /** Whether a list is masked, and no rule on its elements says otherwise of them. */
+public boolean masksEachIn(Place list) {
+  return at(list, PARENT) == MASK && masksEach.computeIfAbsent(list, unused -> treatment(places.element(list, true)).equals(treatment(list)));
+}
+
+boolean hasTwoMasks(Place place) {
     boolean[] found = {false};
     treatment(place, owner -> false, () -> found[0] = true);
     return found[0] && isKept(place);

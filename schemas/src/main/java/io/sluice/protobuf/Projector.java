@@ -59,7 +59,7 @@ final class Projector {
 
   /** A list cannot become one string, so a mask on a list of text is for each element. */
   static boolean masksEach(Member list, Place place, Actions actions) {
-    return list.isText() && actions.at(place, Actions.PARENT) == Actions.MASK;
+    return list.isText() && actions.masksEachIn(place);
   }
 
   /** The walker must have last seen this record. */
