@@ -80,6 +80,7 @@ class JsonShapesTest {
           undeclared: keep | secret {"n":NaN}                               | with `framing: prefixed` and `repair: true` reads it
           undeclared: keep | %00%00%00%00%01{"n":1}                         | ; a table with `framing: confluent` reads it
           undeclared: keep | { "schema":{},"payload":{"s":"secret"}}        | ; a table with `framing: connect` reads it
+          undeclared: keep | {"payloa\\u0064":{"s":"secret"},"schema":{}}   | ; a table with `framing: connect` reads it
           undeclared: keep | [{"s":"secret"}]                               | ; a table with `rows: .` reads it
           undeclared: keep | {"n":1}{"s":"secret"}                          | more follows it
           framing: connect | {"payload":{"s":"secret"}}                     | ; a table with `framing: plain` reads it

@@ -53,15 +53,20 @@ enum Wrapping {
         .bytes();
   }
 
-  /** For valid JSON. Most records are told by the start of their first key. */
+  /** For valid JSON. Most records are told by the start of their first key, unless it has an escape. */
   static boolean isConnects(byte[] json) {
     int key = JsonScanner.skipSpace(json, (json[0] == '{' ? 0 : JsonScanner.skipStart(json)) + 1);
     long word = key + Long.BYTES <= json.length ? Bytes.word(json, key) : 0;
-    return (word == Bytes.word(SCHEMA, 0) || word == Bytes.word(PAYLOAD, 0))
+    return (word == Bytes.word(SCHEMA, 0) || word == Bytes.word(PAYLOAD, 0) || hasBackslash(word))
         && payloadOf(JsonDatum.whole(json)).isPresent();
   }
 
-  private static Optional<JsonDatum> payloadOf(JsonDatum record) {
+  private static boolean hasBackslash(long word) {
+    long zeroed = word ^ 0x5C5C5C5C5C5C5C5CL;
+    return ((zeroed - 0x0101010101010101L) & ~zeroed & 0x8080808080808080L) != 0;
+  }
+
+private static Optional<JsonDatum> payloadOf(JsonDatum record) {
     Map<String, JsonDatum> members = new HashMap<>();
     if (record.kind() == Datum.Kind.OBJECT) {
       record.visitMembers(
