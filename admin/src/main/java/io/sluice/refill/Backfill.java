@@ -17,6 +17,7 @@ import io.sluice.view.View;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.function.Function;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
@@ -96,7 +97,7 @@ public final class Backfill {
               view,
               router,
               delivery,
-              new PartialBatches(log, view, resources),
+              new PartialBatches(view, log::tryLoad, resources),
               topic -> new Holdings(cluster, targets, origin, topic).catchUp())
           .fill(sources, past, progress);
     }
@@ -127,8 +128,9 @@ public final class Backfill {
   private void write(ConsumerRecord<byte[], byte[]> record) {
     for (Output output : router.route(record)) {
       Stamps.Position position = new Stamps.Position(record.partition(), record.offset());
-      Holdings held = holdings.computeIfAbsent(output.topic(), open);
-      if (!held.has(position, record.timestamp())) {
+      OptionalLong held =
+          holdings.computeIfAbsent(output.topic(), open).versionOf(position, record.timestamp());
+      if (held.isEmpty()) {
         delivery.add(output, SluiceTopology.timestampOf(record));
         if (output.topic().equals(view.topic())) {
           written++;
@@ -136,7 +138,8 @@ public final class Backfill {
           quarantined++;
         }
       } else if (output.topic().equals(view.topic())
-          && batches.lacksRows(record, held.versionOf(position, record.timestamp()))) {
+          && held.getAsLong() != delivery.version()
+          && batches.lacksRows(record, held.getAsLong())) {
         partial++;
       }
     }

@@ -119,6 +119,10 @@ final class Delivery implements AutoCloseable {
     }
   }
 
+  long version() {
+    return version.number();
+  }
+
   void add(Output output, long timestamp) {
     Headers headers = new RecordHeaders(output.headers()).add(Stamps.header(Stamps.BACKFILL, true));
     pending.add(
@@ -147,7 +151,7 @@ final class Delivery implements AutoCloseable {
       write();
     }
     writing = false;
-    // It writes to few partitions, so only a quota can make it slow.
+    // Whether a quota or many partitions made it slow, the next should take about a second.
     pace.confirmed(true);
     pending.clear();
     pendingBytes = 0;

@@ -6,11 +6,11 @@ import io.sluice.cluster.TopicReader;
 import io.sluice.history.Origin;
 import io.sluice.stream.Stamps;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.record.TimestampType;
@@ -32,7 +32,7 @@ final class Holdings {
 
   private static final long ANY_TIME = -1;
 
-  private record Row(long offset, long timestamp) {}
+  private record Held(long timestamp, long version) {}
 
   private final Cluster cluster;
   private final String topic;
@@ -40,10 +40,9 @@ final class Holdings {
   private final TopicReader reader;
   private final Origin origin;
   private final Map<Stamps.Position, List<Span>> spans = new HashMap<>();
-  private final BitSet offsets = new BitSet();
 
-  /** Each with the version that judged it. */
-  private Map<Row, Long> rows = new HashMap<>();
+  /** The rows of the loaded stretch, by their offset in the source. */
+  private Map<Long, List<Held>> rows = new HashMap<>();
 
   private Stamps.@Nullable Position loaded;
 
@@ -86,32 +85,27 @@ final class Holdings {
     return this;
   }
 
-  /** Quick if the last question was about a row nearby. A negative timestamp is none. */
-  boolean has(Stamps.Position source, long timestamp) {
+  /**
+   * The version that judged a row, if the topic has it. Quick if the last question was about a row
+   * nearby. A negative timestamp is none.
+   */
+  OptionalLong versionOf(Stamps.Position source, long timestamp) {
     Stamps.Position stretch = stretchOf(source);
     if (!stretch.equals(loaded)) {
       load(stretch);
     }
-    return offsets.get((int) (source.offset() % STRETCH))
-        && (timestamp < 0
-            || rows.containsKey(new Row(source.offset(), timestamp))
-            || rows.containsKey(new Row(source.offset(), ANY_TIME)));
-  }
-
-  /**
-   * The version that judged the row that {@link #has} has just found, or -1 if that is not known.
-   */
-  long versionOf(Stamps.Position source, long timestamp) {
-    return rows.getOrDefault(
-        new Row(source.offset(), timestamp),
-        rows.getOrDefault(new Row(source.offset(), ANY_TIME), -1L));
+    for (Held held : rows.getOrDefault(source.offset(), List.of())) {
+      if (timestamp < 0 || held.timestamp() == timestamp || held.timestamp() == ANY_TIME) {
+        return OptionalLong.of(held.version());
+      }
+    }
+    return OptionalLong.empty();
   }
 
   /** Frees the stretch that was last read. */
   void rest() {
     loaded = null;
     rows = new HashMap<>();
-    offsets.clear();
   }
 
   private void note(Stamps.Position source, TopicPartition partition, long offset) {
@@ -137,10 +131,11 @@ final class Holdings {
                   .ifPresent(
                       source -> {
                         boolean isTheSources = record.timestampType() == TimestampType.CREATE_TIME;
-                        offsets.set((int) (source.offset() % STRETCH));
-                        rows.put(
-                            new Row(source.offset(), isTheSources ? record.timestamp() : ANY_TIME),
-                            Stamps.version(record.headers()));
+                        rows.computeIfAbsent(source.offset(), unused -> new ArrayList<>(1))
+                            .add(
+                                new Held(
+                                    isTheSources ? record.timestamp() : ANY_TIME,
+                                    Stamps.version(record.headers())));
                       }));
     }
     loaded = stretch;

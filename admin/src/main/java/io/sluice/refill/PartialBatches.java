@@ -3,32 +3,33 @@ package io.sluice.refill;
 import io.sluice.engine.CompiledViews;
 import io.sluice.engine.Engine;
 import io.sluice.engine.Resources;
-import io.sluice.history.PolicyLog;
 import io.sluice.replay.ReadOnlyRegistry;
 import io.sluice.row.BadRecord;
 import io.sluice.stream.Stamps;
+import io.sluice.view.Catalog;
 import io.sluice.view.View;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.LongFunction;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /** Tells whether a view now admits rows of a batch that it got without them. */
 final class PartialBatches {
-  private final PolicyLog log;
   private final View view;
+  private final LongFunction<Optional<Catalog>> versions;
   private final Resources resources;
-  private final Engine now;
-  private final Map<Long, Optional<Engine>> earlier = new HashMap<>();
+  private final Map<Long, Optional<View>> earlier = new HashMap<>();
+  private final IdentityHashMap<View, Engine> engines = new IdentityHashMap<>();
 
-  PartialBatches(PolicyLog log, View view, Resources resources) {
-    this.log = log;
+  PartialBatches(View view, LongFunction<Optional<Catalog>> versions, Resources resources) {
     this.view = view;
+    this.versions = versions;
     // Its engines show every field, and must not register that as the view's schema.
     this.resources = ReadOnlyRegistry.around(resources);
-    now = rowsOnly(view);
   }
 
   /** It may, if the version that judged the record is not known. */
@@ -36,20 +37,18 @@ final class PartialBatches {
     if (view.table().layout().rows().isEmpty()) {
       return false;
     }
-    BitSet missing = admitted(now, record);
+    BitSet missing = admitted(view, record);
     earlier
-        .computeIfAbsent(
-            version,
-            unused ->
-                log.tryLoad(version)
-                    .flatMap(
-                        catalog ->
-                            catalog.views().stream()
-                                .filter(old -> old.topic().equals(view.topic()))
-                                .findFirst())
-                    .map(this::rowsOnly))
+        .computeIfAbsent(version, this::viewUnder)
         .ifPresent(then -> missing.andNot(admitted(then, record)));
     return !missing.isEmpty();
+  }
+
+  private Optional<View> viewUnder(long version) {
+    return versions.apply(version).stream()
+        .flatMap(catalog -> catalog.views().stream())
+        .filter(old -> old.topic().equals(view.topic()))
+        .findFirst();
   }
 
   /** With no masks, it needs no hash key. */
@@ -65,7 +64,8 @@ final class PartialBatches {
     return new CompiledViews(of.table(), List.of(unmasked)).newEngine(resources);
   }
 
-  private static BitSet admitted(Engine engine, ConsumerRecord<byte[], byte[]> record) {
+  private BitSet admitted(View by, ConsumerRecord<byte[], byte[]> record) {
+    Engine engine = engines.computeIfAbsent(by, this::rowsOnly);
     BitSet rows = new BitSet();
     try {
       if (engine.process(record.value(), Stamps.schemaId(record.headers())) > 0) {

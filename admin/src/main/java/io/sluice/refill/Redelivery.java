@@ -206,7 +206,7 @@ public final class Redelivery {
           Holdings held = holdings.computeIfAbsent(topic, open).catchUp();
           rows.forEach(
               (row, output) -> {
-                if (!held.has(row.source(), row.timestamp())) {
+                if (held.versionOf(row.source(), row.timestamp()).isEmpty()) {
                   delivery.add(output, row.timestamp());
                   written++;
                 }

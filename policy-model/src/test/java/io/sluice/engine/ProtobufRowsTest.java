@@ -111,19 +111,29 @@ class ProtobufRowsTest {
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
-      }                                     | true
-      }, blocked_columns: ['**.xff[*]']     | false
-      , '**.xff[*]': {ip_prefix: [8, 8]}}   | false
-      """)
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          }                                     | true
+          }, blocked_columns: ['**.xff[*]']     | false
+          , '**.xff[*]': {ip_prefix: [8, 8]}}   | false
+          """)
   void aMaskOnAListWithinAColumnYieldsToARuleOnItsElements(String more, boolean shown) {
-    View view = Policies.view(Policies.protobuf("syntax = 'proto3'; message W { map<string, Hop> hops = 1; } message Hop { repeated string xff = 1; }")
-       + columns("masked_columns: {'**.xff': {ip_prefix: [24, 48]}" + more));
+    View view =
+        Policies.view(
+            Policies.protobuf(
+                    "syntax = 'proto3'; message W { map<string, Hop> hops = 1; } message Hop {"
+                        + " repeated string xff = 1; }")
+                + columns("masked_columns: {'**.xff': {ip_prefix: [24, 48]}" + more));
 
-    assertThat(run(view, "{hops: {a: {xff: [192.0.2.7]}}}")).isEqualTo(Policies.json(shown ? "{hops: {a: {xff: [192.0.2.0]}}}" : "{hops: {a: {}}}"));
+    assertThat(run(view, "{hops: {a: {xff: [192.0.2.7]}}}"))
+        .isEqualTo(Policies.json(shown ? "{hops: {a: {xff: [192.0.2.0]}}}" : "{hops: {a: {}}}"));
   }
 
-@Test void onlyTextTakesAMaskAndAPatternsMaskBlocksTheRest() {
+  @Test
+  void onlyTextTakesAMaskAndAPatternsMaskBlocksTheRest() {
     String row =
         "{user: 192.0.2.7, xff: [192.0.2.7, unknown], code: 7, client: {ip: 192.0.2.7, port: 7}}";
 

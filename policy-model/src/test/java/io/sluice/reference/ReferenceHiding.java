@@ -132,8 +132,10 @@ final class ReferenceHiding {
           element(at.only(hit -> !isMask(hit)))
               .and(new At(at.way, Set.of(), at.only(ReferenceHiding::isMask).hits, Set.of()));
       if (!isArray && !treatment(element, policy -> false).equals(treatment(at, policy -> false))) {
-return Optional.empty(); }
-return Optional.of( texts.stream()
+        return Optional.empty();
+      }
+      return Optional.of(
+          texts.stream()
               .flatMap(
                   text ->
                       (isArray ? show(text, element, null, null) : show(text, own, name, guarding))

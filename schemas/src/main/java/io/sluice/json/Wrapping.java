@@ -53,7 +53,9 @@ enum Wrapping {
         .bytes();
   }
 
-  /** For valid JSON. Most records are told by the start of their first key, unless it has an escape. */
+  /**
+   * For valid JSON. Most records are told by the start of their first key, unless it has an escape.
+   */
   static boolean isConnects(byte[] json) {
     int key = JsonScanner.skipSpace(json, (json[0] == '{' ? 0 : JsonScanner.skipStart(json)) + 1);
     long word = key + Long.BYTES <= json.length ? Bytes.word(json, key) : 0;
@@ -66,7 +68,7 @@ enum Wrapping {
     return ((zeroed - 0x0101010101010101L) & ~zeroed & 0x8080808080808080L) != 0;
   }
 
-private static Optional<JsonDatum> payloadOf(JsonDatum record) {
+  private static Optional<JsonDatum> payloadOf(JsonDatum record) {
     Map<String, JsonDatum> members = new HashMap<>();
     if (record.kind() == Datum.Kind.OBJECT) {
       record.visitMembers(

@@ -43,7 +43,7 @@ public final class Actions {
   private final IdentityHashMap<Restriction, Integer> owners = new IdentityHashMap<>();
   private final Map<Place, Boolean> hidesNamed = new HashMap<>();
   private final Map<Place, Boolean> masksEach = new HashMap<>();
-private byte[] actions = new byte[0];
+  private byte[] actions = new byte[0];
   private @Nullable Treatment[] treatments = new Treatment[0];
 
   Actions(Places places, Projection projection) {
@@ -157,11 +157,13 @@ private byte[] actions = new byte[0];
   }
 
   /** Whether a list is masked, and no rule on its elements says otherwise of them. */
-public boolean masksEachIn(Place list) {
-  return at(list, PARENT) == MASK && masksEach.computeIfAbsent(list, unused -> treatment(places.element(list, true)).equals(treatment(list)));
-}
+  public boolean masksEachIn(Place list) {
+    return at(list, PARENT) == MASK
+        && masksEach.computeIfAbsent(
+            list, unused -> treatment(places.element(list, true)).equals(treatment(list)));
+  }
 
-boolean hasTwoMasks(Place place) {
+  boolean hasTwoMasks(Place place) {
     boolean[] found = {false};
     treatment(place, owner -> false, () -> found[0] = true);
     return found[0] && isKept(place);

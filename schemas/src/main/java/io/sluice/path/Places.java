@@ -145,11 +145,11 @@ public final class Places {
    * member.
    */
   Place element(Place array) {
-  return element(array, array.holds(Column.Form.ARRAY));
-}
+    return element(array, array.holds(Column.Form.ARRAY));
+  }
 
-Place element(Place array, boolean takesMasks) {
- BitSet masks = takesMasks ? Trail.common(array.trail.hits(), rules.masks) : new BitSet();
+  Place element(Place array, boolean takesMasks) {
+    BitSet masks = takesMasks ? Trail.common(array.trail.hits(), rules.masks) : new BitSet();
     return place(
         array.holds(Column.Form.PAIRS) ? unnamedIn(array) : array.spot,
         rules.element(array.trail.without(masks)).with(masks),
