@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param constants gives the one constant, or the list of an attribute, that a term is
  */
-record ArrayFunctions(Names names, Function<SqlParser.TermContext, List<Term>> constants) {
+record ArrayFunctions(
+    Names names,
+    Function<SqlParser.TermContext, Term> constant,
+    Function<SqlParser.TermContext, List<Term>> constants) {
   static final List<String> NAMES = List.of("has", "hasAny", "hasAll", "arrayExists", "arrayAll");
 
   /** Empty if the call is none of these. */
@@ -96,8 +99,10 @@ record ArrayFunctions(Names names, Function<SqlParser.TermContext, List<Term>> c
           "has(tags, 'a') looks for one, and hasAny(tags, ['a', 'b']) for any of several");
     }
     List<Term> items =
-        (wanted instanceof SqlParser.ListContext list ? list.term() : List.of(wanted))
-            .stream().flatMap(item -> constants.apply(item).stream()).toList();
+        name.equals("has")
+            ? List.of(constant.apply(wanted))
+            : (wanted instanceof SqlParser.ListContext list ? list.term() : List.of(wanted))
+                .stream().flatMap(item -> constants.apply(item).stream()).toList();
     Function<List<Term>, Condition> any =
         some ->
             new Condition.Quantifier(

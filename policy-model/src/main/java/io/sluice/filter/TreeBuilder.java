@@ -39,7 +39,7 @@ final class TreeBuilder {
   TreeBuilder(String table, PathTree paths, Values values, List<FilterError> errors) {
     this.values = values;
     names = new Names(table, paths);
-    arrays = new ArrayFunctions(names, this::constants);
+    arrays = new ArrayFunctions(names, this::term, this::constants);
     this.errors = errors;
   }
 

@@ -24,7 +24,7 @@ class AttributesTest {
       tables:
         t.t:
           require_row_policy: true
-          columns: {tenant: string, status: uint16, ip: ip}
+          columns: {tenant: string, status: uint16, ip: ip, tags: array(string)}
           row_policies: {own: {filter: %s, roles: [r]}}
       roles:
         r: {grants: [{scope: t, permissions: [select_sql]}]}
@@ -46,6 +46,8 @@ class AttributesTest {
           tenant IN attribute('x')                 | FR             | {tenant: FR}      | {tenant: F}
           tenant IN ('all', attribute('x'))        | []             | {tenant: all}     | {tenant: ''}
           tenant NOT IN attribute('x')             | []             | {tenant: FR}      | {status: 1}
+          has(tags, attribute('x'))                | a              | {tags: [b, a]}    | {tags: [b]}
+          hasAll(tags, attribute('x'))             | [a, b]         | {tags: [b, a]}    | {tags: [b]}
           status >= attribute('x')                 | 400            | {status: 1000}    | {status: 50}
           startsWith(tenant, attribute('x'))       | a%             | {tenant: a%b}     | {tenant: ab}
           isIPAddressInRange(ip, attribute('x'))   | 10.0.0.0/8     | {ip: 10.1.2.3}    | {ip: 11.1.2.3}
@@ -68,6 +70,7 @@ class AttributesTest {
           tenant = attribute('x')         | roles: [r]                           | for account a, it has no attribute `x`
           status = attribute('x')         | roles: [r], attributes: {x: many}    | for account a, 'many' is not an integer
           tenant = attribute('x')         | roles: [r], attributes: {x: [a]}     | for account a, this is a list
+          has(tags, attribute('x'))       | roles: [r], attributes: {x: [a, b]}  | for account a, this is a list
           tenant = attribute('x')         | roles: [r], attributes: {x: null}    | must be a value or a list
           tenant IN attribute('x')        | roles: [r], attributes: {x: [[a]]}   | must be a value or a list
           tenant LIKE attribute('x')      | roles: []                            | LIKE cannot take its pattern from an account
