@@ -97,10 +97,12 @@ public final class Engine {
     for (int i = 0; i < found; i++) {
       if (compiled.program.run(candidates[i], row) == Check.TRUE) {
         for (int view : compiled.viewsOfCondition[candidates[i]]) {
-          admitted[count] = view;
-          outputs[count++] = outputFor(view);
+          admitted[count++] = view;
         }
       }
+    }
+    for (int i = 0; i < count; i++) {
+      outputs[i] = outputFor(admitted[i]);
     }
     return count;
   }

@@ -90,7 +90,7 @@ final class AvroInput {
 
   /** Skips a string, and gives where its text starts. */
   int skipString() {
-    int start = skip(readLong());
+    int start = skipText();
     int invalid = Utf8.firstInvalid(bytes, start, at);
     if (invalid >= 0) {
       throw BadRecord.invalidUtf8(invalid);
@@ -161,6 +161,17 @@ final class AvroInput {
   BadRecord invalid() {
     return new BadRecord(
         BadRecord.Reason.INVALID_AVRO, "does not fit its Avro schema near byte " + Math.max(at, 1));
+  }
+
+  /** Most lengths are one byte, and need no arithmetic on longs. */
+  private int skipText() {
+    int zigzag = at < bytes.length ? bytes[at] : -1;
+    if ((zigzag & 0x81) != 0 || (zigzag >> 1) >= bytes.length - at) {
+      return skip(readLong());
+    }
+    int start = at + 1;
+    at = start + (zigzag >> 1);
+    return start;
   }
 
   private long readVarint(int bits) {
