@@ -28,8 +28,6 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
-import org.apache.kafka.common.header.Headers;
-import org.apache.kafka.common.header.internals.RecordHeaders;
 
 /**
  * Writes rows beside the service, under the version in force. It counts as an instance, so that an
@@ -124,10 +122,9 @@ final class Delivery implements AutoCloseable {
   }
 
   void add(Output output, long timestamp) {
-    Headers headers = new RecordHeaders(output.headers()).add(Stamps.header(Stamps.BACKFILL, true));
-    pending.add(
-        new ProducerRecord<>(
-            output.topic(), output.partition(), timestamp, output.key(), output.value(), headers));
+    ProducerRecord<byte[], byte[]> record = output.toRecord(timestamp);
+    record.headers().add(Stamps.header(Stamps.BACKFILL, true));
+    pending.add(record);
     pendingBytes += output.size();
     if (pace.isReachedBy(output.value(), 1)
         || pending.size() >= MAX_PENDING

@@ -14,6 +14,7 @@ import io.sluice.store.PolicyRecords;
 import io.sluice.store.Version;
 import io.sluice.stream.Commits;
 import io.sluice.stream.PolicyGate;
+import io.sluice.stream.Shortcut;
 import io.sluice.stream.SluiceTopology;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Deployment;
@@ -56,6 +57,7 @@ final class Rig implements AutoCloseable {
                 sources,
                 PolicyGate.unleased(Deployment.DEFAULT, resources),
                 new Commits(),
+                Shortcut.NONE,
                 resources,
                 new SimpleMeterRegistry()),
             settings);

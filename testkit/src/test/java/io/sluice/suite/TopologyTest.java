@@ -12,6 +12,7 @@ import io.sluice.store.Version;
 import io.sluice.stream.Commits;
 import io.sluice.stream.Paused;
 import io.sluice.stream.PolicyGate;
+import io.sluice.stream.Shortcut;
 import io.sluice.stream.SluiceTopology;
 import io.sluice.stream.Stamps;
 import io.sluice.view.Catalog;
@@ -62,6 +63,7 @@ class TopologyTest {
                 Set.of("t.t"),
                 PolicyGate.unleased(Deployment.DEFAULT, Resources.NONE),
                 new Commits(),
+                Shortcut.NONE,
                 Resources.NONE,
                 meters),
             settings);

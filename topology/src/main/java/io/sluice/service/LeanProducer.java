@@ -1,8 +1,10 @@
 package io.sluice.service;
 
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.apache.kafka.clients.producer.Callback;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -10,34 +12,59 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A producer for one stream thread, without the work for each record that Streams adds and sluice
- * has no use for.
+ * has no use for. In each transaction, only a topic's first record must come through Streams.
  */
 public class LeanProducer extends KafkaProducer<byte[], byte[]> {
+  /** Streams hears of errors through its callback, and never looks at this. */
+  private static final Future<RecordMetadata> NO_RESULT =
+      CompletableFuture.failedFuture(new UnsupportedOperationException());
+
+  private static final ThreadLocal<@Nullable LeanProducer> OF_THREAD = new ThreadLocal<>();
+
   private final Map<String, List<PartitionInfo>> partitions = new HashMap<>();
+
+  /** For each topic that Streams has written to in the open transaction. */
   private final Map<String, Callback> callbacks = new HashMap<>();
+
+  /** Whether the transaction is open, and has met no error that Streams should hear of first. */
+  private volatile boolean sound;
 
   public LeanProducer(Map<String, Object> config) {
     super(config, new ByteArraySerializer(), new ByteArraySerializer());
   }
 
+  /**
+   * Adds a record to the open transaction of this stream thread, and spares it Streams' sink. If
+   * this says no, the caller must forward the record to the sink.
+   */
+  public static boolean offer(ProducerRecord<byte[], byte[]> record) {
+    LeanProducer producer = OF_THREAD.get();
+    if (producer == null || !producer.sound) {
+      return false;
+    }
+    Callback callback = producer.callbacks.get(record.topic());
+    if (callback != null) {
+      producer.write(record, callback);
+    }
+    return callback != null;
+  }
+
   /** Streams asks for every record, only to tell the partitioner a count that ours does not use. */
   @Override
   public List<PartitionInfo> partitionsFor(String topic) {
-    List<PartitionInfo> known = partitions.get(topic);
-    if (known == null) {
-      known = super.partitionsFor(topic);
-      partitions.put(topic, known);
-    }
-    return known;
+    return partitions.computeIfAbsent(topic, super::partitionsFor);
   }
 
   @Override
   public void beginTransaction() {
     super.beginTransaction();
+    OF_THREAD.set(this);
     callbacks.clear();
+    sound = true;
   }
 
   /**
@@ -47,19 +74,42 @@ public class LeanProducer extends KafkaProducer<byte[], byte[]> {
    */
   @Override
   public Future<RecordMetadata> send(ProducerRecord<byte[], byte[]> record, Callback callback) {
-    String topic = record.topic();
-    Callback shared = callbacks.get(topic);
-    if (shared == null) {
-      shared =
-          (metadata, error) -> {
-            if (error != null) {
-              failed(topic, error);
-              callback.onCompletion(metadata, error);
-            }
-          };
-      callbacks.put(topic, shared);
-    }
-    return super.send(record, shared);
+    write(
+        record,
+        callbacks.computeIfAbsent(
+            record.topic(),
+            topic ->
+                (metadata, error) -> {
+                  if (error != null) {
+                    failed(topic, error);
+                    callback.onCompletion(metadata, error);
+                    sound = false;
+                  }
+                }));
+    return NO_RESULT;
+  }
+
+  @Override
+  public void commitTransaction() {
+    sound = false;
+    super.commitTransaction();
+  }
+
+  @Override
+  public void abortTransaction() {
+    sound = false;
+    super.abortTransaction();
+  }
+
+  @Override
+  public void close(Duration timeout) {
+    sound = false;
+    super.close(timeout);
+  }
+
+  /** Every record comes here, whichever way it took. */
+  protected void write(ProducerRecord<byte[], byte[]> record, Callback callback) {
+    Future<RecordMetadata> unused = super.send(record, callback);
   }
 
   /** Hears of each record that was not written, on the producer's own thread. */

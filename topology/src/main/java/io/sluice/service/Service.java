@@ -214,7 +214,13 @@ public final class Service {
     return new Session(
         shape,
         SluiceTopology.build(
-            cluster.deployment(), shape.sources().keySet(), gate, commits, resources, meters),
+            cluster.deployment(),
+            shape.sources().keySet(),
+            gate,
+            commits,
+            LeanProducer::offer,
+            resources,
+            meters),
         settings.resolve(cluster, shape),
         clients);
   }

@@ -6,14 +6,11 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.Callback;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InvalidPidMappingException;
@@ -31,10 +28,6 @@ final class ViewProducer extends LeanProducer {
           InvalidProducerEpochException.class,
           InvalidPidMappingException.class,
           UnknownProducerIdException.class);
-
-  /** Streams hears of errors through its callback, and never looks at this. */
-  private static final Future<RecordMetadata> NO_RESULT =
-      CompletableFuture.failedFuture(new UnsupportedOperationException());
 
   final String transactionalId;
 
@@ -74,7 +67,7 @@ final class ViewProducer extends LeanProducer {
   }
 
   @Override
-  public Future<RecordMetadata> send(ProducerRecord<byte[], byte[]> record, Callback callback) {
+  protected void write(ProducerRecord<byte[], byte[]> record, Callback callback) {
     byte[] version = record.headers().lastHeader(Stamps.POLICY).value();
     if (!Arrays.equals(version, stamp)) {
       // A purge deletes whole batches, and should take no row of a later version with them.
@@ -86,13 +79,12 @@ final class ViewProducer extends LeanProducer {
     if (pace.isReachedBy(record.value(), stash.partitions())) {
       flush();
     }
-    return NO_RESULT;
   }
 
   /** Streams takes these errors for a lost task only where it has called {@link #send} itself. */
   private void sendNow(ProducerRecord<byte[], byte[]> record, Callback callback) {
     try {
-      Future<RecordMetadata> unused = super.send(record, callback);
+      super.write(record, callback);
     } catch (KafkaException e) {
       throw FENCED.stream().anyMatch(kind -> kind.isInstance(e.getCause()))
           ? new TaskMigratedException("the producer is fenced", e.getCause())

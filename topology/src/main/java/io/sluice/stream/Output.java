@@ -1,5 +1,6 @@
 package io.sluice.stream;
 
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Headers;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,10 @@ public final class Output {
 
   public Headers headers() {
     return headers;
+  }
+
+  public ProducerRecord<byte[], byte[]> toRecord(long timestamp) {
+    return new ProducerRecord<>(topic, partition, timestamp, key, value, headers);
   }
 
   /** About the bytes that it holds. */

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Output> {
   private final PolicyGate gate;
   private final Commits commits;
+  private final Shortcut shortcut;
   private Commits.@Nullable OfThread thread;
   private Runnable requestCommit = () -> {};
   private final Resources resources;
@@ -30,9 +31,15 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
   private Function<String, byte @Nullable []> table = key -> null;
   private @Nullable ActivePolicy policy;
 
-  RowProcessor(PolicyGate gate, Commits commits, Resources resources, MeterRegistry meters) {
+  RowProcessor(
+      PolicyGate gate,
+      Commits commits,
+      Shortcut shortcut,
+      Resources resources,
+      MeterRegistry meters) {
     this.gate = gate;
     this.commits = commits;
+    this.shortcut = shortcut;
     this.resources = resources;
     this.meters = meters;
   }
@@ -68,8 +75,10 @@ final class RowProcessor extends ContextualProcessor<byte[], byte[], byte[], Out
       throw new Paused(source.topic(), requireNonNull(e.getMessage()));
     }
     for (Output output : outputs) {
-      // A fresh record, or the source's key and headers would pass through.
-      context().forward(new Record<>(output.key(), output, record.timestamp(), output.headers()));
+      if (!shortcut.offer(output.toRecord(record.timestamp()))) {
+        // A fresh record, or the source's key and headers would pass through.
+        context().forward(new Record<>(output.key(), output, record.timestamp(), output.headers()));
+      }
     }
   }
 

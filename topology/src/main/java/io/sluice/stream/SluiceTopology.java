@@ -30,6 +30,7 @@ public final class SluiceTopology {
       Set<String> sources,
       PolicyGate gate,
       Commits commits,
+      Shortcut shortcut,
       Resources resources,
       MeterRegistry meters) {
     TimestampExtractor timestamps = (record, partitionTime) -> timestampOf(record);
@@ -50,7 +51,8 @@ public final class SluiceTopology {
             new ByteArrayDeserializer(),
             new ByteArrayDeserializer(),
             sources.toArray(String[]::new))
-        .addProcessor("views", () -> new RowProcessor(gate, commits, resources, meters), "sources")
+        .addProcessor(
+            "views", () -> new RowProcessor(gate, commits, shortcut, resources, meters), "sources")
         .<byte[], Output>addSink(
             "outputs",
             (key, output, context) -> output.topic(),
