@@ -57,7 +57,7 @@ interface Baseline {
 
   /** With its reader, writers, decoder, encoder and buffer all reused. */
   static Baseline genericRecord(Workload workload) {
-    Schema schema = workload.schema();
+    Schema schema = new Declared(workload).schema();
     List<Workload.Rule> rules = workload.rules();
     List<Schema> schemas =
         rules.stream()
@@ -110,7 +110,7 @@ interface Baseline {
     Descriptor type;
     try {
       type =
-          FileDescriptor.buildFrom(workload.descriptor(), new FileDescriptor[0])
+          FileDescriptor.buildFrom(new Declared(workload).descriptor(), new FileDescriptor[0])
               .getMessageTypes()
               .get(0);
     } catch (DescriptorValidationException e) {

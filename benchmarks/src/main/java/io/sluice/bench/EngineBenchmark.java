@@ -34,7 +34,7 @@ public class EngineBenchmark {
   public void prepare() throws IOException {
     Workload workload = Workload.named(rows);
     records = records(workload, format);
-    engine = workload.engine(format);
+    engine = new Declared(workload).engine(format);
     baseline =
         switch (format) {
           case "avro" -> Baseline.genericRecord(workload);
@@ -90,7 +90,7 @@ public class EngineBenchmark {
 
   private static byte[][] records(Workload workload, String format) {
     LogFiles files =
-        workload
+        new Declared(workload)
             .catalog(Workload.TABLE, format, Deployment.DEFAULT)
             .views()
             .iterator()

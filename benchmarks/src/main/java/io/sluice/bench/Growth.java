@@ -29,8 +29,8 @@ final class Growth {
   private void measure(int rounds) throws IOException {
     Workload few = Workload.named("tenants-10");
     Workload many = Workload.named("tenants-1000");
-    Path fewViews = write("few.yaml", few.policy(Workload.TABLE, "json"));
-    Path manyViews = write("many.yaml", many.policy(Workload.TABLE, "json"));
+    Path fewViews = write("few.yaml", new Declared(few).policy(Workload.TABLE, "json"));
+    Path manyViews = write("many.yaml", new Declared(many).policy(Workload.TABLE, "json"));
     Path changed =
         write(
             "changed.yaml",

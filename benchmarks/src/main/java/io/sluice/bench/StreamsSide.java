@@ -17,6 +17,7 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
@@ -53,7 +54,7 @@ public final class StreamsSide {
   public static void main(String[] args) throws IOException {
     boolean ceiling = Side.valueOf(args[0]) == Side.CEILING;
     Workload workload = Workload.named(args[1]);
-    Catalog catalog = workload.catalog(args[2], "json", new Deployment(args[3]));
+    Catalog catalog = new Declared(workload).catalog(args[2], "json", new Deployment(args[3]));
     List<String> topics = catalog.views().stream().map(View::topic).toList();
     Topology topology =
         new Topology()
@@ -123,7 +124,7 @@ public final class StreamsSide {
 
     Ceiling(Workload workload, List<String> topics) {
       this.workload = workload;
-      Engine engine = workload.engine("json");
+      Engine engine = new Declared(workload).engine("json");
       for (byte[] row : workload.rows()) {
         int partition = outputsOfRow.size() % Testbed.PARTITIONS;
         outputsOfRow.add(
@@ -145,7 +146,11 @@ public final class StreamsSide {
                       Stamps.SOURCE, new Stamps.Position(source.partition(), source.offset())));
       for (Addressed output :
           outputsOfRow.get(workload.rowAt(source.partition(), source.offset()))) {
-        context().forward(new Record<>(null, output, record.timestamp(), headers));
+        if (!LeanProducer.offer(
+            new ProducerRecord<>(
+                output.topic, output.partition, record.timestamp(), null, output.value, headers))) {
+          context().forward(new Record<>(null, output, record.timestamp(), headers));
+        }
       }
     }
   }

@@ -117,7 +117,7 @@ final class Testbed implements AutoCloseable {
 
   /** Applies the workload's policy, which makes its topics. */
   Catalog deploy(Workload workload, String source, Deployment deployment) {
-    Catalog catalog = workload.catalog(source, "json", deployment);
+    Catalog catalog = new Declared(workload).catalog(source, "json", deployment);
     try (Cluster own = connect(deployment)) {
       Apply.run(
           own, catalog, new Apply.Options(false, "benchmark", Wishes.NONE), plan -> {}, line -> {});

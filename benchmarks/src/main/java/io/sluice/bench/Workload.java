@@ -5,37 +5,20 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.google.protobuf.DescriptorProtos.DescriptorProto;
-import com.google.protobuf.DescriptorProtos.FieldDescriptorProto;
-import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
-import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
-import io.sluice.engine.CompiledViews;
-import io.sluice.engine.Engine;
-import io.sluice.engine.Resources;
-import io.sluice.mask.HashKey;
-import io.sluice.policy.PolicySource;
-import io.sluice.view.Catalog;
-import io.sluice.view.Deployment;
-import io.sluice.view.View;
-import io.sluice.yaml.JsonText;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.avro.Schema;
 
 /** Rows that repeat, and the views over them. */
 record Workload(List<byte[]> rows, List<Rule> rules) {
@@ -45,7 +28,6 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
 
   private static final String MASKS =
       "{client_ip: {ip_prefix: [24, 48]}, user: hash, url: {drop_query: [token]}}";
-  private static final String DESCRIPTORS = "request.desc";
   private static final int DISTINCT_ROWS = 4096;
   private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -144,93 +126,6 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
     return columns;
   }
 
-  Schema schema() {
-    return Schema.createRecord(
-        "Request",
-        null,
-        null,
-        false,
-        columns(Schema.Type.STRING, Schema.Type.LONG, Schema.Type.DOUBLE, Schema.Type.BOOLEAN)
-            .entrySet()
-            .stream()
-            .map(column -> new Schema.Field(column.getKey(), Schema.create(column.getValue())))
-            .toList());
-  }
-
-  FileDescriptorProto descriptor() {
-    DescriptorProto.Builder message = DescriptorProto.newBuilder().setName("Request");
-    columns("string", "int64", "double", "bool")
-        .forEach(
-            (name, type) ->
-                message
-                    .addFieldBuilder()
-                    .setName(name)
-                    .setNumber(message.getFieldCount())
-                    .setType(
-                        FieldDescriptorProto.Type.valueOf(
-                            "TYPE_" + type.toUpperCase(Locale.ROOT))));
-    return FileDescriptorProto.newBuilder()
-        .setName("request.proto")
-        .setSyntax("proto3")
-        .addMessageType(message)
-        .build();
-  }
-
-  String policy(String topic, String format) {
-    String columns =
-        format.equals("json")
-            ? "columns: "
-                + columns("string", "int64", "double", "boolean").toString().replace("=", ": ")
-            : "format: "
-                + format
-                + "\n    framing: raw\n    schema: "
-                + (format.equals("avro") ? JsonText.quote(schema().toString()) : DESCRIPTORS);
-    return "tables:\n  "
-        + TABLE
-        + ":\n    topic: "
-        + topic
-        + "\n    "
-        + columns
-        + "\n    row_policies:\n"
-        + each(
-            rule ->
-                rule.anyOf().isEmpty()
-                    ? ""
-                    : "      %1$s: {filter: %2$s, roles: [%1$s]}\n"
-                        .formatted(rule.account(), JsonText.quote(rule.filter())))
-        + "    column_policies:\n"
-        + each(
-            rule ->
-                rule.columnPolicy()
-                    .map(
-                        keys ->
-                            "      %1$s: {%2$s, roles: [%1$s]}\n".formatted(rule.account(), keys))
-                    .orElse(""))
-        + "roles:\n"
-        + each(
-            rule ->
-                "  %s: {grants: [{scope: bench, permissions: [select_sql]}]}\n"
-                    .formatted(rule.account()))
-        + "accounts:\n"
-        + each(rule -> "  %1$s: {roles: [%1$s]}\n".formatted(rule.account()));
-  }
-
-  /** Its views are in the order of the rules. */
-  Catalog catalog(String topic, String format, Deployment deployment) {
-    byte[] descriptors = FileDescriptorSet.newBuilder().addFile(descriptor()).build().toByteArray();
-    Map<String, String> files =
-        format.equals("protobuf")
-            ? Map.of(DESCRIPTORS, Base64.getEncoder().encodeToString(descriptors))
-            : Map.of();
-    return new Catalog(PolicySource.of("benchmark", policy(topic, format), files), deployment);
-  }
-
-  Engine engine(String format) {
-    List<View> views = List.copyOf(catalog(TABLE, format, Deployment.DEFAULT).views());
-    return new CompiledViews(views.get(0).table(), views)
-        .newEngine(new Resources(new HashKey(HASH_KEY.getBytes(UTF_8)), null));
-  }
-
   private Workload withMasks() throws IOException {
     Random random = new Random(2);
     List<byte[]> longer = new ArrayList<>();
@@ -246,10 +141,6 @@ record Workload(List<byte[]> rows, List<Rule> rules) {
                               random.nextInt(100_000), random.nextInt(20), random.nextLong()))));
     }
     return new Workload(longer, rules.stream().map(Rule::masking).toList());
-  }
-
-  private String each(Function<Rule, String> line) {
-    return rules.stream().map(line).collect(joining());
   }
 
   private static List<Rule> sixViews(String section, String sports, String country, String france) {
