@@ -22,6 +22,7 @@ import org.apache.kafka.common.IsolationLevel;
  */
 final class PolicyChanges {
   private static final String WORKLOAD = "tenants-1000";
+  private static final int SETTLING_COMMITS = 2;
   private static final long LIGHT_RATE = 15_000;
 
   private final Testbed bed;
@@ -40,13 +41,13 @@ final class PolicyChanges {
 
   static void run(int rounds) throws IOException {
     Workload workload = Workload.named(WORKLOAD);
-    long rows = EndToEnd.rowsFor(workload) * (rounds + 1) / 2;
+    long rows = EndToEnd.rowsFor(workload) * (rounds + 1) * 3 / 4;
     try (Testbed bed = new Testbed()) {
       String source = bed.source(workload, rows);
       try (Side.Run run = Side.SLUICE.start(bed, WORKLOAD, source);
           Progress progress = new Progress(bed, run.deployment(), run.process())) {
         PolicyChanges changes = new PolicyChanges(bed, workload, source, run.deployment());
-        progress.await(1_000_000);
+        progress.await(3_000_000);
         for (int round = 0; round < rounds; round++) {
           changes.timeCommit("behind", progress);
           changes.timeApply("behind");
@@ -70,7 +71,11 @@ final class PolicyChanges {
   }
 
   private void timeCommit(String state, Progress progress) {
+    // The first commits after a change of policy come at once.
     Progress.Commit first = progress.await(progress.committed() + 1);
+    for (int i = 0; i < SETTLING_COMMITS; i++) {
+      first = progress.await(first.rows() + 1);
+    }
     samples.add(
         state + " commit", (double) progress.await(first.rows() + 1).since(first).toMillis());
   }

@@ -7,7 +7,8 @@ record Rate(double rowsPerSecond, double sideCpu, double brokerCpu) {
 
   @Override
   public String toString() {
-    return String.format(Locale.ROOT, "%,.0f rows/s", rowsPerSecond);
+    return String.format(
+        Locale.ROOT, "%,.0f rows/s, %,.0f ms of CPU for a million", rowsPerSecond, sideCpu);
   }
 
   void addTo(Samples samples, String name) {
