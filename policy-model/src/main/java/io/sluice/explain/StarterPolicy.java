@@ -70,7 +70,7 @@ public final class StarterPolicy {
     return out
         + """
 
-        # Nobody can read the table until a role and an account are added:
+        # To read the table takes a role and an account, such as:
         # roles:
         #   team:
         #     grants: [{scope: %s, permissions: [select_sql]}]
