@@ -41,7 +41,7 @@ final class Holdings {
   private final Origin origin;
   private final Map<Stamps.Position, List<Span>> spans = new HashMap<>();
 
-  /** The rows of the loaded stretch, by their offset in the source. */
+  /** The rows of the loaded stretch, by their offset in the source, the latest copy first. */
   private Map<Long, List<Held>> rows = new HashMap<>();
 
   private Stamps.@Nullable Position loaded;
@@ -133,6 +133,7 @@ final class Holdings {
                         boolean isTheSources = record.timestampType() == TimestampType.CREATE_TIME;
                         rows.computeIfAbsent(source.offset(), unused -> new ArrayList<>(1))
                             .add(
+                                0,
                                 new Held(
                                     isTheSources ? record.timestamp() : ANY_TIME,
                                     Stamps.version(record.headers())));

@@ -41,7 +41,7 @@ final class PolicyChanges {
 
   static void run(int rounds) throws IOException {
     Workload workload = Workload.named(WORKLOAD);
-    long rows = EndToEnd.rowsFor(workload) * (rounds + 1) * 3 / 4;
+    long rows = EndToEnd.rowsFor(workload) * (rounds + 1);
     try (Testbed bed = new Testbed()) {
       String source = bed.source(workload, rows);
       try (Side.Run run = Side.SLUICE.start(bed, WORKLOAD, source);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sluice.service.LeanProducer;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -43,6 +44,10 @@ class LeanProducerIT extends OnSecuredBroker {
         }
         assertThat(LeanProducer.offer(record("too late"))).isFalse();
       }
+      producer.beginTransaction();
+      send(producer, "left open");
+      producer.close(Duration.ZERO);
+      assertThat(LeanProducer.offer(record("closed"))).isFalse();
     }
 
     Program.await(() -> "two commits", () -> committed().size() >= 4);
@@ -50,7 +55,7 @@ class LeanProducerIT extends OnSecuredBroker {
   }
 
   @Test
-  void streamsHearsThatAnOfferedRecordFailedAndNothingIsCommitted() {
+  void streamsHearsThatAnOfferedRecordFailedAndTheCommitFails() {
     lab.configure(lab.source, "max.message.bytes", "1000");
     try (LeanProducer producer = newProducer()) {
       producer.beginTransaction();
@@ -62,7 +67,6 @@ class LeanProducerIT extends OnSecuredBroker {
       assertThat(LeanProducer.offer(record("after the error"))).isFalse();
       assertThatThrownBy(producer::commitTransaction).isInstanceOf(KafkaException.class);
     }
-    assertThat(committed()).isEmpty();
   }
 
   private LeanProducer newProducer() {

@@ -53,7 +53,7 @@ public class LeanProducer extends KafkaProducer<byte[], byte[]> {
     return callback != null;
   }
 
-  /** Streams asks for every record, only to tell the partitioner a count that ours does not use. */
+  /** Streams asks before each send, only to tell the partitioner a count that ours does not use. */
   @Override
   public List<PartitionInfo> partitionsFor(String topic) {
     return partitions.computeIfAbsent(topic, super::partitionsFor);
