@@ -13,12 +13,12 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
-import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.EncoderFactory;
+import org.apache.avro.io.FastReaderBuilder;
 
 /** What a view makes of an Avro record of its table's own schema, worked out on a GenericRecord. */
 public final class ReferenceAvro {
@@ -39,13 +39,10 @@ public final class ReferenceAvro {
   public static Object decode(Schema schema, byte[] bytes) {
     try {
       BinaryDecoder in = DecoderFactory.get().binaryDecoder(bytes, null);
-      // The public method would keep each generated schema in a cache of the thread.
+      // Its other reader fails on some recursive schemas, and the shared instance keeps each
+      // schema.
       Object datum =
-          new GenericDatumReader<Object>(schema) {
-            Object readOnce() throws IOException {
-              return read(null, schema, DecoderFactory.get().resolvingDecoder(schema, schema, in));
-            }
-          }.readOnce();
+          new FastReaderBuilder(new GenericData()).createDatumReader(schema).read(null, in);
       assertThat(in.isEnd()).isTrue();
       return datum;
     } catch (IOException e) {
