@@ -3,6 +3,8 @@ package io.sluice.cli;
 import static io.sluice.cli.Lab.SPORTS;
 import static io.sluice.cli.Lab.WIDE;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -213,9 +215,15 @@ class FaultsIT extends OnSecuredBroker {
     }
   }
 
+  /** The restart for smaller fetches aborts a transaction, if the quota keeps it from ending. */
   @ParameterizedTest
-  @CsvSource({"producer_byte_rate, 100000", "consumer_byte_rate, 200000", "request_percentage, 1"})
-  void underAQuotaItSlowsDownAndSaysWhy(String quota, double limit) throws IOException {
+  @CsvSource({
+    "producer_byte_rate, 100000, 1",
+    "consumer_byte_rate, 200000, 1",
+    "request_percentage, 1, 2"
+  })
+  void underAQuotaItSlowsDownAndSaysWhy(String quota, double limit, long attempts)
+      throws IOException {
     lab.apply(lab.policy(SPORTS, "sports")).exits(0);
     int rows = 5_000;
     for (int id = 0; id < rows; id++) {
@@ -234,9 +242,14 @@ class FaultsIT extends OnSecuredBroker {
 
     assertThat(service.output().lines().dropWhile(line -> !line.contains("running")))
         .noneMatch(line -> line.contains("waiting"));
-    assertThat(lab.read("auditor", lab.topicOf("auditor"), IsolationLevel.READ_UNCOMMITTED))
-        .as("with aborted records")
-        .hasSize(rows);
+    String topic = lab.topicOf("auditor");
+    assertThat(lab.ids("auditor", topic)).hasSize(rows).doesNotHaveDuplicates();
+    assertThat(
+            lab.read("auditor", topic, IsolationLevel.READ_UNCOMMITTED).stream()
+                .collect(groupingBy(record -> Stamps.source(record.headers()), counting()))
+                .values())
+        .as("how often each row was written, with aborted records")
+        .allMatch(count -> count <= attempts);
   }
 
   private void limitTheService(String quota, Double limit) {
