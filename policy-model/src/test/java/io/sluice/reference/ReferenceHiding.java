@@ -124,13 +124,13 @@ final class ReferenceHiding {
                   (key, member) -> show(member, inner.apply(key), passed.apply(key), null)));
     }
     At at = own.and(name);
+    PathNode column = node(at.way);
+    boolean isArray = column != null && column.is(Column.Form.ARRAY);
     if (value instanceof ReferenceProtobuf.Texts texts
-        && treatment(at, policy -> false).isMasked()) {
-      PathNode column = node(at.way);
-      boolean isArray = column != null && column.is(Column.Form.ARRAY);
-      At element =
-          element(at.only(hit -> !isMask(hit)))
-              .and(new At(at.way, Set.of(), at.only(ReferenceHiding::isMask).hits, Set.of()));
+        && (treatment(at, policy -> false).isMasked()
+            || (isArray && treatment(underMasks(underMasks(at)), policy -> false).isMasked()))) {
+      // In an array column every scalar counts as a list of one, so an element does too.
+      At element = isArray ? underMasks(underMasks(at)) : underMasks(at);
       if (!isArray && !treatment(element, policy -> false).equals(treatment(at, policy -> false))) {
         return Optional.empty();
       }
@@ -148,6 +148,12 @@ final class ReferenceHiding {
         guarding == null ? at.ways : guarding,
         key -> member(at, key),
         () -> members(value, at, null));
+  }
+
+  /** An element, to which the masks of its list pass. */
+  private At underMasks(At list) {
+    return element(list.only(hit -> !isMask(hit)))
+        .and(new At(list.way, Set.of(), list.only(ReferenceHiding::isMask).hits, Set.of()));
   }
 
   private Optional<Object> decide(
