@@ -72,7 +72,7 @@ public final class Reach {
 
   /**
    * No key is shown more than one that nothing names, but for those that {@code allowed_columns}
-   * lists.
+   * lists, and dotted ones that go on from there.
    */
   private static Stream<String> keysOf(Place map) {
     PathNode node = map.node();
@@ -82,6 +82,8 @@ public final class Reach {
             : Stream.of(Place.OTHER_KEY),
         node == null
             ? Stream.empty()
-            : node.descendants().map(below -> below.path().substring(node.path().length() + 1)));
+            : node.descendants()
+                .map(below -> below.path().substring(node.path().length() + 1))
+                .flatMap(key -> Stream.of(key, key + "." + Place.OTHER_KEY)));
   }
 }
