@@ -70,7 +70,7 @@ public final class StarterPolicy {
     return out
         + """
 
-        # To read the table takes a role and an account, such as:
+        # Nobody can read the table until a role and an account are added:
         # roles:
         #   team:
         #     grants: [{scope: %s, permissions: [select_sql]}]
