@@ -31,6 +31,12 @@
       <artifactId>org.ow2.sat4j.core</artifactId>
       <version>2.3.6</version>
     </dependency>
+    <dependency>
+      <!-- For xxHash64. Kafka's client brings the same library, and the two versions should agree. -->
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.10.2</version>
+    </dependency>
   </dependencies>
 
   <build>

@@ -26,13 +26,17 @@ term
     | WORD '(' (disjunction (',' disjunction)*)? ')'     # call
     | WORD '(' WORD '->' disjunction ',' path ')'        # quantifier
     | path                                               # column
-    | path '[' sign='-'? NUMBER ']'                      # element
+    | path subscript                                     # element
+    | WORD '(' disjunction (',' disjunction)* ')' subscript  # part
+    | term '%' term                                      # remainder
     | '[' (term (',' term)*)? ']'                        # list
     | STRING                                             # string
     | sign=('-' | '+')? NUMBER                           # number
     | (TRUE | FALSE)                                     # truth
     | NULL                                               # null
     ;
+
+subscript : '[' sign='-'? NUMBER ']' ;
 
 path : (WORD | QUOTED) ('.' (WORD | QUOTED))* ;
 

@@ -100,12 +100,8 @@ record ArrayFunctions(
 
   /** Builds a subscript, such as {@code tags[1]} or {@code tags[-1]}. */
   Value buildElement(SqlParser.ElementContext node) {
-    String digits = node.NUMBER().getText();
-    if (!digits.matches("[1-9][0-9]{0,8}")) {
-      throw new FilterException(node, "elements are counted from 1, or backwards from -1", null);
-    }
-    return new Value.ArrayElement(
-        scope.resolveArray(node.path()), (node.sign == null ? 1 : -1) * Integer.parseInt(digits));
+    int index = Literals.parseSubscript(node.subscript());
+    return new Value.ArrayElement(scope.resolveArray(node.path()), index);
   }
 
   private Condition buildHas(String name, Column array, SqlParser.TermContext wanted) {

@@ -199,6 +199,12 @@ final class ConditionBuilder {
           arrayFunctions.buildQuantifier(test, () -> buildCondition(test.disjunction())));
     } else if (node instanceof SqlParser.ElementContext element) {
       return arrayFunctions.buildElement(element);
+    } else if (node instanceof SqlParser.PartContext part) {
+      return FilterFunctions.buildSplitPart(
+          part, part.disjunction().stream().map(this::buildTerm).toList());
+    } else if (node instanceof SqlParser.RemainderContext division) {
+      return FilterFunctions.buildDivision(
+          Value.Operation.REMAINDER, "%", buildTerm(division.term(0)), buildTerm(division.term(1)));
     } else if (node instanceof SqlParser.ListContext) {
       throw new FilterException(
           node, "only hasAny and hasAll take a list in square brackets", "IN takes round ones");

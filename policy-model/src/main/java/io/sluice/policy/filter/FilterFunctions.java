@@ -34,6 +34,12 @@ final class FilterFunctions {
           "isNotNull",
           "coalesce",
           "ifNull",
+          "path",
+          "domain",
+          "extractURLParameter",
+          "splitByChar",
+          "xxHash64",
+          "intDiv",
           AccountParameters.ATTRIBUTE,
           AccountParameters.CURRENT_USER);
 
@@ -49,13 +55,23 @@ final class FilterFunctions {
   /** An IPv4 address is held as an IPv6 address, after a fixed prefix of this many bits. */
   private static final int V4_PREFIX_BITS = 96;
 
+  private static final String SPLIT_EXAMPLE = "write it like splitByChar('/', url)[2]";
+
   private FilterFunctions() {}
 
   static Value buildCall(SqlParser.CallContext call, List<LocatedValue> arguments) {
     String name = canonicalName(call);
     int expectedCount =
         switch (name) {
-          case "startsWith", "endsWith", "match", "isIPAddressInRange", "ifNull" -> 2;
+          case "startsWith",
+              "endsWith",
+              "match",
+              "isIPAddressInRange",
+              "ifNull",
+              "extractURLParameter",
+              "splitByChar",
+              "intDiv" ->
+              2;
           case "coalesce" -> Math.max(arguments.size(), 1);
           default -> 1;
         };
@@ -74,10 +90,65 @@ final class FilterFunctions {
       case "lower" -> new Value.Call(Value.Operation.LOWER, first.requireString(name));
       case "upper" -> new Value.Call(Value.Operation.UPPER, first.requireString(name));
       case "length" -> new Value.Call(Value.Operation.LENGTH, first.requireString(name));
+      case "path" -> new Value.Call(Value.Operation.PATH, first.requireString(name));
+      case "domain" -> new Value.Call(Value.Operation.DOMAIN, first.requireString(name));
+      case "extractURLParameter" ->
+          new Value.Call(
+              Value.Operation.URL_PARAMETER,
+              first.requireString(name),
+              new Value.StringLiteral(arguments.get(1).requireStringConstant(name)));
+      case "xxHash64" -> new Value.Call(Value.Operation.XX_HASH_64, first.requireString(name));
+      case "intDiv" -> buildDivision(Value.Operation.QUOTIENT, name, first, arguments.get(1));
+      case "splitByChar" ->
+          throw new FilterException(
+              call, "a filter takes one part of what splitByChar gives", SPLIT_EXAMPLE);
       case "coalesce", "ifNull" -> buildCoalesce(arguments);
       default ->
           new Value.ConditionResult(buildCondition(name, first, arguments.get(expectedCount - 1)));
     };
+  }
+
+  /**
+   * Builds {@code intDiv(n, 100)} or {@code n % 100}. The divisor is never 0, so neither can fail
+   * on a row.
+   */
+  static Value buildDivision(
+      Value.Operation operation, String name, LocatedValue dividend, LocatedValue divisor) {
+    if (dividend.type() != ColumnType.INTEGER) {
+      throw dividend.error(
+          name + " needs an integer, and this is " + TypeRules.describe(dividend.type()),
+          dividend.type() == ColumnType.STRING
+              ? "to sample by a string, write it like xxHash64(session) % 100 < 5"
+              : null);
+    }
+    if (divisor.coercedTo(ColumnType.INTEGER).value() instanceof Value.OrdinalLiteral constant
+        && constant.type() == ColumnType.INTEGER
+        && constant.ordinal().signum() > 0
+        && constant.ordinal().bitLength() < Long.SIZE) {
+      return new Value.Call(operation, dividend.value(), constant);
+    }
+    throw divisor.error(name + " divides only by a constant from 1 to " + Long.MAX_VALUE, null);
+  }
+
+  /** Builds a call with a subscript, which only {@code splitByChar('/', url)[2]} may be. */
+  static Value buildSplitPart(SqlParser.PartContext call, List<LocatedValue> arguments) {
+    if (!call.WORD().getText().equalsIgnoreCase("splitByChar") || arguments.size() != 2) {
+      throw new FilterException(
+          call,
+          "only an array column, or splitByChar of 2 arguments, takes a subscript",
+          SPLIT_EXAMPLE);
+    }
+    Value.Literal separator =
+        new Value.StringLiteral(arguments.get(0).requireStringConstant("splitByChar"));
+    if (separator.cell().length() != 1) {
+      throw arguments.get(0).error("the separator must be one ASCII character", SPLIT_EXAMPLE);
+    }
+    return new Value.Call(
+        Value.Operation.SPLIT_PART,
+        arguments.get(1).requireString("splitByChar"),
+        separator,
+        new Value.OrdinalLiteral(
+            ColumnType.INTEGER, BigInteger.valueOf(Literals.parseSubscript(call.subscript()))));
   }
 
   /** Returns the function's name as {@link #NAMES} spells it, since a filter may use any case. */

@@ -70,7 +70,16 @@ public final class FilterParser {
   /** Counts brackets before parsing, since the parser recurses at each level. */
   private static void checkDepth(List<Token> tokens) {
     int depth = 0;
+    int remainderCount = 0;
     for (Token token : tokens) {
+      // In `a % 9 % 5`, each % adds a level with no bracket.
+      if (token.getText().equals("%") && ++remainderCount > MAX_DEPTH) {
+        throw new FilterException(
+            token.getStartIndex(),
+            1,
+            "the filter has % more often than the limit of " + MAX_DEPTH,
+            null);
+      }
       depth +=
           switch (token.getText()) {
             case "(", "[" -> 1;
@@ -95,8 +104,9 @@ public final class FilterParser {
     String hint =
         switch (text) {
           case "'", "\"", "`" -> "this quote is never closed";
+          case "+", "*", "/" -> "the only arithmetic is % and intDiv";
           case "&", "|", "!" -> "write AND, OR and NOT";
-          case "-" -> "there is no arithmetic; put a column name that holds - in double quotes";
+          case "-" -> "there is no subtraction; put a column name that holds - in double quotes";
           case "‘", "’", "“", "”" -> "use straight quotes";
           default -> null;
         };

@@ -44,6 +44,18 @@ final class Literals {
   }
 
   /**
+   * Reads {@code [1]} or {@code [-1]}. A mistake is reported at the whole of what is subscripted.
+   */
+  static int parseSubscript(SqlParser.SubscriptContext node) {
+    String digits = node.NUMBER().getText();
+    if (!digits.matches("[1-9][0-9]{0,8}")) {
+      throw new FilterException(
+          node.getParent(), "elements are counted from 1, or backwards from -1", null);
+    }
+    return (node.sign == null ? 1 : -1) * Integer.parseInt(digits);
+  }
+
+  /**
    * Removes the quotes of a string or name, and resolves its escapes: {@code 'it''s'} gives {@code
    * it's}. As in ClickHouse, {@code \N} stands for nothing, and an unknown escape such as {@code
    * \%} keeps its backslash.

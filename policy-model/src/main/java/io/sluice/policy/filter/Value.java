@@ -103,12 +103,24 @@ public sealed interface Value {
   }
 
   /**
-   * The functions of one argument. Those named {@code AS_} are conversions that the parser inserts.
+   * The functions of one value of the row. Some take constants too. Those named {@code AS_} are
+   * conversions that the parser inserts.
    */
   enum Operation {
     LOWER(ColumnType.STRING),
     UPPER(ColumnType.STRING),
     LENGTH(ColumnType.INTEGER),
+    PATH(ColumnType.STRING),
+    DOMAIN(ColumnType.STRING),
+    /** {@code extractURLParameter}. Its constant is the parameter's name. */
+    URL_PARAMETER(ColumnType.STRING),
+    /** {@code splitByChar(c, text)[n]}. Its constants are the separator and the subscript. */
+    SPLIT_PART(ColumnType.STRING),
+    XX_HASH_64(ColumnType.INTEGER),
+    /** {@code intDiv}, which rounds towards zero. Its constant is the positive divisor. */
+    QUOTIENT(ColumnType.INTEGER),
+    /** {@code %}, which keeps the sign of the dividend. Its constant is the positive divisor. */
+    REMAINDER(ColumnType.INTEGER),
     AS_ADDRESS(ColumnType.IP),
     AS_DOUBLE(ColumnType.DOUBLE),
     AS_DECIMAL(ColumnType.DECIMAL);
@@ -124,15 +136,28 @@ public sealed interface Value {
         case AS_DOUBLE ->
             TypeRules.storageType(type) == ColumnType.INTEGER || type == ColumnType.DECIMAL;
         case AS_DECIMAL -> TypeRules.storageType(type) == ColumnType.INTEGER;
+        case QUOTIENT, REMAINDER -> type == ColumnType.INTEGER;
         default -> type == ColumnType.STRING;
       };
     }
   }
 
-  /** A function of one argument. */
-  record Call(Operation operation, Value argument) implements Value {
+  /** A function of one value of the row, and of the constants that its operation takes. */
+  record Call(Operation operation, Value argument, List<Literal> constants) implements Value {
     public Call {
       TypeRules.requireWellTyped(operation.acceptsArgument(argument.type()));
+    }
+
+    public Call(Operation operation, Value argument, Literal... constants) {
+      this(operation, argument, List.of(constants));
+    }
+
+    public String textConstant(int index) {
+      return ((StringLiteral) constants.get(index)).text();
+    }
+
+    public long integerConstant(int index) {
+      return ((OrdinalLiteral) constants.get(index)).ordinal().longValueExact();
     }
 
     @Override

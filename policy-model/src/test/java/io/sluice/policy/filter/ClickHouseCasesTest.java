@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Each case has the ids that ClickHouse 26.7 returns for its filter over the same rows. */
 class ClickHouseCasesTest {
   @ParameterizedTest
-  @CsvSource({"., 592, 0", "arrays, 287, 4"})
+  @CsvSource({"., 592, 0", "arrays, 287, 4", "functions, 189, 0"})
   void everyFilterGivesClickHousesAnswer(String folder, int count, int mistaken)
       throws IOException {
     Path data = Path.of("src/test/resources/clickhouse", folder);

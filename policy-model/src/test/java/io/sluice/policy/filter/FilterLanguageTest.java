@@ -1,11 +1,16 @@
 package io.sluice.policy.filter;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sluice.policy.engine.Engine;
 import io.sluice.policy.reference.FilterGenerator;
+import io.sluice.policy.reference.LawRuns;
+import io.sluice.policy.reference.ReferenceEvaluator;
 import io.sluice.policy.reference.TestPolicies;
+import io.sluice.policy.view.View;
 import io.sluice.policy.yaml.InvalidFileException;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Ordinals;
@@ -65,6 +70,20 @@ class FilterLanguageTest {
           a.b = `x y` AND "a"."b" = 'v' | {"a":{"b":"v"},"x y":"v"} | true
           a.b IS NULL OR a.b = 'v' | {"a":[{"b":"v"}]} | false
           a.b IS NULL | {"a":null} | true
+          domain(s) = 'A.com' AND path(s) = '/b' | {"s":"https://me@A.com:80/b?c#d"} | true
+          domain(s) = '' | {"s":"https://me:pw@a.com/"} | true
+          domain(s) = '' AND path(s) = '' | {"s":"http://localhost"} | true
+          domain(s) = 'a.com' AND path(s) = '/b' | {"s":"a.com/b"} | true
+          domain(s) != 'a.com' | {} | false
+          extractURLParameter(s, 'q') = 'a%20b' | {"s":"/?xq=1&q=a%20b&q=2"} | true
+          extractURLParameter(s, 'q') = '' | {"s":"q=1"} | true
+          splitByChar('/', s)[2] = 'a' AND splitByChar('/', s)[-1] = '' | {"s":"/a/"} | true
+          splitByChar('/', s)[-9] = '' | {"s":"/a"} | true
+          splitByChar('/', s)[1] IS NULL | {} | true
+          xxHash64(s) = 17241709254077376921 | {"s":""} | true
+          n % 3 = -1 AND intDiv(n, 3) = -2 | {"n":-7} | true
+          u % 10 = 5 AND intDiv(u, 1) = u | {"u":18446744073709551615} | true
+          n % 100 % 7 BETWEEN 2 AND 2 | {"n":123} | true
           """)
   void admitsARowOnlyOnTrue(String filter, String row, boolean admitted) {
     assertThat(TestPolicies.runView(COLUMNS + TestPolicies.rowPolicyKeys(filter), row) != null)
@@ -95,6 +114,18 @@ class FilterLanguageTest {
           isIPAddressInRange(ip, '10.0.0.0/33') | not an address range
           match(s, '(') | not an RE2 pattern
           match(s, '((a{1000}){1000}){1000}') | past the limit
+          n % 0 = 1 | divides only by a constant from 1
+          intDiv(n, u) = 1 | divides only by a constant from 1
+          n % 2.5 = 1 | divides only by a constant from 1
+          s % 100 < 5 | xxHash64(session) % 100 < 5
+          d % 2 = 0 | % needs an integer
+          n / 2 = 0 | the only arithmetic is % and intDiv
+          xxHash64(n) = 1 | xxHash64 needs a string
+          extractURLParameter(s, t) = '' | needs a string in single quotes
+          splitByChar('/', s) = 'a' | takes one part
+          splitByChar('é', s)[1] = 'a' | one ASCII character
+          splitByChar('/', s)[0] = 'a' | counted from 1
+          lower(s)[1] = 'a' | takes a subscript
           j = 'a' | only be tested with IS NULL
           j.k = 'a' | add it to `columns`
           s LIKE 'a\\\\' | escapes nothing
@@ -119,6 +150,11 @@ class FilterLanguageTest {
                 TestPolicies.view(
                     COLUMNS + TestPolicies.rowPolicyKeys("b OR ".repeat(100_000) + "b")))
         .hasMessageContaining("longer than the limit");
+    assertThatThrownBy(
+            () ->
+                TestPolicies.view(
+                    COLUMNS + TestPolicies.rowPolicyKeys("n" + "%2".repeat(100_000) + "=0")))
+        .hasMessageContaining("has % more often");
     assertThat(
             TestPolicies.runView(
                 COLUMNS + TestPolicies.rowPolicyKeys("NOT (".repeat(128) + "b" + ")".repeat(128)),
@@ -181,5 +217,58 @@ class FilterLanguageTest {
                             != null)
                     .as(value + " in " + column + operator + literal)
                     .isEqualTo(holds));
+  }
+
+  @Test
+  void theFunctionsOnTextAgreeWithTheReferenceOnAnyUrl() {
+    Random random = new Random(1);
+    List<String> pieces =
+        List.of(
+            "http",
+            "abcdefghijk",
+            ":",
+            "/",
+            "//",
+            "://",
+            ".",
+            "a.b",
+            "@",
+            "?",
+            "#",
+            "&",
+            "q=",
+            "q",
+            "=",
+            "%",
+            " ",
+            "é",
+            "[",
+            "+");
+    for (String call :
+        List.of(
+            "domain(s)",
+            "path(s)",
+            "extractURLParameter(s, 'q')",
+            "extractURLParameter(s, '')",
+            "splitByChar('/', s)[2]",
+            "splitByChar('.', s)[-2]")) {
+      View view = TestPolicies.view(COLUMNS + TestPolicies.rowPolicyKeys(call + " = t"));
+      Engine engine = TestPolicies.engine(view);
+      Value function = ((Condition.Compare) view.condition()).left();
+      for (int n = 0; n < LawRuns.tries(20_000); n++) {
+        String url =
+            random
+                .ints(random.nextInt(9), 0, pieces.size())
+                .mapToObj(pieces::get)
+                .collect(joining());
+        String row =
+            "{\"s\":\""
+                + url
+                + "\",\"t\":\""
+                + new ReferenceEvaluator(column -> url).value(function)
+                + "\"}";
+        assertThat(engine.process(row.getBytes(UTF_8), null)).as("%s of %s", call, row).isOne();
+      }
+    }
   }
 }

@@ -21,7 +21,21 @@ public final class FilterGenerator {
 
   private static final List<String> TEXTS =
       List.of(
-          "", "a", "ab", "abc", "b", "AB", "-", "été", "ÉTÉ", "😀", "～", "a%b", "7", "10.0.0.1");
+          "",
+          "a",
+          "ab",
+          "abc",
+          "b",
+          "AB",
+          "-",
+          "été",
+          "ÉTÉ",
+          "😀",
+          "～",
+          "a%b",
+          "7",
+          "10.0.0.1",
+          "//10.0.0.1/a?q=ab");
   private static final List<String> INTEGERS =
       List.of(
           "0",
@@ -173,7 +187,19 @@ public final class FilterGenerator {
 
   /** Returns a test from the rest of the language, such as a regular expression. */
   private String opaqueTest() {
-    String text = pick("s", "t", "lower(s)", "upper(t)", "coalesce(s, t)", "ifNull(s, 'a')");
+    String text =
+        pick(
+            "s",
+            "t",
+            "lower(s)",
+            "upper(t)",
+            "coalesce(s, t)",
+            "ifNull(s, 'a')",
+            "path(s)",
+            "domain(t)",
+            "extractURLParameter(s, 'q')",
+            "splitByChar('.', s)[2]",
+            "splitByChar('b', t)[-1]");
     Supplier<String> number =
         () ->
             pick(
@@ -185,7 +211,12 @@ public final class FilterGenerator {
                 "coalesce(n, d)",
                 "coalesce(u, 0)",
                 "ifNull(b, false)",
-                "(n > 1)");
+                "(n > 1)",
+                "n % 200",
+                "u % 2",
+                "intDiv(n, 200)",
+                "intDiv(u, 9007199254740992)",
+                "xxHash64(s) % 3");
     return switch (random.nextInt(11)) {
       case 8, 9, 10 -> arrayTest();
       case 0 ->

@@ -14,6 +14,7 @@ import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Ordinals;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -153,7 +154,7 @@ public final class ReferenceEvaluator {
     return results.contains(null) ? null : Boolean.valueOf(!decisive);
   }
 
-  private Object value(Value value) {
+  public Object value(Value value) {
     if (value instanceof Value.ColumnReference field) {
       return row.apply(field.column());
     } else if (value instanceof Value.FromArray part) {
@@ -198,6 +199,18 @@ public final class ReferenceEvaluator {
       case LENGTH -> BigDecimal.valueOf(((String) argument).getBytes(UTF_8).length);
       case AS_DOUBLE -> new BigDecimal(((BigDecimal) argument).doubleValue());
       case AS_DECIMAL -> argument;
+      case PATH -> ReferenceFunctions.path((String) argument);
+      case DOMAIN -> ReferenceFunctions.domain((String) argument);
+      case URL_PARAMETER -> ReferenceFunctions.parameter((String) argument, call.textConstant(0));
+      case SPLIT_PART ->
+          ReferenceFunctions.part(
+              (String) argument, call.textConstant(0), (int) call.integerConstant(1));
+      case XX_HASH_64 -> new BigDecimal(ReferenceFunctions.xxHash64((String) argument));
+      case QUOTIENT ->
+          ((BigDecimal) argument)
+              .divide(BigDecimal.valueOf(call.integerConstant(0)), 0, RoundingMode.DOWN);
+      case REMAINDER ->
+          ((BigDecimal) argument).remainder(BigDecimal.valueOf(call.integerConstant(0)));
       case AS_ADDRESS ->
           valueOf(CellDecoder.parse(ColumnType.IP, (String) argument), ColumnType.IP);
     };

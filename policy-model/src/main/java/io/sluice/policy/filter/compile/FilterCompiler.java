@@ -5,19 +5,15 @@ import static java.util.Objects.requireNonNull;
 import io.sluice.policy.filter.Condition;
 import io.sluice.policy.filter.Value;
 import io.sluice.schemas.value.Cell;
-import io.sluice.schemas.value.CellDecoder;
 import io.sluice.schemas.value.Column;
-import io.sluice.schemas.value.ColumnType;
-import io.sluice.schemas.value.Decimals;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiFunction;
 
 /**
  * Compiles the conditions on one table into lambdas, for {@link CompiledFilters}. It handles AND,
- * OR, NOT and values itself, and leaves tests on values to {@link PredicateCompiler} and arrays to
- * {@link ArrayCompiler}.
+ * OR, NOT and values itself, and leaves tests on values to {@link PredicateCompiler}, functions to
+ * {@link CallCompiler} and arrays to {@link ArrayCompiler}.
  *
  * <p>It also numbers the cells of a row, where a cell is the reusable holder of one value. The
  * columns come first. After them come scratch cells, in which the lambdas keep what they compute.
@@ -79,7 +75,7 @@ final class FilterCompiler {
       Cell constant = literal.cell();
       return row -> constant;
     } else if (value instanceof Value.Call call) {
-      return compileCall(call, compile(call.argument()), allocateCell());
+      return CallCompiler.compile(call, compile(call.argument()), allocateCell());
     } else if (value instanceof Value.Coalesce coalesce) {
       return compileCoalesce(
           coalesce.choices().stream().map(this::compile).toArray(CompiledValue[]::new));
@@ -167,37 +163,6 @@ final class FilterCompiler {
         memo.setOrdinal(row.recordNumber, condition.evaluate(row));
       }
       return (int) memo.low;
-    };
-  }
-
-  private static CompiledValue compileCall(
-      Value.Call call, CompiledValue argument, int resultCell) {
-    ColumnType argumentType = call.argument().type();
-    BiFunction<Cell, Cell, Cell> function =
-        switch (call.operation()) {
-          case LOWER -> (text, out) -> CaseConverter.shiftAsciiLetters('A', 'a', text, out);
-          case UPPER -> (text, out) -> CaseConverter.shiftAsciiLetters('a', 'A', text, out);
-          case LENGTH -> (text, out) -> out.setLong(text.length());
-          case AS_DOUBLE ->
-              argumentType == ColumnType.DECIMAL
-                  ? (decimal, out) ->
-                      out.setDouble(
-                          PredicateCompiler.toBigDecimal(argumentType, decimal).doubleValue())
-                  : (integer, out) -> out.setDouble(PredicateCompiler.nearestDouble(integer));
-          case AS_DECIMAL ->
-              (integer, out) ->
-                  Decimals.set(out, PredicateCompiler.toBigDecimal(argumentType, integer));
-          case AS_ADDRESS -> {
-            CellDecoder decoder = new CellDecoder(ColumnType.IP, List.of());
-            yield (text, out) -> {
-              decoder.decodeText(out, text.bytes, text.start, text.end);
-              return out;
-            };
-          }
-        };
-    return row -> {
-      Cell in = argument.evaluate(row);
-      return in.state == Cell.VALUE ? function.apply(in, row.cells[resultCell]) : in;
     };
   }
 

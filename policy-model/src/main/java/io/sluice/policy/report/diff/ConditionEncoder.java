@@ -3,6 +3,7 @@ package io.sluice.policy.report.diff;
 import io.sluice.policy.filter.Condition;
 import io.sluice.policy.filter.Value;
 import io.sluice.schemas.value.ColumnType;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -177,11 +178,25 @@ final class ConditionEncoder {
       if (call.operation() != Value.Operation.AS_ADDRESS) {
         formula.addClause(hasValue, -argumentHasValue);
       }
+      if (call.operation() == Value.Operation.REMAINDER) {
+        formula.addClause(isPossibleRemainder(symbolic, call));
+      }
     } else if (value instanceof Value.ColumnReference field
         && field.type() == ColumnType.JSON
         && !field.column().name().contains(".")) {
       // A top-level json column accepts any value, so it is never unreadable.
       formula.addClause(-symbolic.isUnreadable);
     }
+  }
+
+  /** A remainder is nearer to zero than its divisor, and that of a hash is not negative. */
+  private static int isPossibleRemainder(SymbolicValue remainder, Value.Call division) {
+    BigInteger max = BigInteger.valueOf(division.integerConstant(0) - 1);
+    boolean isOfHash =
+        division.argument() instanceof Value.Call inner
+            && inner.operation() == Value.Operation.XX_HASH_64;
+    return remainder.between(
+        new Value.OrdinalLiteral(ColumnType.INTEGER, isOfHash ? BigInteger.ZERO : max.negate()),
+        new Value.OrdinalLiteral(ColumnType.INTEGER, max));
   }
 }

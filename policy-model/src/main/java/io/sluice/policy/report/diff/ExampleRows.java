@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  */
 final class ExampleRows {
   private static final int MAX_ROWS = 300;
-  private static final int MAX_TEXT_LENGTH = 10_000;
+
   private static final int MAX_ARRAY_LENGTH = 100;
 
   private final ConditionEncoder encoder;
@@ -137,17 +137,17 @@ final class ExampleRows {
     if (expression instanceof Value.ColumnReference) {
       return;
     }
-    JsonNode wanted = symbolic.exampleValue();
+    suggestInputsFor(expression, symbolic.exampleValue());
+  }
+
+  private void suggestInputsFor(Value expression, JsonNode wanted) {
     if (expression instanceof Value.ArrayLength length) {
       suggestArray(length.array(), wanted.asLong(), NullNode.instance);
     } else if (expression instanceof Value.ArrayElement element) {
       suggestArray(element.array(), Math.abs((long) element.index()), wanted);
     } else if (expression instanceof Value.Call call
-        && call.operation() == Value.Operation.LENGTH
-        && wanted.isIntegralNumber()) {
-      suggest(
-          expression.columns(),
-          TextNode.valueOf("x".repeat(clamp(wanted.asLong(), MAX_TEXT_LENGTH))));
+        && (wanted.isTextual() || wanted.isIntegralNumber())) {
+      ExampleArguments.toGive(call, wanted, this::suggestInputsFor);
     } else {
       suggest(expression.columns(), wanted);
     }
@@ -170,7 +170,7 @@ final class ExampleRows {
     suggest(Stream.of(array), JsonNodeFactory.instance.arrayNode().addAll(elements));
   }
 
-  private static int clamp(long length, int max) {
+  static int clamp(long length, int max) {
     return (int) Math.max(0, Math.min(length, max));
   }
 

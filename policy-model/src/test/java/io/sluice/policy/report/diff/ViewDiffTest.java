@@ -48,6 +48,14 @@ class ViewDiffTest {
           s = 'a' | s = 'a' AND match(t, 'x+y') | narrower
           s = 'a' AND t LIKE '%bot%' | t LIKE '%bot%' | wider
           length(s) > 5 | length(s) > 3 | wider
+          xxHash64(s) % 100 < 5 | xxHash64(s) % 100 < 10 | wider
+          xxHash64(s) % 100 < 5 | xxHash64(s) % 100 IN (0, 1) | narrower
+          xxHash64(s) % 100 < 100 | s IS NOT NULL | same
+          xxHash64(s) % 100 < 5 | xxHash64(t) % 100 < 5 | different
+          domain(s) = 'a.com' | lower(domain(s)) IN ('a.com', 'b.com') OR domain(s) = 'a.com' | wider
+          extractURLParameter(s, 'a') = 'x' | extractURLParameter(s, 'b') = 'x' | different
+          splitByChar('/', path(s))[2] = 'a' | splitByChar('/', path(s))[2] IN ('a', 'b') | wider
+          intDiv(n, 100) = 5 | intDiv(n, 100) >= 4 | wider
           match(s, 'a') | match(s, '[a]') | unknown
           """)
   void judgesRows(String before, String after, String verdict) {
