@@ -309,15 +309,20 @@ public final class ReferenceLines {
     Matcher value =
         Pattern.compile("\\G(?:\"((?:[^\"]|\"\")*+)\"|(?!\")([^,]*+))(,|\\z)").matcher(line);
     List<String> values = new ArrayList<>();
+    List<String> shortValues = new ArrayList<>();
     do {
       if (!value.find()) {
         return "invalid_line";
       }
       values.add(
           asUtf8(value.group(1) == null ? value.group(2) : value.group(1).replace("\"\"", "\"")));
+      // A value of more than 200 bytes is no name.
+      if ((value.group(1) == null ? value.group(2) : value.group(1)).length() <= 200) {
+        shortValues.add(values.get(values.size() - 1));
+      }
     } while (value.group(3).equals(","));
     long needed = Math.min(Math.max(2, values.size()), fields.size());
-    if (values.stream()
+    if (shortValues.stream()
             .filter(name -> fieldNames().contains(columnName(name)))
             .map(ReferenceLines::columnName)
             .distinct()
