@@ -8,6 +8,10 @@ properties:
   include:
     description: Paths and globs of further files, relative to this one.
     allOf: &names [{$ref: "#/definitions/names"}]
+  lists:
+    description: Named lists of values or address ranges, which filters take with list().
+    type: [object, "null"]
+    additionalProperties: {$ref: "#/definitions/names"}
   tables:
     description: The source topics, each named project.table.
     type: &mapping [object, "null"]

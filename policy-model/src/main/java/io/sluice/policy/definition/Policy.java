@@ -1,5 +1,6 @@
 package io.sluice.policy.definition;
 
+import io.sluice.policy.filter.NamedLists;
 import java.util.Map;
 
 /**
@@ -10,4 +11,7 @@ import java.util.Map;
  * <p>This record does not say what an account may see. {@code ViewCatalog} works that out.
  */
 public record Policy(
-    Map<String, Table> tables, Map<String, Role> roles, Map<String, Account> accounts) {}
+    Map<String, Table> tables,
+    Map<String, Role> roles,
+    Map<String, Account> accounts,
+    NamedLists lists) {}

@@ -1,6 +1,5 @@
 package io.sluice.policy.filter;
 
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -53,22 +52,20 @@ final class AccountParameters {
    * @throws FilterException if the call has the wrong arguments
    */
   static Optional<String> attributeNameOf(SqlParser.CallContext call) {
-    List<SqlParser.DisjunctionContext> arguments = call.disjunction();
+
     if (call.WORD().getText().equalsIgnoreCase(CURRENT_USER)) {
-      if (!arguments.isEmpty()) {
+      if (!call.disjunction().isEmpty()) {
         throw new FilterException(call, CURRENT_USER + " takes no argument", null);
       }
       return Optional.empty();
-    } else if (arguments.size() != 1 || !isStringToken(arguments.get(0))) {
-      throw new FilterException(
-          call,
-          ATTRIBUTE + " takes one name in single quotes",
-          "write it like attribute('tenant')");
     }
-    return Optional.of(Literals.unquote(arguments.get(0).getText(), call));
-  }
-
-  private static boolean isStringToken(SqlParser.DisjunctionContext argument) {
-    return argument.start.equals(argument.stop) && argument.start.getType() == SqlLexer.STRING;
+    return Optional.of(
+        Literals.soleStringArgument(call)
+            .orElseThrow(
+                () ->
+                    new FilterException(
+                        call,
+                        ATTRIBUTE + " takes one name in single quotes",
+                        "write it like attribute('tenant')")));
   }
 }

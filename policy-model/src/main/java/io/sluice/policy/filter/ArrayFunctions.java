@@ -8,7 +8,6 @@ import java.math.BigInteger;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.antlr.v4.runtime.tree.ParseTree;
@@ -19,13 +18,12 @@ import org.jspecify.annotations.Nullable;
  * ConditionBuilder}. Each mistake is thrown as a {@link FilterException}.
  *
  * @param toConstant builds the single value that a term of the grammar stands for
- * @param toConstants builds all the values that a term stands for: every value of an account's
- *     attribute, or else just one
+ * @param toLists builds the lists that the items of a list stand for
  */
 record ArrayFunctions(
     NameScope scope,
     Function<SqlParser.TermContext, LocatedValue> toConstant,
-    Function<SqlParser.TermContext, List<LocatedValue>> toConstants) {
+    Function<List<SqlParser.TermContext>, List<ValueList>> toLists) {
   static final List<String> NAMES = List.of("has", "hasAny", "hasAll", "arrayExists", "arrayAll");
 
   /**
@@ -80,7 +78,8 @@ record ArrayFunctions(
     }
     Condition isEmpty =
         new Condition.OneOf(
-            length, Set.of(new Value.OrdinalLiteral(ColumnType.INTEGER, BigInteger.ZERO)));
+            length,
+            ConstantChoices.of(new Value.OrdinalLiteral(ColumnType.INTEGER, BigInteger.ZERO)));
     return Optional.of(
         new Value.ConditionResult(name.equals("empty") ? isEmpty : new Condition.Not(isEmpty)));
   }
@@ -106,37 +105,47 @@ record ArrayFunctions(
 
   private Condition buildHas(String name, Column array, SqlParser.TermContext wanted) {
     boolean takesList = !name.equals("has");
-    boolean isList = wanted instanceof SqlParser.ListContext;
+    boolean isList = wanted instanceof SqlParser.ListContext || NamedLists.isCall(wanted);
     if (takesList != isList && !AccountParameters.isParameter(wanted)) {
       throw new FilterException(
           wanted,
           takesList ? "this must be a list in square brackets" : "has takes one constant",
           "has(tags, 'a') looks for one, and hasAny(tags, ['a', 'b']) for any of several");
     }
-    List<LocatedValue> items = takesList ? buildList(wanted) : List.of(toConstant.apply(wanted));
+    List<ValueList> lists =
+        takesList ? toLists.apply(itemsOf(wanted)) : List.of(listOf(toConstant.apply(wanted)));
     LocatedValue element = new LocatedValue(new Value.LambdaVariable(array), wanted);
     if (name.equals("hasall")) {
       return Condition.allOf(
-          items.stream().map(item -> containsAny(array, element, List.of(item))).toList());
+          lists.stream()
+              .flatMap(list -> list.items().stream())
+              .map(item -> containsAny(array, element, List.of(listOf(item))))
+              .toList());
     }
-    return containsAny(array, element, items);
+    return containsAny(array, element, lists);
   }
 
-  /** Builds the values of a list in square brackets, or of an account's attribute. */
-  private List<LocatedValue> buildList(SqlParser.TermContext node) {
-    List<SqlParser.TermContext> terms =
-        node instanceof SqlParser.ListContext list ? list.term() : List.of(node);
-    return terms.stream().flatMap(term -> toConstants.apply(term).stream()).toList();
+  /**
+   * Returns the items within square brackets. Any other term, such as an attribute, is the only
+   * item.
+   */
+  static List<SqlParser.TermContext> itemsOf(SqlParser.TermContext node) {
+    return node instanceof SqlParser.ListContext list ? list.term() : List.of(node);
   }
 
-  private static Condition containsAny(
-      Column array, LocatedValue element, List<LocatedValue> items) {
-    return new Condition.Quantifier(
-        /* requiresAll= */ false, array, Comparisons.oneOf(element, items));
+  private static ValueList listOf(LocatedValue item) {
+    return () -> List.of(item);
+  }
+
+  private static Condition containsAny(Column array, LocatedValue element, List<ValueList> lists) {
+    return Condition.anyOf(
+        Comparisons.oneOfEach(element, lists).stream()
+            .<Condition>map(test -> new Condition.Quantifier(/* requiresAll= */ false, array, test))
+            .toList());
   }
 
   /** Returns the term that makes up a whole argument, or null if the argument has an operator. */
-  private static SqlParser.@Nullable TermContext soleTerm(ParseTree node) {
+  static SqlParser.@Nullable TermContext soleTerm(ParseTree node) {
     if (node instanceof SqlParser.TermContext term) {
       return term;
     }

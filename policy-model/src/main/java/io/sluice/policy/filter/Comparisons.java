@@ -6,9 +6,8 @@ import io.sluice.schemas.value.Ordinals;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
-import java.util.LinkedHashSet;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +29,7 @@ final class Comparisons {
     if (!(other instanceof Value.Literal constant)) {
       return new Condition.Compare(operator, subject.value(), other);
     } else if (operator == ComparisonOperator.EQUAL || operator == ComparisonOperator.NOT_EQUAL) {
-      Condition equal = oneOf(subject, List.of(right));
+      Condition equal = new Condition.OneOf(subject.value(), choicesFor(subject, List.of(right)));
       return operator == ComparisonOperator.EQUAL ? equal : new Condition.Not(equal);
     } else if (constant instanceof Value.OrdinalLiteral number) {
       return toOrdinalRange(operator, subject.value(), number);
@@ -38,13 +37,20 @@ final class Comparisons {
     return new Condition.Compare(operator, subject.value(), constant);
   }
 
+  /** Builds {@code subject IN (...)}, with one test for each list. */
+  static List<Condition> oneOfEach(LocatedValue subject, List<ValueList> lists) {
+    return lists.stream()
+        .<Condition>map(list -> new Condition.OneOf(subject.value(), list.asChoicesFor(subject)))
+        .toList();
+  }
+
   /**
-   * Builds {@code subject IN (items)}. A constant that no value of the subject's type can equal is
-   * left out, so on an integer column {@code IN (1, 2.5)} becomes {@code IN (1)}.
+   * Reads constants as the subject's type. A constant that no value of that type can equal is left
+   * out, so on an integer column {@code IN (1, 2.5)} becomes {@code IN (1)}.
    */
-  static Condition oneOf(LocatedValue subject, List<LocatedValue> items) {
+  static ConstantChoices choicesFor(LocatedValue subject, List<LocatedValue> items) {
     ColumnType type = subject.type();
-    Set<Value.Literal> choices = new LinkedHashSet<>();
+    List<Value.Literal> choices = new ArrayList<>();
     for (LocatedValue item : items) {
       Value choice = coerceForComparison(subject, item);
       if (choice instanceof Value.StringLiteral text) {
@@ -59,7 +65,7 @@ final class Comparisons {
         throw item.error("only constants can stand here", null);
       }
     }
-    return new Condition.OneOf(subject.value(), choices);
+    return new ConstantChoices(choices);
   }
 
   private static boolean isOrdinalOf(ColumnType type, BigInteger ordinal) {
@@ -105,7 +111,7 @@ final class Comparisons {
       default -> min = min.max(ceiling);
     }
     return min.compareTo(max) > 0
-        ? new Condition.OneOf(subject, Set.of())
+        ? new Condition.OneOf(subject, ConstantChoices.of())
         : new Condition.InRange(subject, min, max);
   }
 

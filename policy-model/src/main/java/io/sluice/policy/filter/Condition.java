@@ -4,7 +4,6 @@ import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.ColumnType;
 import java.math.BigInteger;
 import java.util.List;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -150,10 +149,17 @@ public sealed interface Condition {
   }
 
   /** Whether the value is one of some constants. */
-  record OneOf(Value value, Set<Value.Literal> choices) implements Unary {
+  record OneOf(Value value, ConstantChoices choices) implements Unary {
     public OneOf {
       TypeRules.requireWellTyped(
-          choices.stream().allMatch(choice -> choice.type() == value.type()));
+          choices.isEmpty() || choices.iterator().next().type() == value.type());
+    }
+  }
+
+  /** Whether an address lies in any of a list of ranges. */
+  record InAnyRange(Value value, ValueRanges ranges) implements Unary {
+    public InAnyRange {
+      TypeRules.requireWellTyped(value.type() == ColumnType.IP);
     }
   }
 

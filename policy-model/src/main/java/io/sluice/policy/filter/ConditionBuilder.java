@@ -26,6 +26,7 @@ final class ConditionBuilder {
   private final ArrayFunctions arrayFunctions;
   private final List<FilterException> errors;
   private final AccountValues accountValues;
+  private final NamedLists namedLists;
   private int betweenDepth;
 
   /** Supplies an account's values for the filter's parameters. */
@@ -46,10 +47,15 @@ final class ConditionBuilder {
   }
 
   ConditionBuilder(
-      String table, PathTree paths, AccountValues accountValues, List<FilterException> errors) {
+      String table,
+      PathTree paths,
+      NamedLists namedLists,
+      AccountValues accountValues,
+      List<FilterException> errors) {
+    this.namedLists = namedLists;
     this.accountValues = accountValues;
     scope = new NameScope(table, paths);
-    arrayFunctions = new ArrayFunctions(scope, this::buildTerm, this::buildConstants);
+    arrayFunctions = new ArrayFunctions(scope, this::buildTerm, this::buildLists);
     this.errors = errors;
   }
 
@@ -94,22 +100,43 @@ final class ConditionBuilder {
     return attribute;
   }
 
-  private List<LocatedValue> buildInList(SqlParser.MembershipContext in) {
-    if (in.OPEN() == null && !AccountParameters.isParameter(in.term(0))) {
-      throw new FilterException(in.term(0), "IN needs a list in brackets, or an attribute", null);
+  private Condition buildMembership(LocatedValue subject, SqlParser.MembershipContext in) {
+    if (in.OPEN() == null
+        && !AccountParameters.isParameter(in.term(0))
+        && !NamedLists.isCall(in.term(0))) {
+      throw new FilterException(
+          in.term(0), "IN needs a list in brackets, a named list or an attribute", null);
     }
-    return in.term().stream().flatMap(item -> buildConstants(item).stream()).toList();
+    return negatedIf(
+        in.NOT() != null, Condition.anyOf(Comparisons.oneOfEach(subject, buildLists(in.term()))));
   }
 
   /**
-   * Builds an item of a list. A parameter gives all of its values, and any other item gives one.
+   * Builds the items of a list, and returns at least one list. Each named list stays apart, so that
+   * views can share it. The constants and the account's values make up one more.
    */
-  private List<LocatedValue> buildConstants(SqlParser.TermContext item) {
-    return AccountParameters.isParameter(item)
-        ? requireAttribute(item).values().stream()
-            .map(text -> new LocatedValue(new Value.StringLiteral(text), item))
-            .toList()
-        : List.of(buildTerm(item));
+  private List<ValueList> buildLists(List<SqlParser.TermContext> items) {
+    List<ValueList> lists = new ArrayList<>();
+    List<LocatedValue> constants = new ArrayList<>();
+    for (SqlParser.TermContext item : items) {
+      if (NamedLists.isCall(item)) {
+        lists.add(namedLists.resolve((SqlParser.CallContext) item));
+      } else if (AccountParameters.isParameter(item)) {
+        constants.addAll(requireAttribute(item).asConstantsAt(item));
+      } else {
+        constants.add(buildTerm(item));
+      }
+    }
+    if (lists.isEmpty() || !constants.isEmpty()) {
+      lists.add(() -> constants);
+    }
+    return lists;
+  }
+
+  private boolean isList(SqlParser.TermContext node) {
+    return node instanceof SqlParser.ListContext
+        || NamedLists.isCall(node)
+        || (AccountParameters.isParameter(node) && requireAttribute(node).isList());
   }
 
   private LocatedValue buildTerm(SqlParser.DisjunctionContext node) {
@@ -147,7 +174,7 @@ final class ConditionBuilder {
           subject,
           buildTerm(comparison.term()));
     } else if (node.relation() instanceof SqlParser.MembershipContext in) {
-      return negatedIf(in.NOT() != null, Comparisons.oneOf(subject, buildInList(in)));
+      return buildMembership(subject, in);
     }
     return buildLike(subject, (SqlParser.PatternContext) node.relation());
   }
@@ -207,7 +234,9 @@ final class ConditionBuilder {
           Value.Operation.REMAINDER, "%", buildTerm(division.term(0)), buildTerm(division.term(1)));
     } else if (node instanceof SqlParser.ListContext) {
       throw new FilterException(
-          node, "only hasAny and hasAll take a list in square brackets", "IN takes round ones");
+          node,
+          "only hasAny, hasAll and isIPAddressInRange take a list in square brackets",
+          "IN takes round ones");
     } else if (node instanceof SqlParser.ColumnContext column) {
       return scope.resolveValue(column.path());
     } else if (node instanceof SqlParser.StringContext) {
@@ -229,13 +258,20 @@ final class ConditionBuilder {
           "this reads as a function call",
           "to mean the column, write \"" + call.getText() + "\"");
     }
-    if (AccountParameters.isParameter(call)) {
-      Attribute attribute = requireAttribute(call);
-      if (attribute.isList()) {
-        throw new FilterException(
-            call, "this is a list, which only IN, hasAny and hasAll take", null);
-      }
-      return new Value.StringLiteral(attribute.values().get(0));
+    if (isList(call)) {
+      throw new FilterException(
+          call, "this is a list, which only IN, hasAny, hasAll and isIPAddressInRange take", null);
+    } else if (AccountParameters.isParameter(call)) {
+      return new Value.StringLiteral(requireAttribute(call).values().get(0));
+    }
+    SqlParser.TermContext second =
+        call.disjunction().size() == 2 ? ArrayFunctions.soleTerm(call.disjunction(1)) : null;
+    if (call.WORD().getText().equalsIgnoreCase(AddressRanges.FUNCTION)
+        && second != null
+        && isList(second)) {
+      return new Value.ConditionResult(
+          AddressRanges.inAnyRange(
+              buildTerm(call.disjunction(0)), buildLists(ArrayFunctions.itemsOf(second))));
     }
     if (call.WORD().getText().equalsIgnoreCase("match") && call.disjunction().size() == 2) {
       AccountParameters.refuseInPattern(call.disjunction(1), "match");

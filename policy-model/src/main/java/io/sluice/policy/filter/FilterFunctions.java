@@ -1,16 +1,10 @@
 package io.sluice.policy.filter;
 
 import io.sluice.policy.yaml.SpellingSuggestions;
-import io.sluice.schemas.value.Cell;
-import io.sluice.schemas.value.CellDecoder;
 import io.sluice.schemas.value.ColumnType;
-import io.sluice.schemas.value.IpAddresses;
 import java.math.BigInteger;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -40,20 +34,9 @@ final class FilterFunctions {
           "splitByChar",
           "xxHash64",
           "intDiv",
+          NamedLists.FUNCTION,
           AccountParameters.ATTRIBUTE,
           AccountParameters.CURRENT_USER);
-
-  /**
-   * Matches an address range. The groups are the address, the address again if it is IPv6, and the
-   * prefix length.
-   */
-  private static final Pattern CIDR =
-      Pattern.compile("([0-9.]+|([0-9a-fA-F]*:[0-9a-fA-F:.]*))/([0-9]{1,3})");
-
-  private static final int ADDRESS_BITS = 128;
-
-  /** An IPv4 address is held as an IPv6 address, after a fixed prefix of this many bits. */
-  private static final int V4_PREFIX_BITS = 96;
 
   private static final String SPLIT_EXAMPLE = "write it like splitByChar('/', url)[2]";
 
@@ -179,12 +162,12 @@ final class FilterFunctions {
       case "isNotNull" -> new Condition.Not(new Condition.IsNull(first.value()));
       case "match" ->
           new Condition.RegexMatch(first.requireString(name), Regexes.requireValid(last));
-      default -> buildIpRangeTest(first.coercedTo(ColumnType.IP), last);
+      default -> AddressRanges.inRange(first, last);
     };
   }
 
   private static Condition isEmptyText(Value text) {
-    return new Condition.OneOf(text, Set.of(new Value.StringLiteral("")));
+    return new Condition.OneOf(text, ConstantChoices.of(new Value.StringLiteral("")));
   }
 
   private static Value buildCoalesce(List<LocatedValue> arguments) {
@@ -232,45 +215,5 @@ final class FilterFunctions {
       case DECIMAL -> new Value.Call(Value.Operation.AS_DECIMAL, value);
       default -> value;
     };
-  }
-
-  private static Condition buildIpRangeTest(LocatedValue subject, LocatedValue range) {
-    Value address =
-        subject.type() == ColumnType.IP
-            ? subject.value()
-            : new Value.Call(
-                Value.Operation.AS_ADDRESS, subject.requireString("isIPAddressInRange"));
-    Matcher cidr = CIDR.matcher(range.requireStringConstant("isIPAddressInRange"));
-    Cell network = CellDecoder.parse(ColumnType.IP, cidr.matches() ? cidr.group(1) : "");
-    if (network.state != Cell.VALUE) {
-      throw notAnAddressRange(range);
-    }
-    boolean isV4 = cidr.group(2) == null;
-    int bits = Integer.parseInt(cidr.group(3)) + (isV4 ? V4_PREFIX_BITS : 0);
-    if (bits > ADDRESS_BITS) {
-      throw notAnAddressRange(range);
-    }
-    Condition.InRange within = cidrRange(address, network, bits);
-    Condition.InRange v4 =
-        cidrRange(address, CellDecoder.parse(ColumnType.IP, "0.0.0.0"), V4_PREFIX_BITS);
-    // As in ClickHouse, an IPv6 range such as ::/0 holds no IPv4 address.
-    boolean surroundsV4 =
-        bits < V4_PREFIX_BITS
-            && within.min().compareTo(v4.min()) <= 0
-            && within.max().compareTo(v4.max()) >= 0;
-    return surroundsV4 ? Condition.allOf(List.of(within, new Condition.Not(v4))) : within;
-  }
-
-  private static FilterException notAnAddressRange(LocatedValue range) {
-    return range.error(
-        "this is not an address range", "write it like '192.0.2.0/24' or '2001:db8::/32'");
-  }
-
-  private static Condition.InRange cidrRange(Value address, Cell network, int bits) {
-    BigInteger first = IpAddresses.keepPrefix(network, bits).ordinal();
-    return new Condition.InRange(
-        address,
-        first,
-        first.add(BigInteger.ONE.shiftLeft(ADDRESS_BITS - bits)).subtract(BigInteger.ONE));
   }
 }

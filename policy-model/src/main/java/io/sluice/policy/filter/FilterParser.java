@@ -27,8 +27,8 @@ public final class FilterParser {
    * there is any mistake, the result admits no row.
    */
   public static Condition parse(
-      YamlNode.Scalar filter, String table, PathTree paths, Problems problems) {
-    FilterTemplate template = new FilterTemplate(filter, table, paths, problems);
+      YamlNode.Scalar filter, String table, PathTree paths, NamedLists lists, Problems problems) {
+    FilterTemplate template = new FilterTemplate(filter, table, paths, lists, problems);
     if (template.hasParameters()) {
       problems.error(
           filter.span(),

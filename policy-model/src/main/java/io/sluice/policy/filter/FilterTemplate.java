@@ -7,6 +7,7 @@ import io.sluice.policy.yaml.SourceSpan;
 import io.sluice.policy.yaml.YamlNode;
 import io.sluice.schemas.value.row.PathTree;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +28,8 @@ public final class FilterTemplate {
   private final YamlNode.Scalar sourceScalar;
   private final String tableName;
   private final PathTree paths;
+  private final NamedLists namedLists;
+  private final Map<String, Attribute> usedLists = new LinkedHashMap<>();
 
   /**
    * The attribute that each parameter names, in the order of the text; empty for {@code
@@ -50,7 +53,12 @@ public final class FilterTemplate {
 
   /** Parses the filter, and reports every mistake that can be found with no account. */
   public FilterTemplate(
-      YamlNode.Scalar sourceScalar, String tableName, PathTree paths, Problems problems) {
+      YamlNode.Scalar sourceScalar,
+      String tableName,
+      PathTree paths,
+      NamedLists namedLists,
+      Problems problems) {
+    this.namedLists = namedLists;
     this.sourceScalar = sourceScalar;
     this.tableName = tableName;
     this.paths = paths;
@@ -59,9 +67,11 @@ public final class FilterTemplate {
       SqlParser.DisjunctionContext parsed = FilterParser.parseSyntax(sourceScalar.text());
       AccountParameters.findAll(parsed)
           .forEach(call -> parameters.put(call, AccountParameters.attributeNameOf(call)));
+      usedLists.putAll(namedLists.usedIn(parsed));
       // There is no account yet, so no parameter has a value.
       Condition condition =
-          new ConditionBuilder(tableName, paths, call -> null, errors).buildCondition(parsed);
+          new ConditionBuilder(tableName, paths, namedLists, call -> null, errors)
+              .buildCondition(parsed);
       parseTree = errors.isEmpty() ? parsed : null;
       unboundCondition = errors.isEmpty() && parameters.isEmpty() ? condition : Condition.FALSE;
     } catch (FilterException error) {
@@ -77,6 +87,14 @@ public final class FilterTemplate {
   /** Returns the filter for no account. It admits no row if it has a parameter or a mistake. */
   public BoundFilter withoutAccount() {
     return new BoundFilter(unboundCondition, text());
+  }
+
+  /**
+   * Returns the named lists that the filter uses, keyed by the call, such as {@code
+   * list('office')}.
+   */
+  public Map<String, Attribute> usedLists() {
+    return Collections.unmodifiableMap(usedLists);
   }
 
   public boolean hasParameters() {
@@ -132,7 +150,8 @@ public final class FilterTemplate {
           return value;
         };
     Condition condition =
-        new ConditionBuilder(tableName, paths, values::apply, errors).buildCondition(parseTree);
+        new ConditionBuilder(tableName, paths, namedLists, values::apply, errors)
+            .buildCondition(parseTree);
     if (errors.isEmpty()) {
       return new BoundFilter(condition, textWithValues(values));
     }

@@ -3,7 +3,6 @@ package io.sluice.policy.filter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /**
  * A parsed LIKE pattern: its code points, with {@link #ANY_TEXT} for {@code %} and {@link
@@ -57,7 +56,7 @@ public record LikePattern(List<Integer> codePoints) {
     long wildcards = codePoints.stream().filter(item -> item < 0).count();
     Value.StringLiteral text = new Value.StringLiteral(shortestMatch());
     if (wildcards == 0) {
-      return new Condition.OneOf(value, Set.of(text));
+      return new Condition.OneOf(value, ConstantChoices.of(text));
     }
     boolean endsWithAnyText = codePoints.get(codePoints.size() - 1) == ANY_TEXT;
     return wildcards == 1 && (endsWithAnyText || codePoints.get(0) == ANY_TEXT)

@@ -10,6 +10,7 @@ import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Utf8;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import org.antlr.v4.runtime.ParserRuleContext;
 
 /** Reads the numbers, quoted strings and quoted names of a filter as ClickHouse does. */
@@ -41,6 +42,21 @@ final class Literals {
       }
     }
     throw new FilterException(node, "this number is too large", null);
+  }
+
+  /**
+   * Returns the text of the argument in a call such as {@code list('eu')}, or empty if the call has
+   * any other arguments.
+   */
+  static Optional<String> soleStringArgument(SqlParser.CallContext call) {
+    return call.disjunction().stream()
+        .findFirst()
+        .filter(
+            argument ->
+                call.disjunction().size() == 1
+                    && argument.start.equals(argument.stop)
+                    && argument.start.getType() == SqlLexer.STRING)
+        .map(argument -> unquote(argument.getText(), call));
   }
 
   /**

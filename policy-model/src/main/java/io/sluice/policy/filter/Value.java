@@ -5,6 +5,7 @@ import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Ordinals;
 import java.math.BigInteger;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -24,7 +25,30 @@ public sealed interface Value {
 
   /** A constant. */
   sealed interface Literal extends Value {
+    /** Orders constants of one type as filters do. */
+    Comparator<Literal> ORDER =
+        (left, right) ->
+            left instanceof OrdinalLiteral number
+                ? number.ordinal().compareTo(((OrdinalLiteral) right).ordinal())
+                : compareAsUtf8(((StringLiteral) left).text(), ((StringLiteral) right).text());
+
     Cell cell();
+
+    /** Returns the least constant above this one. It may lie just past the end of the type. */
+    Literal next();
+
+    /**
+     * UTF-8 sorts as code points do. UTF-16 does too, except that a surrogate pair belongs above
+     * all other characters.
+     */
+    private static int compareAsUtf8(String left, String right) {
+      for (int at = 0; at < left.length() && at < right.length(); at++) {
+        if (left.charAt(at) != right.charAt(at)) {
+          return Integer.compare(left.codePointAt(at), right.codePointAt(at));
+        }
+      }
+      return left.length() - right.length();
+    }
 
     @Override
     default Stream<Column> columns() {
@@ -43,6 +67,11 @@ public sealed interface Value {
     public Cell cell() {
       return Cell.of(text);
     }
+
+    @Override
+    public Literal next() {
+      return new StringLiteral(text + "\0");
+    }
   }
 
   /** A constant of any type but string, held as its rank within the type (see {@link Ordinals}). */
@@ -50,6 +79,11 @@ public sealed interface Value {
     @Override
     public Cell cell() {
       return Ordinals.toCell(type, ordinal);
+    }
+
+    @Override
+    public Literal next() {
+      return new OrdinalLiteral(type, ordinal.add(BigInteger.ONE));
     }
   }
 

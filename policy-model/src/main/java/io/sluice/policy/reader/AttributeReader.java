@@ -1,6 +1,7 @@
 package io.sluice.policy.reader;
 
 import io.sluice.policy.filter.Attribute;
+import io.sluice.policy.filter.NamedLists;
 import io.sluice.policy.yaml.MappingReader;
 import io.sluice.policy.yaml.Problems;
 import io.sluice.policy.yaml.YamlNode;
@@ -11,7 +12,8 @@ import java.util.Map;
 /**
  * Reads the {@code attributes} of an account, or of a policy test that stands in for an account. In
  * {@code {tenant: acme, countries: [FR, BE]}}, one attribute is a value and the other is a list.
- * Values are kept as text, and get their type from the filter that uses them.
+ * Values are kept as text, and get their type from the filter that uses them. A policy's {@code
+ * lists} are read in the same way.
  */
 public final class AttributeReader {
   private AttributeReader() {}
@@ -21,23 +23,37 @@ public final class AttributeReader {
     for (YamlNode.Entry entry : account.entries("attributes")) {
       List<YamlNode> values =
           entry.value() instanceof YamlNode.Sequence list ? list.items() : List.of(entry.value());
+      String mistake = "the attribute `" + entry.name() + "` must be a value or a list of values";
       attributes.put(
           entry.name(),
           new Attribute(
-              values.stream().map(value -> readValue(value, entry.name(), problems)).toList(),
+              values.stream().map(value -> readValue(value, mistake, problems)).toList(),
               entry.value() instanceof YamlNode.Sequence));
     }
     return attributes;
   }
 
-  private static String readValue(YamlNode value, String attribute, Problems problems) {
+  /** Reads the {@code lists} at the top level of a policy. */
+  static NamedLists readLists(MappingReader policy, Problems problems) {
+    Map<String, Attribute> lists = new LinkedHashMap<>();
+    for (YamlNode.Entry entry : policy.entries("lists")) {
+      String mistake = "the list `" + entry.name() + "` must be a list of values";
+      List<String> values = List.of();
+      if (entry.value() instanceof YamlNode.Sequence list) {
+        values = list.items().stream().map(value -> readValue(value, mistake, problems)).toList();
+      } else {
+        problems.error(entry.key().span(), mistake, "write it like [a, b], or [] if it is empty");
+      }
+      lists.put(entry.name(), new Attribute(values, /* isList= */ true));
+    }
+    return new NamedLists(lists);
+  }
+
+  private static String readValue(YamlNode value, String mistake, Problems problems) {
     if (value instanceof YamlNode.Scalar scalar && !scalar.isNull()) {
       return scalar.text();
     }
-    problems.error(
-        value.span(),
-        "the attribute `" + attribute + "` must be a value or a list of values",
-        value.isNull() ? "quote it if it is text" : null);
+    problems.error(value.span(), mistake, value.isNull() ? "quote it if it is text" : null);
     return "";
   }
 }

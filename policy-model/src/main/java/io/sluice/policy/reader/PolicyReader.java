@@ -6,6 +6,7 @@ import io.sluice.policy.definition.Account;
 import io.sluice.policy.definition.Policy;
 import io.sluice.policy.definition.Role;
 import io.sluice.policy.definition.Table;
+import io.sluice.policy.filter.NamedLists;
 import io.sluice.policy.yaml.MappingReader;
 import io.sluice.policy.yaml.Problems;
 import io.sluice.policy.yaml.SourceSpan;
@@ -48,6 +49,7 @@ public final class PolicyReader {
                 "a policy",
                 problems,
                 "include",
+                "lists",
                 "tables",
                 "column_policies",
                 "roles",
@@ -67,16 +69,17 @@ public final class PolicyReader {
     roles.put(Role.READ_ONLY.name(), Role.READ_ONLY);
     TopLevelPolicies topLevel =
         new TopLevelPolicies(file.entries("column_policies"), roles.keySet(), problems);
+    NamedLists lists = AttributeReader.readLists(file, problems);
     Map<String, Table> tables = new LinkedHashMap<>();
     tableEntries.forEach(
         entry ->
             tables.put(
                 entry.name(),
-                new TableReader(entry, roles.keySet(), source, problems).read(topLevel)));
+                new TableReader(entry, roles.keySet(), lists, source, problems).read(topLevel)));
     topLevel.checkTags(tables.values());
     Map<String, Account> accounts = new LinkedHashMap<>();
     file.entries("accounts").forEach(entry -> accounts.put(entry.name(), readAccount(entry)));
-    return new Policy(tables, roles, accounts);
+    return new Policy(tables, roles, accounts, lists);
   }
 
   private Role readRole(YamlNode.Entry entry) {

@@ -7,6 +7,7 @@ import io.sluice.policy.definition.RowPolicy;
 import io.sluice.policy.definition.Table;
 import io.sluice.policy.definition.TableKey;
 import io.sluice.policy.filter.FilterTemplate;
+import io.sluice.policy.filter.NamedLists;
 import io.sluice.policy.yaml.MappingReader;
 import io.sluice.policy.yaml.Problems;
 import io.sluice.policy.yaml.YamlNode;
@@ -50,12 +51,19 @@ final class TableReader {
 
   private final YamlNode.Entry entry;
   private final Set<String> roles;
+  private final NamedLists lists;
   private final PolicySource source;
   private final Problems problems;
   private final MappingReader mapping;
   private final PathTree paths = new PathTree();
 
-  TableReader(YamlNode.Entry entry, Set<String> roles, PolicySource source, Problems problems) {
+  TableReader(
+      YamlNode.Entry entry,
+      Set<String> roles,
+      NamedLists lists,
+      PolicySource source,
+      Problems problems) {
+    this.lists = lists;
     this.entry = entry;
     this.roles = roles;
     this.source = source;
@@ -134,7 +142,7 @@ final class TableReader {
         policyKeys
             .scalar("filter")
             .orElse(new YamlNode.Scalar(policy.key().span(), "false", YamlNode.Style.PLAIN));
-    FilterTemplate template = new FilterTemplate(filter, entry.name(), paths, problems);
+    FilterTemplate template = new FilterTemplate(filter, entry.name(), paths, lists, problems);
     return new RowPolicy(
         policy.name(),
         policy.key().span(),

@@ -6,6 +6,8 @@ import io.sluice.policy.definition.Table;
 import io.sluice.policy.filter.Condition;
 import io.sluice.policy.filter.Value;
 import io.sluice.policy.yaml.Problems;
+import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -19,14 +21,19 @@ import java.util.stream.Stream;
  *   <li>{@code startsWith(url, attribute('prefix'))} for an account whose prefix is empty. The test
  *       is then true of every value.
  * </ul>
+ *
+ * @param checkedTests what earlier instances have checked, so that a long list is not checked again
+ *     for each account
  */
-record FilterConstantChecks(RowPolicy policy, Table table, Problems problems) {
+record FilterConstantChecks(
+    RowPolicy policy, Table table, Set<List<Object>> checkedTests, Problems problems) {
   /** Checks the text constants that the filter compares with a column, by equality or IN. */
   void run() {
     for (Condition test : leafConditions(policy.condition()).toList()) {
       if (test instanceof Condition.OneOf equality
           && (equality.value() instanceof Value.ColumnReference
-              || equality.value() instanceof Value.FromArray)) {
+              || equality.value() instanceof Value.FromArray)
+          && checkedTests.add(List.of(table.name(), policy.name(), test))) {
         String column = equality.columns().findFirst().orElseThrow().name();
         equality.choices().stream()
             .filter(Value.StringLiteral.class::isInstance)

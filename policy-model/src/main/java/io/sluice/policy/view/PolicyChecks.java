@@ -38,6 +38,7 @@ final class PolicyChecks {
   /** Caches the search for competing masks, which is slow when there are patterns. */
   private final Map<ColumnVisibility, Set<String>> conflictingMaskPaths = new HashMap<>();
 
+  private final Set<List<Object>> checkedTests = new HashSet<>();
   private final Set<String> viewTopicKeys = new HashSet<>();
 
   private final Set<RolesOnTable> checkedRoleSets = new HashSet<>();
@@ -94,7 +95,7 @@ final class PolicyChecks {
   private void checkPoliciesOf(Table table, Policy policy) {
     for (RowPolicy rowPolicy : table.rowPolicies()) {
       warnIfNoRoles(rowPolicy.roles(), rowPolicy.span(), "row policy " + rowPolicy.name());
-      new FilterConstantChecks(rowPolicy, table, problems).run();
+      new FilterConstantChecks(rowPolicy, table, checkedTests, problems).run();
     }
     if (!problems.isForStoredFile()) {
       table
@@ -160,7 +161,9 @@ final class PolicyChecks {
     }
     view.rowPolicies().stream()
         .filter(rowPolicy -> rowPolicy.template().hasParameters())
-        .forEach(rowPolicy -> new FilterConstantChecks(rowPolicy, table, problems).runFor(account));
+        .forEach(
+            rowPolicy ->
+                new FilterConstantChecks(rowPolicy, table, checkedTests, problems).runFor(account));
     // Views that differ only in their attribute values have the same mistakes from here on.
     if (!checkedRoleSets.add(new RolesOnTable(table.name(), view.roles()))) {
       return;

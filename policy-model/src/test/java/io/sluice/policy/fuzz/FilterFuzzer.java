@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sluice.policy.definition.Policy;
 import io.sluice.policy.definition.Table;
 import io.sluice.policy.engine.Engine;
 import io.sluice.policy.filter.Condition;
@@ -32,7 +33,11 @@ import java.util.stream.Stream;
  * inputs.
  */
 public final class FilterFuzzer {
-  private static final Table TABLE = TestPolicies.view(FilterGenerator.COLUMNS).table();
+  private static final Policy POLICY =
+      TestPolicies.catalogOfTable(
+              FilterGenerator.COLUMNS + TestPolicies.rowPolicyKeys("s IN list('s2')"))
+          .policy();
+  private static final Table TABLE = POLICY.tables().get("t.t");
   private static final List<byte[]> ROWS =
       Stream.generate(new FilterGenerator(new Random(1), /* exactOnly= */ false)::randomRow)
           .limit(6)
@@ -54,6 +59,7 @@ public final class FilterFuzzer {
                 YamlNode.Style.PLAIN),
             "t.t",
             TABLE.paths(),
+            POLICY.lists(),
             problems);
     if (problems.errorCount() > 0) {
       assertThatThrownBy(problems::warningsOrThrow).isInstanceOf(InvalidFileException.class);

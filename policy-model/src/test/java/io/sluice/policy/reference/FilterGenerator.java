@@ -3,10 +3,14 @@ package io.sluice.policy.reference;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.sluice.policy.yaml.YamlText;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -88,6 +92,33 @@ public final class FilterGenerator {
     this.exactOnly = exactOnly;
   }
 
+  /**
+   * Returns the {@code lists} of a policy, or "" if the policy uses none or has its own. Each holds
+   * every second or third of the usual values.
+   */
+  public static String listsUsedBy(String text) {
+    if (!text.contains("list(") || text.contains("lists:")) {
+      return "";
+    }
+    StringJoiner lists = new StringJoiner(", ", "lists: {", "}\n");
+    new TreeMap<>(Map.of("s", TEXTS, "n", INTEGERS, "ip", RANGES))
+        .forEach(
+            (column, values) ->
+                IntStream.of(2, 3)
+                    .forEach(
+                        step ->
+                            lists.add(
+                                column
+                                    + step
+                                    + ": "
+                                    + IntStream.range(0, values.size())
+                                        .filter(i -> i % step == step - 2)
+                                        .mapToObj(values::get)
+                                        .map(YamlText::quote)
+                                        .toList())));
+    return lists.toString();
+  }
+
   public String randomFilter(int depth) {
     return switch (depth == 0 ? 0 : random.nextInt(5)) {
       case 0, 1 -> exactOnly || random.nextBoolean() ? exactTest() : opaqueTest();
@@ -137,11 +168,9 @@ public final class FilterGenerator {
       case 1 ->
           pick("hasAny(", "hasAll(")
               + array
-              + ", ["
-              + constant(scalarColumn)
               + ", "
-              + constant(scalarColumn)
-              + "])";
+              + pick(namedList(scalarColumn), "[" + constants(scalarColumn) + "]")
+              + ")";
       case 2 ->
           array
               + pick("[1]", "[2]", "[-1]")
@@ -167,8 +196,18 @@ public final class FilterGenerator {
   private String exactTest() {
     String column = pick("s", "s", "t", "n", "n", "u", "d", "b", "ip", "at");
     String not = pick(" ", " NOT ");
-    return switch (random.nextInt(9)) {
-      case 0 -> column + not + "IN (" + constant(column) + ", " + constant(column) + ")";
+    return switch (random.nextInt(11)) {
+      case 0 -> column + not + "IN (" + constants(column) + ")";
+      case 6 ->
+          pick(
+              "s" + not + "IN " + namedList("s"),
+              pick("n", "d") + not + "IN (" + namedList("n") + ", " + constant("n") + ")");
+      case 7 ->
+          "isIPAddressInRange(ip, "
+              + pick(
+                  namedList("ip"),
+                  "['" + pick(RANGES) + "', '" + pick(RANGES) + "', '" + pick(ADDRESSES) + "']")
+              + ")";
       case 1 -> column + not + "BETWEEN " + constant(column) + " AND " + constant(column);
       case 2 -> column + " IS" + not + "NULL";
       case 3 ->
@@ -232,6 +271,16 @@ public final class FilterGenerator {
       case 6 -> "isIPAddressInRange(s, '" + pick(RANGES) + "')";
       default -> number.get() + " " + pick(OPERATORS) + " " + constant("n");
     };
+  }
+
+  private String namedList(String column) {
+    return "list('" + column + pick("2", "3") + "')";
+  }
+
+  private String constants(String column) {
+    return Stream.generate(() -> constant(column))
+        .limit(1 + random.nextInt(6))
+        .collect(joining(", "));
   }
 
   private String constant(String column) {

@@ -84,6 +84,15 @@ public final class ReferenceEvaluator {
     if (test instanceof Condition.InRange within) {
       return compare(number(type, within.min()), value) <= 0
           && compare(value, number(type, within.max())) <= 0;
+    } else if (test instanceof Condition.InAnyRange within) {
+      return within.ranges().bounds().stream()
+                  .filter(
+                      bound ->
+                          compare(number(type, ((Value.OrdinalLiteral) bound).ordinal()), value)
+                              <= 0)
+                  .count()
+              % 2
+          == 1;
     } else if (test instanceof Condition.OneOf oneOf) {
       return oneOf.choices().stream()
           .anyMatch(choice -> compare(value, valueOf(choice.cell(), type)) == 0);

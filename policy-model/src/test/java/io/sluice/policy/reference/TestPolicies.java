@@ -26,7 +26,9 @@ public final class TestPolicies {
   private TestPolicies() {}
 
   public static ViewCatalog load(String yaml) {
-    return new ViewCatalog(PolicySource.of("policy.yaml", yaml, Map.of()), Deployment.DEFAULT);
+    return new ViewCatalog(
+        PolicySource.of("policy.yaml", FilterGenerator.listsUsedBy(yaml) + yaml, Map.of()),
+        Deployment.DEFAULT);
   }
 
   /** The table's keys are given as the inside of a YAML flow mapping. */

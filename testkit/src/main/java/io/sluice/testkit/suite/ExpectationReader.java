@@ -2,6 +2,7 @@ package io.sluice.testkit.suite;
 
 import io.sluice.policy.definition.Table;
 import io.sluice.policy.filter.FilterParser;
+import io.sluice.policy.filter.NamedLists;
 import io.sluice.policy.view.View;
 import io.sluice.policy.yaml.MappingReader;
 import io.sluice.policy.yaml.Problems;
@@ -21,11 +22,18 @@ import java.util.stream.Stream;
 final class ExpectationReader {
   private final Path testFile;
   private final Table table;
+  private final NamedLists lists;
   private final TableStructure outputStructure;
   private final List<TestCase.InputRecord> input;
   private final Problems problems;
 
-  ExpectationReader(Path testFile, View view, List<TestCase.InputRecord> input, Problems problems) {
+  ExpectationReader(
+      Path testFile,
+      View view,
+      NamedLists lists,
+      List<TestCase.InputRecord> input,
+      Problems problems) {
+    this.lists = lists;
     this.testFile = testFile;
     table = view.table();
     outputStructure = view.outputStructure();
@@ -85,7 +93,7 @@ final class ExpectationReader {
   private TestCase.EveryRowFilter parseEveryFilter(YamlNode.Scalar filter) {
     return new TestCase.EveryRowFilter(
         filter.text(),
-        FilterParser.parse(filter, table.name(), outputStructure.paths(), problems),
+        FilterParser.parse(filter, table.name(), outputStructure.paths(), lists, problems),
         outputStructure);
   }
 

@@ -198,7 +198,11 @@ public final class TestFileReader {
             .map(
                 node ->
                     new ExpectationReader(
-                            file, view.orElse(View.unrestricted(table)), input, problems)
+                            file,
+                            view.orElse(View.unrestricted(table)),
+                            policy.policy().lists(),
+                            input,
+                            problems)
                         .read(node, step.has("input") || step.has("rows")));
     return new TestCase.Step(policy, running, table, view, input, expect);
   }

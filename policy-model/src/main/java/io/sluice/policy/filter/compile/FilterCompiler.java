@@ -3,7 +3,9 @@ package io.sluice.policy.filter.compile;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.policy.filter.Condition;
+import io.sluice.policy.filter.ConstantChoices;
 import io.sluice.policy.filter.Value;
+import io.sluice.policy.filter.ValueRanges;
 import io.sluice.schemas.value.Cell;
 import io.sluice.schemas.value.Column;
 import java.util.HashMap;
@@ -19,6 +21,10 @@ import java.util.Map;
  * columns come first. After them come scratch cells, in which the lambdas keep what they compute.
  */
 final class FilterCompiler {
+  // A long list is compiled once, however many tests search it.
+  final Map<ConstantChoices, ConstantSet> constantSets = new HashMap<>();
+  final Map<ValueRanges, AddressRangeSet> addressRangeSets = new HashMap<>();
+
   private final Map<Column, Integer> cellOfColumn = new HashMap<>();
   private final Map<Condition, Integer> useCounts = new HashMap<>();
   private final Map<Condition, CompiledCondition> sharedConditions = new HashMap<>();

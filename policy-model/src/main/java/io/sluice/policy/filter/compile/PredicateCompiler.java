@@ -52,7 +52,7 @@ final class PredicateCompiler {
             : CompiledCondition.UNKNOWN;
       };
     }
-    Predicate<Cell> predicate = unaryPredicate(test);
+    Predicate<Cell> predicate = unaryPredicate(test, compiler);
     return row -> {
       Cell value = operand.evaluate(row);
       return value.state == Cell.VALUE
@@ -115,7 +115,7 @@ final class PredicateCompiler {
     };
   }
 
-  private static Predicate<Cell> unaryPredicate(Condition.Unary test) {
+  private static Predicate<Cell> unaryPredicate(Condition.Unary test, FilterCompiler compiler) {
     if (test instanceof Condition.InRange within) {
       ColumnType type = within.value().type();
       Cell min = Ordinals.toCell(type, within.min());
@@ -124,8 +124,14 @@ final class PredicateCompiler {
           ? value -> value.compareText(min) >= 0 && value.compareText(max) <= 0
           : value -> value.compareOrdinal(min) >= 0 && value.compareOrdinal(max) <= 0;
     } else if (test instanceof Condition.OneOf oneOf) {
-      ConstantSet choices = new ConstantSet(oneOf.value().type(), List.copyOf(oneOf.choices()));
+      ConstantSet choices =
+          compiler.constantSets.computeIfAbsent(
+              oneOf.choices(),
+              constants -> new ConstantSet(oneOf.value().type(), List.copyOf(constants)));
       return value -> choices.indexOf(value) >= 0;
+    } else if (test instanceof Condition.InAnyRange within) {
+      return compiler.addressRangeSets.computeIfAbsent(within.ranges(), AddressRangeSet::new)
+          ::contains;
     } else if (test instanceof Condition.Like like) {
       return new LikeMatcher(like.pattern(), codePoint -> codePoint)::matches;
     }

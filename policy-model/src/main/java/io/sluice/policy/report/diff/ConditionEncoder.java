@@ -1,16 +1,20 @@
 package io.sluice.policy.report.diff;
 
 import io.sluice.policy.filter.Condition;
+import io.sluice.policy.filter.ConstantChoices;
 import io.sluice.policy.filter.Value;
 import io.sluice.schemas.value.ColumnType;
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Translates row filters over one unknown row into a {@link SatFormula}. {@link GainedRowSearch}
@@ -23,9 +27,18 @@ import java.util.stream.IntStream;
  * may be impossible for real rows, and has to be confirmed with the engine.
  */
 final class ConditionEncoder {
+  /**
+   * A longer list goes through {@link SymbolicValue#isIn}, whose formula does not grow with the
+   * list.
+   */
+  private static final int MAX_CHOICES_WITH_CUTS = 3;
+
   final SatFormula formula = new SatFormula();
   final Map<ExpressionKey<Value>, SymbolicValue> symbolicValues = new LinkedHashMap<>();
   final Map<ExpressionKey<Condition>, TruthLiterals> opaqueConditions = new LinkedHashMap<>();
+
+  /** The tests of both filters that ask whether an array has one of some constants. */
+  private final List<Condition.Quantifier> arraySearches;
 
   /**
    * A condition in SQL's three-valued logic. If neither literal holds, the condition is unknown.
@@ -37,6 +50,23 @@ final class ConditionEncoder {
    * expression only if they take the same strings for NULL, since its result depends on that.
    */
   record ExpressionKey<T>(T expression, Set<String> nullValues) {}
+
+  /** Creates an encoder that must be given no other filters than these. */
+  ConditionEncoder(Stream<Condition> filters) {
+    arraySearches =
+        filters
+            .flatMap(Condition::leafConditions)
+            .filter(Condition.Quantifier.class::isInstance)
+            .map(Condition.Quantifier.class::cast)
+            .filter(test -> !searchedChoices(test).isEmpty())
+            .distinct()
+            .toList();
+  }
+
+  /** Completes the formula. Call it once, after the last {@link #encode}. */
+  void finish() {
+    symbolicValues.values().forEach(SymbolicValue::defineLists);
+  }
 
   /** Encodes a condition for a table that reads the strings in {@code nullValues} as NULL. */
   TruthLiterals encode(Condition condition, Set<String> nullValues) {
@@ -88,12 +118,10 @@ final class ConditionEncoder {
    * test on a longer or shorter list.
    */
   private TruthLiterals encodeQuantifier(Condition.Quantifier test, Set<String> nullValues) {
-    if (!test.requiresAll()
-        && test.body() instanceof Condition.OneOf any
-        && any.choices().size() > 1) {
+    if (test.body() instanceof Condition.OneOf any && searchedChoices(test).size() > 1) {
       List<Condition> testPerChoice = new ArrayList<>();
-      for (Value.Literal choice : any.choices()) {
-        Condition isChoice = new Condition.OneOf(any.value(), Set.of(choice));
+      for (Value.Literal choice : representativeChoices(test)) {
+        Condition isChoice = new Condition.OneOf(any.value(), ConstantChoices.of(choice));
         testPerChoice.add(new Condition.Quantifier(false, test.array(), isChoice));
       }
       return encode(Condition.anyOf(testPerChoice), nullValues);
@@ -101,6 +129,36 @@ final class ConditionEncoder {
     return opaqueConditions.computeIfAbsent(
         new ExpressionKey<>(test, nullValues),
         unused -> truthIfKnown(formula.newVariable(), formula.newVariable()));
+  }
+
+  /**
+   * Returns the constants of which some element must be one, or none if the test is of another
+   * form.
+   */
+  private static Set<Value.Literal> searchedChoices(Condition.Quantifier test) {
+    return !test.requiresAll() && test.body() instanceof Condition.OneOf any
+        ? any.choices()
+        : Set.of();
+  }
+
+  /**
+   * Constants that the same searches look for cannot be told apart, so the least of them stands for
+   * them all. With a search for a, b or c, and another for a, b, c or d, those are a and d.
+   */
+  private Collection<Value.Literal> representativeChoices(Condition.Quantifier test) {
+    List<Set<Value.Literal>> searches =
+        arraySearches.stream()
+            .filter(other -> other.array().equals(test.array()))
+            .map(ConditionEncoder::searchedChoices)
+            .toList();
+    Map<List<Boolean>, Value.Literal> leastBySearches = new LinkedHashMap<>();
+    for (Value.Literal choice : searchedChoices(test)) {
+      leastBySearches.merge(
+          searches.stream().map(search -> search.contains(choice)).toList(),
+          choice,
+          BinaryOperator.minBy(Value.Literal.ORDER));
+    }
+    return leastBySearches.values();
   }
 
   private TruthLiterals truthIfKnown(int known, int passes) {
@@ -114,6 +172,11 @@ final class ConditionEncoder {
           symbolic.between(
               new Value.OrdinalLiteral(symbolic.type, within.min()),
               new Value.OrdinalLiteral(symbolic.type, within.max())));
+    } else if (test instanceof Condition.InAnyRange within) {
+      return OptionalInt.of(symbolic.isIn(within.ranges()));
+    } else if (test instanceof Condition.OneOf oneOf
+        && oneOf.choices().size() > MAX_CHOICES_WITH_CUTS) {
+      return OptionalInt.of(symbolic.isIn(oneOf.choices().asRanges()));
     } else if (test instanceof Condition.OneOf oneOf) {
       return OptionalInt.of(
           formula.or(

@@ -181,8 +181,12 @@ final class ExampleRows {
    */
   private void suggestElements(Condition.Quantifier test) {
     List<JsonNode> all = elementsByArray.computeIfAbsent(test.array(), unused -> new ArrayList<>());
+    if (all.size() > MAX_ROWS) {
+      return;
+    }
     Condition.leafConditions(test.body())
         .flatMap(ExampleRows::boundaryValues)
+        .limit(MAX_ARRAY_LENGTH)
         .forEach(
             value -> {
               suggestArray(test.array(), 1, value);
@@ -201,7 +205,9 @@ final class ExampleRows {
 
   private static Stream<Value.Literal> constantsOf(Condition test) {
     if (test instanceof Condition.OneOf oneOf) {
-      return oneOf.choices().stream();
+      return oneOf.choices().stream().limit(MAX_ARRAY_LENGTH);
+    } else if (test instanceof Condition.InAnyRange within) {
+      return within.ranges().bounds().stream().limit(1);
     } else if (test instanceof Condition.InRange range) {
       return Stream.of(range.min(), range.max())
           .map(end -> new Value.OrdinalLiteral(range.value().type(), end));

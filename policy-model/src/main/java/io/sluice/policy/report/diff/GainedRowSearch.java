@@ -65,8 +65,11 @@ final class GainedRowSearch {
         || (rejecting.isPresent() && haveSameFilter(admitting.get(), rejecting.get()))) {
       return SearchResult.PROVEN_NONE;
     }
-    ConditionEncoder encoder = new ConditionEncoder();
+    ConditionEncoder encoder =
+        new ConditionEncoder(
+            Stream.concat(admitting.stream(), rejecting.stream()).map(View::condition));
     int[] goals = {encodeAdmits(admitting, encoder), -encodeAdmits(rejecting, encoder)};
+    encoder.finish();
     SatFormula.SolverResult answer = encoder.formula.solve(goals);
     if (answer == SatFormula.SolverResult.UNSATISFIABLE) {
       return SearchResult.PROVEN_NONE;

@@ -30,8 +30,8 @@ public record PolicyDiff(List<Change> changes) {
    *
    * @param newPrincipal the Kafka principal that now has this access, if the account had another
    *     before
-   * @param causes the names of the row policies and account values that were added, removed or
-   *     changed; empty if the rows stay the same
+   * @param causes the names of the row policies, account values and lists that were added, removed
+   *     or changed; empty if the rows stay the same
    */
   public record Change(
       String account,
@@ -110,13 +110,17 @@ public record PolicyDiff(List<Change> changes) {
         .toList();
   }
 
-  /** Returns the row policies and account values from which a filter is made, by printed name. */
+  /**
+   * Returns the row policies, account values and lists from which a filter is made, by printed
+   * name.
+   */
   private static Map<String, Object> rowFilterInputs(Optional<View> view) {
     Map<String, Object> inputs = new LinkedHashMap<>();
     for (RowPolicy policy : view.map(View::rowPolicies).orElse(List.of())) {
       inputs.put(
           "row policy " + policy.name(), List.of(policy.template().text(), policy.restrictive()));
       inputs.putAll(policy.accountValues());
+      inputs.putAll(policy.template().usedLists());
     }
     return inputs;
   }

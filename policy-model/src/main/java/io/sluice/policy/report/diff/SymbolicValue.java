@@ -5,12 +5,13 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import io.sluice.policy.filter.Value;
+import io.sluice.policy.filter.ValueRanges;
 import io.sluice.schemas.value.Cell;
 import io.sluice.schemas.value.CellDecoder;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Ordinals;
-import java.math.BigInteger;
-import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -27,11 +28,6 @@ import java.util.stream.IntStream;
  * cuts holds a real value, so {@link #exampleValue} can pick a value for any model.
  */
 final class SymbolicValue {
-  private static final Comparator<Value.Literal> ORDER =
-      (left, right) ->
-          left instanceof Value.OrdinalLiteral number
-              ? number.ordinal().compareTo(((Value.OrdinalLiteral) right).ordinal())
-              : left.cell().compareText(right.cell());
 
   final ColumnType type;
 
@@ -42,8 +38,10 @@ final class SymbolicValue {
   final int isUnreadable;
 
   private final SatFormula formula;
-  private final NavigableMap<Value.Literal, Integer> atLeastVariables = new TreeMap<>(ORDER);
+  private final NavigableMap<Value.Literal, Integer> atLeastVariables =
+      new TreeMap<>(Value.Literal.ORDER);
   private final Map<String, Integer> spellingVariables = new TreeMap<>();
+  private final Map<ValueRanges, Integer> listVariables = new LinkedHashMap<>();
 
   SymbolicValue(ColumnType type, SatFormula formula) {
     this.type = type;
@@ -54,7 +52,7 @@ final class SymbolicValue {
   }
 
   int atLeast(Value.Literal bound) {
-    if (ORDER.compare(bound, minValue()) <= 0) {
+    if (Value.Literal.ORDER.compare(bound, minValue()) <= 0) {
       return SatFormula.TRUE;
     } else if (bound instanceof Value.OrdinalLiteral number
         && number.ordinal().compareTo(Ordinals.max(type)) > 0) {
@@ -78,16 +76,52 @@ final class SymbolicValue {
     return cut;
   }
 
-  /** To be above a bound is to be at least the next value. The next string has a NUL appended. */
   int above(Value.Literal bound) {
-    return atLeast(
-        bound instanceof Value.OrdinalLiteral number
-            ? new Value.OrdinalLiteral(type, number.ordinal().add(BigInteger.ONE))
-            : new Value.StringLiteral(((Value.StringLiteral) bound).text() + "\0"));
+    return atLeast(bound.next());
   }
 
   int between(Value.Literal min, Value.Literal max) {
     return formula.and(atLeast(min), -above(max));
+  }
+
+  /**
+   * Returns a literal for "the value is in this list". It means nothing until {@link #defineLists}.
+   */
+  int isIn(ValueRanges list) {
+    return listVariables.computeIfAbsent(list, unused -> formula.newVariable());
+  }
+
+  /**
+   * Gives the literals of {@link #isIn} their meaning. Call it once, after every other test of this
+   * value.
+   *
+   * <p>A cut at each of 200,000 bounds would be too much for the solver, and is not needed. Values
+   * that lie between the same two cuts, and are in the same lists, pass the same tests. So one
+   * range stands for each such class, and the value must lie in one of those. If a list has gained
+   * one entry, that leaves three: in neither list, in both, and in the new one alone.
+   */
+  void defineLists() {
+    if (listVariables.isEmpty()) {
+      return;
+    }
+    List<Integer> variables = List.copyOf(listVariables.values());
+    IntStream.Builder inAnyClass = IntStream.builder();
+    for (ValueClass values :
+        ValueClass.findAll(
+            minValue(),
+            List.copyOf(atLeastVariables.keySet()),
+            List.copyOf(listVariables.keySet()))) {
+      int inClass =
+          formula.and(
+              atLeast(values.from()),
+              values.limit() == null ? SatFormula.TRUE : -atLeast(values.limit()));
+      inAnyClass.add(inClass);
+      for (int list = 0; list < variables.size(); list++) {
+        formula.addClause(
+            -inClass, values.lists().get(list) ? variables.get(list) : -variables.get(list));
+      }
+    }
+    formula.addClause(inAnyClass.build().toArray());
   }
 
   int equalTo(Value.Literal constant) {

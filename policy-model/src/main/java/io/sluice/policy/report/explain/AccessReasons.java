@@ -7,6 +7,7 @@ import io.sluice.policy.definition.ColumnPolicy;
 import io.sluice.policy.definition.RowPolicy;
 import io.sluice.policy.definition.Table;
 import io.sluice.policy.engine.ConditionProbe;
+import io.sluice.policy.filter.Attribute;
 import io.sluice.policy.view.View;
 import io.sluice.policy.yaml.SourceSpan;
 import io.sluice.schemas.hiding.path.FieldTreatment;
@@ -21,6 +22,8 @@ import java.util.Set;
  * these phrases, and {@code sluice test} adds them to a failure.
  */
 public final class AccessReasons {
+  private static final int MAX_PRINTED_ENTRIES = 20;
+
   private AccessReasons() {}
 
   /** Returns a phrase such as {@code granted by roles desk, audit}. */
@@ -43,7 +46,7 @@ public final class AccessReasons {
 
   /**
    * Returns a line with the rule as it is written, and a line for each of the account's values that
-   * was put into it. A rule with no parameters gives no lines.
+   * was put into it, and for each named list. A rule with neither gives no lines.
    */
   public static List<String> describeAccountValues(RowPolicy policy) {
     List<String> lines = new ArrayList<>();
@@ -51,7 +54,17 @@ public final class AccessReasons {
       lines.add("the rule " + policy.template().text());
     }
     policy.accountValues().forEach((name, value) -> lines.add("with " + name + " = " + value));
+    policy
+        .template()
+        .usedLists()
+        .forEach((name, list) -> lines.add("with " + name + describeList(list)));
     return List.copyOf(lines);
+  }
+
+  private static String describeList(Attribute list) {
+    return list.values().size() > MAX_PRINTED_ENTRIES
+        ? " of " + list.values().size() + " entries"
+        : " = " + list;
   }
 
   /**
