@@ -13,6 +13,7 @@ import io.sluice.policy.reference.TestPolicies;
 import io.sluice.policy.report.diff.PolicyDiff;
 import io.sluice.policy.report.explain.AccessReasons;
 import io.sluice.policy.view.Deployment;
+import io.sluice.policy.view.View;
 import io.sluice.policy.view.ViewCatalog;
 import io.sluice.policy.yaml.InvalidFileException;
 import java.util.List;
@@ -190,5 +191,35 @@ class NamedListsTest {
     accounts: {a: {roles: [r], attributes: {nets: [10.0.0.0/8, '::/0']}}}
     """
         .formatted(lists, FilterGenerator.COLUMNS, TestPolicies.rowPolicyKeys(filter));
+  }
+
+  @Test
+  void tenantsAreRoutedByAFunctionBesideAListThatTheyShare() {
+    ViewCatalog policy =
+        TestPolicies.load(
+            """
+            lists: {allowed: %s}
+            tables: {t.t: {columns: {url: string, key: int64}, row_policies: {p: {roles: [r],
+              filter: "key IN list('allowed') AND domain(url) = attribute('host')"}}}}
+            roles: {r: {grants: [{scope: t, permissions: [ALL]}]}}
+            accounts: {%s}
+            """
+                .formatted(
+                    IntStream.range(0, 3_000).boxed().toList(),
+                    IntStream.range(0, 50)
+                        .mapToObj(
+                            n -> "a%d: {roles: [r], attributes: {host: h%d.com}}".formatted(n, n))
+                        .collect(joining(", "))));
+    Engine engine = TestPolicies.engine(policy.subscribedViews().toArray(View[]::new));
+
+    assertThat(engine.process("{\"url\":\"https://h7.com/\",\"key\":2999}".getBytes(UTF_8), null))
+        .isOne();
+    assertThat(engine.viewIndexOf(0)).isEqualTo(7);
+    assertThat(engine.process("{\"url\":\"https://h7.com/\",\"key\":3000}".getBytes(UTF_8), null))
+        .isZero();
+    assertThat(
+            engine.process(
+                "{\"url\":\"https://h7.com.evil.com/\",\"key\":1}".getBytes(UTF_8), null))
+        .isZero();
   }
 }

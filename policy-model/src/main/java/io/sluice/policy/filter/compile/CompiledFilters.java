@@ -1,10 +1,15 @@
 package io.sluice.policy.filter.compile;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.policy.filter.Condition;
+import io.sluice.policy.filter.Value;
 import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.row.Row;
 import io.sluice.schemas.value.row.TableStructure;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * The conditions on one table, compiled together so that a test that they share runs once per row.
@@ -15,6 +20,7 @@ import java.util.List;
 public final class CompiledFilters {
   private final List<Column> columns;
   private final CompiledCondition[] compiledConditions;
+  private final Map<Value, CompiledValue> equalitySubjects = new HashMap<>();
   private final int scratchCellCount;
 
   public CompiledFilters(List<Condition> conditions) {
@@ -22,6 +28,13 @@ public final class CompiledFilters {
     FilterCompiler compiler = new FilterCompiler(columns, conditions);
     compiledConditions =
         conditions.stream().map(compiler::compile).toArray(CompiledCondition[]::new);
+    conditions.stream()
+        .flatMap(Condition::leafConditions)
+        .filter(Condition.OneOf.class::isInstance)
+        .forEach(
+            test ->
+                equalitySubjects.computeIfAbsent(
+                    ((Condition.OneOf) test).value(), compiler::compile));
     scratchCellCount = compiler.cellCount() - columns.size();
   }
 
@@ -38,8 +51,11 @@ public final class CompiledFilters {
     return compiledConditions[index].evaluate(row);
   }
 
-  /** Returns the index of the column's cell in a row, or -1 if no condition reads the column. */
-  public int cellIndexOf(Column column) {
-    return columns.indexOf(column);
+  /**
+   * Returns the compiled left side of a test such as {@code domain(url) IN (...)}, which one of the
+   * conditions has.
+   */
+  public CompiledValue subjectOfEquality(Value value) {
+    return requireNonNull(equalitySubjects.get(value));
   }
 }

@@ -8,6 +8,6 @@ import io.sluice.schemas.value.row.Row;
  * that it returns, or keep that cell past the row.
  */
 @FunctionalInterface
-interface CompiledValue {
+public interface CompiledValue {
   Cell evaluate(Row row);
 }
