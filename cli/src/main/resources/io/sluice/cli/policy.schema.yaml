@@ -137,7 +137,7 @@ definitions:
 
   one_mask:
     anyOf:
-      - enum: [drop_query, hash, redact]
+      - enum: [drop_query, hash, ip_pseudonym, redact]
       - type: object
         minProperties: 1
         maxProperties: 1
@@ -151,13 +151,45 @@ definitions:
             items: *whole
           drop_query: {description: The parameters to remove., allOf: *names}
           keep_query: {description: The only parameters to keep., allOf: *names}
+          hash: {$ref: "#/definitions/scope"}
+          ip_pseudonym: {$ref: "#/definitions/scope"}
+          keep_first: &kept {description: The number of characters to keep., type: [integer, string], minimum: 1, maximum: 1000, pattern: "^[0-9]+$"}
+          keep_last: *kept
+          round: {description: The number of decimals to keep., type: [integer, string], minimum: 0, maximum: 15, pattern: "^[0-9]+$"}
           scrub:
-            description: What to find in text, and replace.
-            type: array
-            items:
-              anyOf:
-                - enum: [ip, email, card, credential]
-                - {type: object, required: [match], additionalProperties: false, properties: {match: {type: *text}}}
+            anyOf:
+              - $ref: "#/definitions/findings"
+              - type: object
+                required: [find]
+                additionalProperties: false
+                properties:
+                  find: {$ref: "#/definitions/findings"}
+                  with:
+                    description: What replaces each finding.
+                    default: redact
+                    anyOf:
+                      - enum: [hash, redact]
+                      - {type: object, required: [hash], additionalProperties: false, properties: {hash: {$ref: "#/definitions/scope"}}}
+                  deep: {description: Scrub every value beneath the path., type: boolean, default: false}
+
+  findings:
+    description: What to find in text, and replace.
+    type: array
+    items:
+      anyOf:
+        - enum: [ip, email, card, credential]
+        - {type: object, required: [match], additionalProperties: false, properties: {match: {type: *text}}}
+
+  scope:
+    description: Which pseudonyms match each other.
+    type: object
+    minProperties: 1
+    additionalProperties: false
+    dependencies: {rotate: [by], by: [rotate]}
+    properties:
+      domain: {description: They match only those of the same domain., type: *text}
+      rotate: {description: They match only within one period of UTC., enum: [hour, day, month]}
+      by: {description: The datetime column that gives a row its period., type: *text}
 
   role:
     type: *mapping

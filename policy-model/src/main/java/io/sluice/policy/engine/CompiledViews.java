@@ -8,12 +8,15 @@ import io.sluice.policy.filter.compile.CompiledFilters;
 import io.sluice.policy.view.View;
 import io.sluice.schemas.format.OpenedLog;
 import io.sluice.schemas.hiding.mask.HashKey;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.Projection;
+import io.sluice.schemas.value.Column;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +33,9 @@ public final class CompiledViews {
   final List<View> views;
   final CompiledFilters filters;
   final ConditionIndex index;
+
+  /** The columns by which masks rotate. */
+  final List<Column> timeColumns;
 
   /** The distinct projections. */
   final List<Projection> projections;
@@ -57,8 +63,6 @@ public final class CompiledViews {
         viewsByCondition.values().stream()
             .map(viewNumbers -> viewNumbers.stream().mapToInt(Integer::intValue).toArray())
             .toArray(int[][]::new);
-    filters = new CompiledFilters(conditions);
-    index = new ConditionIndex(conditions, filters);
 
     Map<Projection, Integer> projectionNumbers = new LinkedHashMap<>();
     views.forEach(
@@ -69,6 +73,18 @@ public final class CompiledViews {
             .mapToInt(view -> requireNonNull(projectionNumbers.get(view.projection())))
             .toArray();
     topics = views.stream().map(View::topic).toArray(String[]::new);
+
+    timeColumns =
+        projections.stream()
+            .flatMap(Projection::allRules)
+            .flatMap(rule -> Stream.ofNullable(rule.treatment().mask()))
+            .flatMap(Mask::hashScopes)
+            .flatMap(scope -> scope.rotation().stream())
+            .map(rotation -> requireNonNull(table.paths().columns().get(rotation.column())))
+            .distinct()
+            .toList();
+    filters = new CompiledFilters(conditions, timeColumns);
+    index = new ConditionIndex(conditions, filters);
   }
 
   public Table table() {

@@ -67,7 +67,7 @@ public final class ConditionProbe {
    */
   public ConditionProbe(Format format, TableStructure structure, List<Condition> conditions) {
     this.conditionCount = conditions.size();
-    filters = new CompiledFilters(conditions);
+    filters = new CompiledFilters(conditions, List.of());
     row = filters.newRow(structure);
     reader =
         new RecordReader(

@@ -26,6 +26,7 @@ import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,6 +60,7 @@ public final class Engine {
   private final Supplier<RecordReader> recordReaderFactory;
   private final RecordStatistics statistics;
   private final Masker masker;
+  private final RowTimes rowTimes;
 
   /** For each output, the index of its view. */
   private final int[] viewOfOutput;
@@ -87,7 +89,8 @@ public final class Engine {
     this.compiled = compiled;
     TableStructure structure = compiled.table.structure();
     row = compiled.filters.newRow(structure);
-    masker = new Masker(resources.hashKey(), structure.nullValues());
+    rowTimes = new RowTimes(structure, compiled.timeColumns, row);
+    masker = new Masker(resources.hashKey(), structure.nullValues(), rowTimes);
     RegistrySubject sourceSubject =
         resources.registry() == null
             ? null
@@ -162,6 +165,7 @@ public final class Engine {
   private Map<BitSet, List<Integer>> filterBatch(BatchSplitter batchSplitter) {
     Map<Integer, BitSet> rowsByCondition = new TreeMap<>();
     statistics.startBatch();
+    rowTimes.startBatch();
     recordReader.forEachRow(
         () -> {
           int candidateCount =
@@ -174,6 +178,7 @@ public final class Engine {
             }
           }
           statistics.addRow();
+          rowTimes.addRow();
         });
     statistics.nonObjectCount = batchSplitter.nonObjectCount();
     statistics.lacksRowsPath = !batchSplitter.foundRowsPath();
@@ -192,17 +197,21 @@ public final class Engine {
     Set<byte[]> distinctOutputs = Collections.newSetFromMap(new IdentityHashMap<>());
     long totalBytes = 0;
     for (Map.Entry<BitSet, List<Integer>> group : conditionsByRows.entrySet()) {
-      formatReader.readFilteredBatch(batchSplitter.encodeWithRows(group.getKey()));
+      Map<Integer, LongStream.Builder> rehearsed =
+          rehearseIfTimesDiffer(batchSplitter, group.getKey(), group.getValue());
+      formatReader.readFilteredBatch(batchSplitter.encodeWithRows(group.getKey().stream()));
+      rehearsed.forEach(
+          (projection, hours) -> {
+            projectedRecords[projection] =
+                rowTimes.perform(hours.build(), () -> formatReader.project(projection));
+            projectedAt[projection] = row.recordNumber;
+          });
       for (int condition : group.getValue()) {
         for (int view : compiled.viewsOfCondition[condition]) {
           byte[] output = buildOutput(view);
           totalBytes += distinctOutputs.add(output) ? output.length : 0;
           if (totalBytes > RecordLimits.MAX_BATCH_OUTPUT_BYTES) {
-            throw new BadRecordException(
-                BadRecordException.Reason.TOO_LARGE,
-                "its views together are larger than the limit of "
-                    + (RecordLimits.MAX_BATCH_OUTPUT_BYTES >> 20)
-                    + " MiB");
+            throw viewsAreTooLarge();
           }
           viewOfOutput[rowsOfOutput.size()] = view;
           outputs[rowsOfOutput.size()] = output;
@@ -211,6 +220,52 @@ public final class Engine {
       }
     }
     return rowsOfOutput.size();
+  }
+
+  /**
+   * Prepares the masks that rotate for some rows of a batch. If those rows lie in several hours, it
+   * returns the times that each projection of these conditions will ask for. {@link RowTimes}
+   * explains why.
+   */
+  private Map<Integer, LongStream.Builder> rehearseIfTimesDiffer(
+      BatchSplitter batchSplitter, BitSet rows, List<Integer> conditions) {
+    List<int[]> runs = rowTimes.runsOf(rows);
+    if (runs.size() <= 1) {
+      runs.forEach(rowTimes::moveTo);
+      return Map.of();
+    }
+    Map<Integer, LongStream.Builder> hoursByProjection = new TreeMap<>();
+    conditions.stream()
+        .flatMapToInt(condition -> IntStream.of(compiled.viewsOfCondition[condition]))
+        .forEach(
+            view ->
+                hoursByProjection.putIfAbsent(
+                    compiled.projectionOfView[view], LongStream.builder()));
+    Map<String, Integer> nulledBefore = Map.copyOf(masker.nulledCounts());
+    long totalBytes = 0;
+    for (int[] run : runs) {
+      byte[] part = batchSplitter.encodeWithRows(IntStream.of(run));
+      // Each run repeats the envelope, so a large one around many runs would take very long.
+      totalBytes += part.length;
+      if (totalBytes > RecordLimits.MAX_BATCH_OUTPUT_BYTES) {
+        throw viewsAreTooLarge();
+      }
+      formatReader.readFilteredBatch(part);
+      rowTimes.moveTo(run);
+      hoursByProjection.forEach(
+          (projection, hours) -> rowTimes.rehearse(hours, () -> formatReader.project(projection)));
+    }
+    masker.nulledCounts().clear();
+    masker.nulledCounts().putAll(nulledBefore);
+    return hoursByProjection;
+  }
+
+  private static BadRecordException viewsAreTooLarge() {
+    return new BadRecordException(
+        BadRecordException.Reason.TOO_LARGE,
+        "its views together are larger than the limit of "
+            + (RecordLimits.MAX_BATCH_OUTPUT_BYTES >> 20)
+            + " MiB");
   }
 
   /**

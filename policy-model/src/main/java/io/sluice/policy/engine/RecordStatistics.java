@@ -88,8 +88,8 @@ public final class RecordStatistics {
   }
 
   /**
-   * Calls the action with each column that a filter reads, once for each row in which its value was
-   * unreadable, as {@code "abc"} is in an integer column.
+   * Calls the action with each column that a filter reads or a mask rotates by, once for each row
+   * in which its value was unreadable, as {@code "abc"} is in an integer column.
    */
   public void forEachUnreadableColumn(Consumer<Column> action) {
     for (int i = 0; i < row.columns().size(); i++) {

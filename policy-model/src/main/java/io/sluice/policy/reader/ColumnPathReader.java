@@ -9,6 +9,7 @@ import io.sluice.policy.yaml.SpellingSuggestions;
 import io.sluice.policy.yaml.YamlNode;
 import io.sluice.schemas.format.Format;
 import io.sluice.schemas.format.RecordSchema;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.ColumnRestriction;
 import io.sluice.schemas.hiding.path.ColumnVisibility;
 import io.sluice.schemas.hiding.path.FieldTreatment;
@@ -169,10 +170,10 @@ final class ColumnPathReader {
   }
 
   /** Reports an error if the table's schema does not let the field take a mask. */
-  void checkMaskable(String path, YamlNode.Scalar written) {
+  void checkMaskable(String path, Mask mask, YamlNode.Scalar written) {
     format
         .schema()
-        .flatMap(schema -> schema.whyNotMaskable(path))
+        .flatMap(schema -> schema.whyNotMaskable(path, mask))
         .ifPresent(
             cause ->
                 problems.error(

@@ -1,5 +1,6 @@
 package io.sluice.policy.reader;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import io.sluice.policy.definition.ColumnPolicy;
@@ -38,6 +39,7 @@ final class ColumnPolicyReader {
   private final ColumnVisibility fullVisibility;
   private final ColumnPathReader pathReader;
   private final RequestPartRules requestParts;
+  private final MaskChecks maskChecks;
   private final Set<String> roles;
   private final Problems problems;
 
@@ -52,7 +54,8 @@ final class ColumnPolicyReader {
     paths = structure.paths();
     fullVisibility = Table.visibility(structure, format, ColumnRestriction.SHOW_EVERYTHING);
     pathReader = new ColumnPathReader(tableName, structure, format, problems);
-    tagRuleBuilder = new TagRuleBuilder(tags, structure, format, pathReader, problems);
+    maskChecks = new MaskChecks(tableName, structure, format, problems);
+    tagRuleBuilder = new TagRuleBuilder(tags, structure, format, pathReader, maskChecks, problems);
     requestParts = new RequestPartRules(paths, fullVisibility);
     this.roles = roles;
     this.problems = problems;
@@ -83,14 +86,14 @@ final class ColumnPolicyReader {
    * Refuses a mask on a {@code json} column, or on a path within one, if any policy of the table
    * names a path beneath it. An example is {@code hash} on {@code user} beside a block of {@code
    * user.email}. One treats the value as a scalar and the other as an object. Only {@code redact}
-   * is allowed there, because it takes any value.
+   * is allowed there, because it takes any value, and a deep {@code scrub}, which keeps the object.
    */
   private void checkNothingListedBeneathMasks(List<ColumnPolicy> policies) {
     Set<String> listed = exactPathsOf(policies);
     for (ColumnPolicy policy : policies) {
       for (HidingRule rule : policy.restriction().rules()) {
         Mask mask = rule.treatment().mask();
-        if (!rule.isPattern() && mask != null && !mask.takesAnyValue()) {
+        if (!rule.isPattern() && mask != null && !mask.takesAnyValue() && !mask.isDeep()) {
           checkNothingListedBeneath(paths.node(rule.path()), listed, policy);
         }
       }
@@ -196,8 +199,10 @@ final class ColumnPolicyReader {
           if (!maskedPaths.add(rule.path())) {
             problems.error(column.key().span(), "`" + column.name() + "` is masked twice");
           }
-          pathReader.checkMaskable(rule.path(), column.key());
+          pathReader.checkMaskable(
+              rule.path(), requireNonNull(rule.treatment().mask()), column.key());
         }
+        maskChecks.check(rule, column.value().span());
       }
       rules.addAll(columnRules);
     }

@@ -5,11 +5,13 @@ import io.sluice.policy.yaml.MappingReader;
 import io.sluice.policy.yaml.Problems;
 import io.sluice.policy.yaml.YamlNode;
 import io.sluice.schemas.hiding.detect.Detector;
+import io.sluice.schemas.hiding.mask.HashScope;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.mask.ParameterNames;
 import io.sluice.schemas.value.ColumnType;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Stream;
@@ -23,7 +25,20 @@ import org.jspecify.annotations.Nullable;
  */
 record MaskReader(Problems problems) {
   static final List<String> MASK_NAMES =
-      List.of("ip_prefix", "drop_query", "keep_query", "scrub", "hash", "redact");
+      List.of(
+          "ip_prefix",
+          "drop_query",
+          "keep_query",
+          "scrub",
+          "hash",
+          "ip_pseudonym",
+          "keep_first",
+          "keep_last",
+          "round",
+          "redact");
+
+  private static final int MAX_KEPT_CHARACTERS = 1000;
+  private static final int MAX_DECIMALS = 15;
   private static final List<String> DETECTOR_NAMES =
       Stream.of(Detector.values()).map(String::valueOf).toList();
 
@@ -37,6 +52,13 @@ record MaskReader(Problems problems) {
             ? list.items()
             : List.of(node);
     Mask mask = Mask.Chain.of(steps.stream().map(this::readOne).toList());
+    if (mask instanceof Mask.Chain chain && chain.steps().stream().anyMatch(Mask::isDeep)) {
+      problems.error(
+          node.span(),
+          "a deep `scrub` cannot be one of several masks",
+          "the others take only text, and it keeps objects and lists");
+      return new Mask.Redact();
+    }
     return type == ColumnType.IP ? mask.forAddresses() : mask;
   }
 
@@ -60,23 +82,108 @@ record MaskReader(Problems problems) {
                   : readParameterNames(name, settings));
       case "keep_query" -> new Mask.KeepQuery(readParameterNames(name, settings));
       case "scrub" -> readScrub(settings);
-      case "hash", "redact" -> {
-        boolean hash = name.text().equals("hash");
+      case "hash" -> new Mask.Hash(/* ofAddress= */ false, readScope(name, withSettings));
+      case "ip_pseudonym" -> new Mask.IpPseudonym(readScope(name, withSettings));
+      case "keep_first", "keep_last" ->
+          new Mask.KeepEnd(
+              name.text().equals("keep_first"),
+              readNumber(name, withSettings, 1, MAX_KEPT_CHARACTERS));
+      case "round" -> new Mask.Round(readNumber(name, withSettings, 0, MAX_DECIMALS));
+      case "redact" -> {
         if (withSettings != null) {
-          problems.error(
-              node.span(),
-              "`" + name.text() + "` takes no settings",
-              hash
-                  ? "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy"
-                  : null);
+          problems.error(node.span(), "`redact` takes no settings");
         }
-        yield hash ? new Mask.Hash(/* ofAddress= */ false) : new Mask.Redact();
+        yield new Mask.Redact();
       }
       default -> {
         problems.unknownName(name, "there is no mask `" + name.text() + "`", MASK_NAMES);
         yield new Mask.Redact();
       }
     };
+  }
+
+  private int readNumber(
+      YamlNode.Scalar mask, YamlNode.@Nullable Entry withSettings, int min, int max) {
+    if (withSettings == null) {
+      problems.error(
+          mask.span(),
+          "`" + mask.text() + "` needs a number",
+          "write it like {" + mask.text() + ": 2}");
+      return min;
+    }
+    return MappingReader.number(withSettings.value(), "`" + mask.text() + "`", min, max, problems)
+        .orElse(min);
+  }
+
+  /**
+   * Reads the settings of {@code hash} or {@code ip_pseudonym}. {@link MaskChecks} later checks the
+   * column of {@code by}.
+   */
+  private HashScope readScope(YamlNode.Scalar mask, YamlNode.@Nullable Entry withSettings) {
+    if (withSettings == null) {
+      return HashScope.GLOBAL;
+    } else if (!(withSettings.value() instanceof YamlNode.Mapping given)
+        || given.entries().isEmpty()
+        || given.entries().stream().anyMatch(setting -> setting.name().startsWith("key"))) {
+      problems.error(
+          mask.span(),
+          "`" + mask.text() + "` takes no settings but `domain`, `rotate` and `by`",
+          "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy");
+      return HashScope.GLOBAL;
+    }
+    MappingReader settings =
+        new MappingReader(
+            withSettings.value(),
+            mask.span(),
+            "`" + mask.text() + "`",
+            problems,
+            "domain",
+            "rotate",
+            "by");
+    if (settings.has("rotate") || settings.has("by")) {
+      settings.require("rotate", "by");
+    }
+    Optional<YamlNode.Scalar> domain = settings.scalar("domain");
+    domain
+        .filter(name -> name.text().isBlank())
+        .ifPresent(name -> problems.error(name.span(), "`domain` needs a name"));
+    Optional<HashScope.Period> period =
+        settings
+            .choice("rotate", Stream.of(HashScope.Period.values()).map(String::valueOf).toList())
+            .map(name -> HashScope.Period.valueOf(name.toUpperCase(Locale.ROOT)));
+    return new HashScope(
+        domain.map(YamlNode.Scalar::text).orElse(""),
+        settings
+            .text("by")
+            .flatMap(column -> period.map(each -> new HashScope.Rotation(each, column))));
+  }
+
+  /**
+   * Reads {@code scrub}'s list of what to find, or its longer form with {@code find}, {@code with}
+   * and {@code deep}.
+   */
+  private Mask readScrub(YamlNode node) {
+    if (!(node instanceof YamlNode.Mapping)) {
+      return readScrub(node, Optional.empty(), /* deep= */ false);
+    }
+    MappingReader settings =
+        new MappingReader(node, node.span(), "`scrub`", problems, "find", "with", "deep")
+            .require("find");
+    Optional<HashScope> hashScope = settings.get("with").flatMap(this::readReplacement);
+    return settings
+        .get("find")
+        .map(list -> readScrub(list, hashScope, settings.flag("deep")))
+        .orElseGet(Mask.Redact::new);
+  }
+
+  private Optional<HashScope> readReplacement(YamlNode with) {
+    int errorsBefore = problems.errorCount();
+    Mask mask = readOne(with);
+    if (!(mask instanceof Mask.Hash || mask instanceof Mask.Redact)
+        && problems.errorCount() == errorsBefore) {
+      problems.error(with.span(), "`with` takes `hash` or `redact`");
+    }
+    return mask instanceof Mask.Hash hash ? Optional.of(hash.scope()) : Optional.empty();
   }
 
   private Mask readIpPrefix(YamlNode lengths) {
@@ -128,7 +235,7 @@ record MaskReader(Problems problems) {
     return names;
   }
 
-  private Mask readScrub(YamlNode list) {
+  private Mask readScrub(YamlNode list, Optional<HashScope> hashScope, boolean deep) {
     List<YamlNode> items =
         list instanceof YamlNode.Sequence sequence ? sequence.items() : List.of();
     if (items.isEmpty()) {
@@ -159,7 +266,7 @@ record MaskReader(Problems problems) {
             "write a pattern like {match: 'order-[0-9]+'}");
       }
     }
-    return new Mask.Scrub(detectors, patterns);
+    return new Mask.Scrub(detectors, patterns, hashScope, deep);
   }
 
   private void checkRegex(YamlNode.Scalar regex) {

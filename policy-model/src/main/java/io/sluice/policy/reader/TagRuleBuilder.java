@@ -1,10 +1,12 @@
 package io.sluice.policy.reader;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
 import io.sluice.policy.yaml.Problems;
 import io.sluice.policy.yaml.YamlNode;
 import io.sluice.schemas.format.Format;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.FieldTreatment;
 import io.sluice.schemas.hiding.path.HidingRule;
 import io.sluice.schemas.value.ColumnType;
@@ -28,6 +30,7 @@ record TagRuleBuilder(
     TableStructure structure,
     Format format,
     ColumnPathReader pathReader,
+    MaskChecks maskChecks,
     Problems problems) {
   /**
    * Returns the rules that each tag of the policy stands for. A tag's mask is not applied to a path
@@ -52,16 +55,21 @@ record TagRuleBuilder(
         Function<ColumnType, FieldTreatment> treatment =
             type -> FieldTreatment.masked(new MaskReader(problems).read(mask.value(), type));
         // Reading the mask reports its mistakes, even if another rule wins for this path.
-        FieldTreatment unused = treatment.apply(ColumnType.STRING);
+        Mask read = requireNonNull(treatment.apply(ColumnType.STRING).mask());
         if (!decidedPaths.contains(path)
             && !hasMaskedAncestor(
                 path, ancestor -> paths.contains(ancestor) && !decidedPaths.contains(ancestor))) {
           boolean isMaskable =
-              format.schema().flatMap(schema -> schema.whyNotMaskable(path)).isEmpty();
+              format.schema().flatMap(schema -> schema.whyNotMaskable(path, read)).isEmpty();
           addRules(
               byTag, mask.key(), path, isMaskable ? treatment : type -> FieldTreatment.BLOCKED);
         }
       }
+    }
+    for (YamlNode.Entry mask : policy.maskedTags()) {
+      byTag
+          .getOrDefault(mask.name(), Set.of())
+          .forEach(rule -> maskChecks.check(rule, mask.value().span()));
     }
     policy.tags().forEach(this::warnOfIneffectiveSchemaTag);
     return byTag;

@@ -144,8 +144,9 @@ public record View(
   /**
    * Returns the table's columns with the types that readers of this view find. A masked column
    * becomes a {@code string}, except that an {@code ip} column under {@code ip_prefix} stays an
-   * {@code ip}. A masked path beneath a {@code json} column becomes a column too. Blocked columns
-   * are still listed.
+   * {@code ip}, a rounded number becomes a {@code double}, and a deep {@code scrub} changes only
+   * the columns whose values may become text. A masked path beneath a {@code json} column becomes a
+   * column too. Blocked columns are still listed.
    */
   public TableStructure outputStructure() {
     PathTree paths = new PathTree();
@@ -160,12 +161,18 @@ public record View(
       return;
     }
     Column column = paths.columns().getOrDefault(path, new Column(path, ColumnType.JSON));
-    boolean staysAnAddress = mask.output() == Mask.Output.ADDRESS && column.type() == ColumnType.IP;
-    paths.declare(
-        new Column(
-            path,
-            staysAnAddress ? ColumnType.IP : ColumnType.STRING,
-            column.isArray() ? Column.Form.ARRAY : Column.Form.PLAIN));
+    if (mask.isDeep()
+        && (column.type() == ColumnType.JSON || column.type() == ColumnType.BOOLEAN)) {
+      return;
+    }
+    ColumnType type = ColumnType.STRING;
+    if (mask.output() == Mask.Output.ADDRESS && column.type() == ColumnType.IP) {
+      type = ColumnType.IP;
+    } else if (mask.output() == Mask.Output.NUMBER
+        && (column.type() == ColumnType.DOUBLE || column.type() == ColumnType.INTEGER)) {
+      type = ColumnType.DOUBLE;
+    }
+    paths.declare(new Column(path, type, column.isArray() ? Column.Form.ARRAY : Column.Form.PLAIN));
   }
 
   /**

@@ -10,6 +10,8 @@ import io.sluice.schemas.hiding.mask.Mask;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class MaskReaderTest {
   /** Every mask as a policy writes it. One that takes settings is here with several of them. */
@@ -25,6 +27,15 @@ class MaskReaderTest {
           "{scrub: [ip]}",
           "{scrub: [ip, email, {match: 'QZ'}]}",
           "hash",
+          "{hash: {domain: 'a: b'}}",
+          "{hash: {domain: ads, rotate: day, by: at}}",
+          "ip_pseudonym",
+          "{ip_pseudonym: {rotate: hour, by: at}}",
+          "{keep_first: 2}",
+          "{keep_last: 4}",
+          "{round: 1}",
+          "{scrub: {find: [ip], with: hash}}",
+          "{scrub: {find: [ip], with: {hash: {domain: ads}}, deep: true}}",
           "redact",
           "[drop_query, hash]");
 
@@ -64,13 +75,49 @@ class MaskReaderTest {
     masks().forEach(mask -> assertThat(read(YamlText.flow(mask.asPolicyValue()))).isEqualTo(mask));
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " | ",
+      quoteCharacter = '~',
+      textBlock =
+          """
+          a: {hash: {key: abc}} | never from the policy
+          a: {hash: {}} | takes no settings but
+          a: {hash: {domian: ads}} | did you mean `domain`?
+          a: {hash: {domain: ''}} | `domain` needs a name
+          a: {hash: {rotate: day}} | needs `by`
+          a: {ip_pseudonym: {by: at}} | needs `rotate`
+          a: {hash: {rotate: week, by: at}} | `rotate` cannot be `week`
+          a: {hash: {rotate: day, by: att}} | did you mean `at`?
+          a: {hash: {rotate: day, by: a}} | `by` needs a `datetime` column
+          a: [drop_query, {scrub: {find: [ip], with: {hash: {rotate: day, by: times}}}}] | `by` needs a `datetime` column
+          a: keep_last | `keep_last` needs a number
+          a: {keep_first: 0} | from 1 to 1000
+          a: {round: -1} | from 0 to 15
+          a: {scrub: {with: hash}} | `scrub` needs `find`
+          a: {scrub: {find: [ip], with: drop_query}} | `with` takes `hash` or `redact`
+          a: [{scrub: {find: [ip], deep: true}}, hash] | cannot be one of several masks
+          m.remote_user: {scrub: {find: [ip], deep: true}} | works only on JSON
+          j: {scrub: {find: [ip], deep: true}}, j.url: drop_query | two different masks for `j.url`
+          """)
+  void explainsAMistake(String masks, String message) {
+    assertThatThrownBy(
+            () ->
+                TestPolicies.view(
+                    "columns: {a: string, at: datetime, times: array(datetime), j: json, m: {type:"
+                        + " line, layout: combined}}"
+                        + TestPolicies.columnPolicyKeys("masked_columns: {" + masks + "}")))
+        .isInstanceOf(InvalidFileException.class)
+        .hasMessageContaining(message);
+  }
+
   private static Stream<Mask> masks() {
     return EXAMPLES.stream().map(MaskReaderTest::read);
   }
 
   private static Mask read(String yaml) {
     return TestPolicies.view(
-            "columns: {a: string}"
+            "columns: {a: string, at: datetime}"
                 + TestPolicies.columnPolicyKeys("masked_columns: {a: " + yaml + "}"))
         .maskedColumns()
         .get("a");

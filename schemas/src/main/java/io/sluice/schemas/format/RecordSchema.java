@@ -1,6 +1,7 @@
 package io.sluice.schemas.format;
 
 import io.sluice.schemas.format.registry.SchemaRegistry;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.SchemaOutline;
 import io.sluice.schemas.value.Column;
 import java.util.List;
@@ -100,8 +101,8 @@ public interface RecordSchema {
     return Optional.empty();
   }
 
-  /** Returns why the field at an exact path cannot take a mask, or empty if it can. */
-  Optional<String> whyNotMaskable(String path);
+  /** Returns why the field at an exact path cannot take this mask, or empty if it can. */
+  Optional<String> whyNotMaskable(String path, Mask mask);
 
   /**
    * Returns the names that affect how fields are matched but are not columns: aliases, field

@@ -129,4 +129,14 @@ public final class ByteBuilder {
       array = Arrays.copyOf(array, Math.max(size + more, array.length + array.length / 2));
     }
   }
+
+  /**
+   * Adds the lowest {@code count} bytes of a number, the lowest first, as Avro and Protobuf write a
+   * float or a double.
+   */
+  public void addLittleEndian(long bits, int count) {
+    for (int i = 0; i < count; i++) {
+      add((int) (bits >>> (Byte.SIZE * i)));
+    }
+  }
 }

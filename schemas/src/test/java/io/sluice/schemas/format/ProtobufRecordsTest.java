@@ -201,7 +201,7 @@ class ProtobufRecordsTest {
     RecordSchema schema = RAW.schema().orElseThrow();
     assertThat(
             Stream.of("url", "raw", "note", "size", "method", "time")
-                .filter(path -> schema.whyNotMaskable(path).isEmpty()))
+                .filter(path -> schema.whyNotMaskable(path, new Mask.Redact()).isEmpty()))
         .containsExactly("url", "raw", "note");
   }
 

@@ -80,7 +80,7 @@ final class TestReader {
     splitter.forEachRow(reader.recordAsDatum(), () -> verdicts.add(test.test(this)));
     BitSet kept = new BitSet();
     IntStream.range(0, verdicts.size()).filter(verdicts::get).forEach(kept::set);
-    reader.readFilteredBatch(splitter.encodeWithRows(kept));
+    reader.readFilteredBatch(splitter.encodeWithRows(kept.stream()));
     return this;
   }
 

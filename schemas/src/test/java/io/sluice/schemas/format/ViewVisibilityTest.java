@@ -3,6 +3,7 @@ package io.sluice.schemas.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sluice.schemas.format.builtin.FormatType;
+import io.sluice.schemas.hiding.mask.HashScope;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.ColumnRestriction;
 import io.sluice.schemas.hiding.path.ColumnVisibility;
@@ -20,7 +21,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass
 @EnumSource(FormatType.class)
 class ViewVisibilityTest {
-  private static final Mask HASH = new Mask.Hash(false);
+  private static final Mask HASH = new Mask.Hash(false, HashScope.GLOBAL);
   private static final Mask REDACT = new Mask.Redact();
 
   private final TestTable table;

@@ -10,6 +10,7 @@ import io.sluice.schemas.value.row.TableStructure;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The conditions on one table, compiled together so that a test that they share runs once per row.
@@ -23,8 +24,14 @@ public final class CompiledFilters {
   private final Map<Value, CompiledValue> equalitySubjects = new HashMap<>();
   private final int scratchCellCount;
 
-  public CompiledFilters(List<Condition> conditions) {
-    columns = conditions.stream().flatMap(Condition::columns).distinct().toList();
+  /**
+   * @param otherColumns columns that rows must hold too, whether or not a condition reads them
+   */
+  public CompiledFilters(List<Condition> conditions, List<Column> otherColumns) {
+    columns =
+        Stream.concat(conditions.stream().flatMap(Condition::columns), otherColumns.stream())
+            .distinct()
+            .toList();
     FilterCompiler compiler = new FilterCompiler(columns, conditions);
     compiledConditions =
         conditions.stream().map(compiler::compile).toArray(CompiledCondition[]::new);

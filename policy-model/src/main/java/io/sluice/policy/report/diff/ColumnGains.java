@@ -295,6 +295,12 @@ final class ColumnGains {
     } else if (otherState == null || action == FieldActions.DROP) {
       return action != FieldActions.DROP;
     }
+    if (other.hasDeepMask()
+        && other.keyTreatment(otherState).isMasked()
+        && !own.keyTreatment(ownState).revealsNoMoreThan(other.keyTreatment(otherState))) {
+      // The other view leaves out the members whose keys hold a finding.
+      return true;
+    }
     byte otherAction = other.actionFor(otherState, kind);
     if (action == FieldActions.ENTER || otherAction == FieldActions.ENTER) {
       // ENTER means that a view looks into the JSON in this string. The fields of that JSON are

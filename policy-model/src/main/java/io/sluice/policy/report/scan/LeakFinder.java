@@ -1,5 +1,7 @@
 package io.sluice.policy.report.scan;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.policy.definition.Table;
 import io.sluice.policy.view.View;
 import io.sluice.schemas.hiding.detect.AddressNames;
@@ -72,7 +74,8 @@ final class LeakFinder {
 
   LeakFinder(Table table, List<View> views) {
     structure = table.structure();
-    masker = new Masker(HashKey.forTests(), structure.nullValues());
+    // Only the text that a mask leaves matters here, so any time will do for those that rotate.
+    masker = new Masker(HashKey.forTests(), structure.nullValues(), column -> 0);
     counters = new FindingCounters(table, frequencies);
     for (int view = 0; view < views.size(); view++) {
       viewsThatHideAddresses.set(view, hidesAnAddressColumn(views.get(view)));
@@ -186,14 +189,27 @@ final class LeakFinder {
 
   /** Searches a text for what is sensitive by its shape or by its field's name. */
   private void findSensitive(int view, ShownText shown) {
+    // What a scrub has hashed still looks like a credential, as in `token=5f1c...`.
+    boolean hashesCredentials =
+        shown.mask != null
+            && Mask.Chain.stepsOf(shown.mask).stream()
+                .anyMatch(
+                    step ->
+                        step instanceof Mask.Scrub scrub
+                            && scrub.usesHashKey()
+                            && scrub.detectors().contains(Detector.CREDENTIAL));
     for (Detector detector : Detector.ALWAYS_SENSITIVE) {
       Predicate<String> leaks = text -> !detector.likelyFindings(text).isEmpty();
-      if (leaks.test(shown.text)) {
+      if (!(hashesCredentials && detector == Detector.CREDENTIAL) && leaks.test(shown.text)) {
         count(view, Finding.Kind.valueOf(detector.name()), shown, leaks);
       }
     }
     ScannedField field = shown.field;
-    if (field != null && isSecretByName(field)) {
+    // To show the end of a key is what keep_last is for.
+    boolean isMeant =
+        shown.mask instanceof Mask.KeepEnd
+            || (hashesCredentials && requireNonNull(shown.mask).isDeep());
+    if (field != null && !isMeant && isSecretByName(field)) {
       // The whole value is the secret, so no mask leaves less of it than a block.
       count(view, Finding.Kind.CREDENTIAL, shown, masked -> true);
     }

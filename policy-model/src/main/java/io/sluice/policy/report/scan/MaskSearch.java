@@ -79,7 +79,8 @@ final class MaskSearch {
    * prove that it is narrower.
    */
   Optional<Mask> maskAfter(@Nullable Mask current) {
-    if (needsBlock) {
+    // A deep scrub can find more, but no other mask can follow it.
+    if (needsBlock || (current != null && current.isDeep() && !parameters.isEmpty())) {
       return Optional.empty();
     }
     List<Mask> steps = new ArrayList<>(current == null ? List.of() : Mask.Chain.stepsOf(current));

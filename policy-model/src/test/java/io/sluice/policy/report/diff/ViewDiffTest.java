@@ -108,9 +108,25 @@ class ViewDiffTest {
           masked_columns: {u: {keep_query: [a*]}} | masked_columns: {u: drop_query} | '' | u
           masked_columns: {u: {scrub: [ip, card]}} | masked_columns: {u: {scrub: [ip]}} | u | ''
           allowed_columns: [h.host] | allowed_columns: [h] | h | ''
+          masked_columns: {u: hash} | masked_columns: {u: {hash: {domain: a}}} | u | u
+          masked_columns: {u: {hash: {domain: a}}} | masked_columns: {u: {hash: {domain: b}}} | u | u
+          masked_columns: {u: {hash: {domain: a}}} | masked_columns: {u: {hash: {domain: a, rotate: month, by: at}}} | '' | u
+          masked_columns: {u: {hash: {rotate: day, by: at}}} | masked_columns: {u: {hash: {rotate: month, by: at}}} | u | ''
+          masked_columns: {u: {hash: {rotate: day, by: at}}} | masked_columns: {u: {hash: {rotate: hour, by: at2}}} | u | u
+          masked_columns: {ip: {ip_pseudonym: {rotate: hour, by: at}}} | masked_columns: {ip: ip_pseudonym} | ip | ''
+          masked_columns: {ip: hash} | masked_columns: {ip: ip_pseudonym} | ip | ip
+          masked_columns: {u: {keep_last: 3}} | masked_columns: {u: {keep_last: 4}} | u | u
+          masked_columns: {u: {round: 1}} | masked_columns: {u: {round: 2}} | u | ''
+          masked_columns: {u: {scrub: [ip]}} | masked_columns: {u: {scrub: {find: [ip], with: hash}}} | u | ''
+          masked_columns: {h: {scrub: {find: [ip], deep: true}}} | masked_columns: {h: {scrub: {find: [ip, email], deep: true}}} | '' | h
+          masked_columns: {h: {scrub: {find: [ip], deep: true}}} | masked_columns: {h: redact} | '' | h
           """)
   void judgesColumns(String before, String after, String gained, String lost) {
-    String table = "columns: {ip: ip, u: string, h: json}";
+    String table =
+        "columns: {ip: ip, u: string, h: json"
+            + (before.contains("by:") || after.contains("by:")
+                ? ", at: datetime, at2: datetime}"
+                : "}");
     ViewDiff diff = diff(table + columnPolicyKeys(before), table + columnPolicyKeys(after));
     assertThat(
             List.of(String.join(",", diff.columnsGained()), String.join(",", diff.columnsLost())))

@@ -98,8 +98,8 @@ final class AvroProjectionPlanner {
     }
     // A map of strings keeps its type under a mask, since that type has room for the masked text.
     if (isAlwaysMasked(value, states) && !(inMap && isStringApartFromNull(value))) {
-      // With no branches, the value becomes an optional string.
-      return new ProjectedValue(value, List.of());
+      return ProjectedValue.alwaysMasked(
+          value, staysANumber(value, states) ? Schema.Type.DOUBLE : Schema.Type.STRING);
     }
     List<@Nullable ProjectedType> branches = new ArrayList<>();
     value.branches().forEach(branch -> branches.add(planBranch(branch, states)));
@@ -116,7 +116,21 @@ final class AvroProjectionPlanner {
           .allMatch(
               state -> actions.actionFor(state, FieldActions.KIND_CONTAINER) == FieldActions.MASK);
     }
-    return states.stream().allMatch(state -> actions.scalarTreatment(state).isMasked());
+    return states.stream()
+        .allMatch(
+            state ->
+                actions.scalarTreatment(state).isMasked()
+                    && !actions.scalarTreatment(state).isDeep());
+  }
+
+  private boolean staysANumber(BoundType value, Set<FieldState> states) {
+    return value.branches().stream()
+            .allMatch(
+                branch ->
+                    branch.type == Schema.Type.NULL
+                        || branch.type == Schema.Type.FLOAT
+                        || branch.type == Schema.Type.DOUBLE)
+        && states.stream().allMatch(state -> actions.scalarTreatment(state).givesNumber());
   }
 
   private static boolean hasBranch(BoundType value, Schema.Type type) {

@@ -2,6 +2,7 @@ package io.sluice.schemas.format.avro;
 
 import io.sluice.schemas.format.RecordSchema;
 import io.sluice.schemas.format.registry.SchemaRegistry;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.value.Column;
 import java.util.List;
 import java.util.Map;
@@ -90,7 +91,7 @@ record AvroSchema(Schema schema) implements RecordSchema {
 
   /** Any Avro field can be masked, because the view's schema makes it an optional string. */
   @Override
-  public Optional<String> whyNotMaskable(String path) {
+  public Optional<String> whyNotMaskable(String path, Mask mask) {
     return Optional.empty();
   }
 

@@ -62,7 +62,7 @@ final class ProjectedArray extends ProjectedType {
         }
         if (result == ProjectedValue.WriteResult.WRITTEN
             || (result == ProjectedValue.WriteResult.NEVER_SHOWN
-                && element.writeStringOrNull(cursor, /* text= */ null))) {
+                && element.writeMaskedOrNull(cursor, /* text= */ null))) {
           kept++;
         }
         // A pair written as ["name", value] cannot do without an item, so the whole pair fails.

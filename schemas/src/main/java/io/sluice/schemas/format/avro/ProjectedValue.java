@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * and treats any other type as a union of one branch.
  *
  * <p>A branch that the view never shows becomes null. A value that is always masked becomes an
- * optional string: a masked {@code long} has the type {@code ["null","string"]} in the view.
+ * optional string: a masked {@code long} has the type {@code ["null","string"]} in the view. A
+ * float or a double that is always rounded becomes an optional double.
  *
  * <p>A {@link BoundType} is one of the writer's types, and a {@link ProjectedType} is what the view
  * makes of it. A {@link FieldState} stands for all fields that the policies treat alike. For a
@@ -37,19 +38,34 @@ final class ProjectedValue extends ProjectedType {
   private final int[] viewBranchIndexes;
 
   private final boolean alwaysMasked;
+
+  /** The type that holds a mask's result. */
+  private final Schema.Type maskedType;
+
   private final boolean isUnion;
-  // The indexes of null and string among the view's branches, or -1 where it has no such branch.
+  // The indexes of null and of the masked type among the view's branches, or -1 where it has no
+  // such branch.
   private final int nullIndex;
-  private final int stringIndex;
+  private final int maskedIndex;
 
   /**
    * Creates the projection of a value.
    *
-   * @param planned the projection of each branch, with null for one that is never shown. An empty
-   *     list means that the value is always masked.
+   * @param planned the projection of each branch, with null for one that is never shown
    */
   ProjectedValue(BoundType source, List<@Nullable ProjectedType> planned) {
+    this(source, planned, Schema.Type.STRING);
+  }
+
+  /** Creates the projection of a value that is always masked, to a string or a double. */
+  static ProjectedValue alwaysMasked(BoundType source, Schema.Type maskedType) {
+    return new ProjectedValue(source, List.of(), maskedType);
+  }
+
+  private ProjectedValue(
+      BoundType source, List<@Nullable ProjectedType> planned, Schema.Type maskedType) {
     super(source);
+    this.maskedType = maskedType;
     sourceBranches = source.branches();
     alwaysMasked = planned.isEmpty();
     branches = planned.toArray(new ProjectedType[sourceBranches.size()]);
@@ -58,7 +74,7 @@ final class ProjectedValue extends ProjectedType {
     List<Schema.Type> viewTypes =
         new ArrayList<>(
             alwaysMasked
-                ? List.of(Schema.Type.NULL, Schema.Type.STRING)
+                ? List.of(Schema.Type.NULL, maskedType)
                 : parts().stream().map(part -> part.source.type).toList());
     if (!alwaysMasked
         && parts().size() < branches.length
@@ -66,7 +82,7 @@ final class ProjectedValue extends ProjectedType {
       viewTypes.add(Schema.Type.NULL);
     }
     nullIndex = viewTypes.indexOf(Schema.Type.NULL);
-    stringIndex = viewTypes.indexOf(Schema.Type.STRING);
+    maskedIndex = viewTypes.indexOf(maskedType);
     viewBranchIndexes = Arrays.stream(branches).mapToInt(parts()::indexOf).toArray();
   }
 
@@ -103,7 +119,7 @@ final class ProjectedValue extends ProjectedType {
       return true;
     }
     cursor.out.truncate(mark);
-    return writeStringOrNull(cursor, /* text= */ null);
+    return writeMaskedOrNull(cursor, /* text= */ null);
   }
 
   /**
@@ -127,7 +143,7 @@ final class ProjectedValue extends ProjectedType {
             : AvroProjectionPlanner.valueKindOf(actual);
     byte action = state == null ? FieldActions.DROP : cursor.actions.actionFor(state, kind);
     if (action == FieldActions.ENTER && alwaysMasked && actual.type == Schema.Type.NULL) {
-      writeStringOrNull(cursor, /* text= */ null);
+      writeMaskedOrNull(cursor, /* text= */ null);
       return WriteResult.WRITTEN;
     } else if (state == null
         || action == FieldActions.DROP
@@ -143,7 +159,7 @@ final class ProjectedValue extends ProjectedType {
       boolean onlyOtherBranchesAreShown = branch == null && !alwaysMasked && !parts().isEmpty();
       return onlyOtherBranchesAreShown ? WriteResult.NEVER_SHOWN : WriteResult.HIDDEN;
     } else if (action == FieldActions.MASK) {
-      return writeStringOrNull(cursor, cursor.readMasked(actual, FieldActions.slot(state, kind)))
+      return writeMaskedOrNull(cursor, cursor.readMasked(actual, FieldActions.slot(state, kind)))
           ? WriteResult.WRITTEN
           : WriteResult.SCHEMA_MISMATCH;
     } else if (action == FieldActions.ENTER && kind != FieldActions.KIND_CONTAINER) {
@@ -179,13 +195,15 @@ final class ProjectedValue extends ProjectedType {
   }
 
   /**
-   * Writes the text, or null. Returns false if the view's type has no such branch, and the caller
-   * must then discard the output.
+   * Writes a mask's result, or null. Returns false if the view's type has no such branch, and the
+   * caller must then discard the output.
    */
-  boolean writeStringOrNull(ProjectionCursor cursor, @Nullable String text) {
-    int index = text == null ? nullIndex : stringIndex;
+  boolean writeMaskedOrNull(ProjectionCursor cursor, @Nullable String text) {
+    int index = text == null ? nullIndex : maskedIndex;
     writeBranchIndex(cursor, index);
-    if (text != null) {
+    if (text != null && maskedType == Schema.Type.DOUBLE) {
+      cursor.out.addLittleEndian(Double.doubleToLongBits(Double.parseDouble(text)), Double.BYTES);
+    } else if (text != null) {
       AvroInput.writeString(text, cursor.out);
     }
     return index >= 0;
@@ -199,7 +217,7 @@ final class ProjectedValue extends ProjectedType {
       types.add(Schema.create(Schema.Type.NULL));
     }
     if (alwaysMasked) {
-      types.add(Schema.create(Schema.Type.STRING));
+      types.add(Schema.create(maskedType));
     }
     return isUnion ? Schema.createUnion(types) : types.get(0);
   }

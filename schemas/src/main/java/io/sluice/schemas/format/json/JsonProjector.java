@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sluice.schemas.format.FieldRuns;
 import io.sluice.schemas.format.shape.TextProjector;
+import io.sluice.schemas.hiding.detect.Detector;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.hiding.path.FieldStates;
@@ -34,6 +36,7 @@ final class JsonProjector {
   private final @Nullable CopyPlan[] plans;
   private final MemberIndex members;
   private final TextProjector textProjector;
+  private final DeepScrub deepScrub;
   private final ByteBuilder out = new ByteBuilder();
   private final Cell unmasked = new Cell();
 
@@ -61,6 +64,7 @@ final class JsonProjector {
     this.states = states;
     this.members = members;
     this.textProjector = textProjector;
+    deepScrub = new DeepScrub(states, members, textProjector);
     plans = new CopyPlan[states.projectionCount()];
   }
 
@@ -89,6 +93,7 @@ final class JsonProjector {
             : putBraces(plan.runs.copy(json, members.separatorOffsets(), 0, 1));
       }
     }
+    deepScrub.reset();
     out.clear().add(members.isRootArray() ? '[' : '{');
     writeMembers(json, plan.actions, 0, members.count());
     out.add(members.isRootArray() ? ']' : '}');
@@ -100,6 +105,7 @@ final class JsonProjector {
    * list the text's one value as its first member.
    */
   @Nullable String projectEmbeddedJson(byte[] json, FieldActions actions) {
+    deepScrub.reset();
     out.clear();
     writeMembers(json, actions, 0, members.count());
     return out.size() == 0 ? null : new String(out.array(), 0, out.size(), UTF_8);
@@ -171,6 +177,17 @@ final class JsonProjector {
    * caller must then discard the output.
    */
   private boolean rewriteMember(byte[] json, FieldActions actions, int member) {
+    if (!actions.hasDeepMask()) {
+      return writeKeyAndValue(json, actions, member);
+    } else if (!deepScrub.tryEnter(json, actions, member)) {
+      return false;
+    }
+    boolean isShown = writeKeyAndValue(json, actions, member);
+    deepScrub.leave();
+    return isShown;
+  }
+
+  private boolean writeKeyAndValue(byte[] json, FieldActions actions, int member) {
     int value = members.valueStart(member);
     int end = members.end(member);
     if (members.hasAnyFlag(member, MemberIndex.KEY_REWRITTEN)) {
@@ -179,7 +196,10 @@ final class JsonProjector {
       out.add(json, members.start(member), value);
     }
     byte action = actions.actionForSlot(members.slot(member));
-    if (action == FieldActions.MASK) {
+    Mask.Scrub deepMask = actions.hasDeepMask() ? deepMaskOfValue(json, actions, member) : null;
+    if (deepMask != null) {
+      deepScrub.writeValue(json, deepMask, out);
+    } else if (action == FieldActions.MASK) {
       writeMasked(actions, members.slot(member), json, value, end);
     } else if (action == FieldActions.ENTER && json[value] == '"') {
       String shown =
@@ -199,6 +219,23 @@ final class JsonProjector {
       out.add(json, value, end);
     }
     return true;
+  }
+
+  /**
+   * Returns the deep mask that takes the member's value whole, if any. JSON in a string is taken
+   * whole only if it is a secret.
+   */
+  private Mask.@Nullable Scrub deepMaskOfValue(byte[] json, FieldActions actions, int member) {
+    int slot = members.slot(member);
+    if (!(actions.scalarTreatment(states.stateOfSlot(slot)).mask() instanceof Mask.Scrub mask)
+        || !mask.deep()) {
+      return null;
+    }
+    boolean isSecretText =
+        json[members.valueStart(member)] == '"'
+            && deepScrub.isInSecret()
+            && mask.detectors().contains(Detector.CREDENTIAL);
+    return actions.actionForSlot(slot) == FieldActions.MASK || isSecretText ? mask : null;
   }
 
   /** Writes what is shown of an object or array. Returns false if it is to be left out. */
@@ -229,8 +266,8 @@ final class JsonProjector {
   }
 
   /**
-   * Writes the masked value as a string, or {@code null} if the value is null or the mask cannot
-   * read it.
+   * Writes the masked value as a string, or as a number if it was one and stays one. Writes {@code
+   * null} if the value is null or the mask cannot read it.
    */
   private void writeMasked(FieldActions actions, int slot, byte[] json, int start, int end) {
     String masked =
@@ -244,6 +281,8 @@ final class JsonProjector {
         };
     if (masked == null) {
       out.add(NULL);
+    } else if (json[start] != '"' && actions.maskForSlot(slot).output() == Mask.Output.NUMBER) {
+      out.add(masked.getBytes(US_ASCII));
     } else {
       JsonStrings.encode(masked, out);
     }

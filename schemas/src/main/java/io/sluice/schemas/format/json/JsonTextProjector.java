@@ -5,6 +5,7 @@ import io.sluice.schemas.format.shape.LineProjector;
 import io.sluice.schemas.format.shape.TextProjector;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.mask.Masker;
+import io.sluice.schemas.hiding.mask.Scrubber;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.hiding.path.FieldStates;
@@ -64,6 +65,9 @@ public final class JsonTextProjector implements TextProjector {
   public @Nullable String mask(FieldActions actions, int slot, Cell value) {
     FieldState state = states.stateOfSlot(slot);
     Mask mask = actions.maskForSlot(slot);
+    if (mask.isDeep()) {
+      return null;
+    }
     String masked =
         state.splitsTextIntoElements()
             ? masker.applyToEachElement(mask, value)
@@ -74,6 +78,11 @@ public final class JsonTextProjector implements TextProjector {
       masker.countNulled(node == null ? "(other fields)" : node.path(), value);
     }
     return masked;
+  }
+
+  @Override
+  public Scrubber scrubberFor(Mask.Scrub mask) {
+    return masker.scrubberFor(mask);
   }
 
   /**

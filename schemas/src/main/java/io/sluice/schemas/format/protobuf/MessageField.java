@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.OneofDescriptor;
+import io.sluice.schemas.hiding.mask.Mask;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -89,10 +90,23 @@ final class MessageField {
     return messageType != null && messageType.isWrapper ? messageType.fields[0] : this;
   }
 
-  /** Whether the field holds a string or bytes, bare or in a wrapper. Only those can be masked. */
+  /**
+   * Whether the field holds a string or bytes, bare or in a wrapper. Only those can take any mask.
+   */
   boolean isText() {
     FieldDescriptor.Type held = unwrapped().type;
     return held == FieldDescriptor.Type.STRING || held == FieldDescriptor.Type.BYTES;
+  }
+
+  /**
+   * Whether the mask gives a number, and the field holds one float or double, bare or in a wrapper.
+   */
+  boolean hasRoomForNumber(@Nullable Mask mask) {
+    FieldDescriptor.Type held = unwrapped().type;
+    return mask != null
+        && mask.output() == Mask.Output.NUMBER
+        && !repeated
+        && (held == FieldDescriptor.Type.DOUBLE || held == FieldDescriptor.Type.FLOAT);
   }
 
   /**

@@ -110,14 +110,15 @@ final class ProtoProjectionPlanner {
   }
 
   /**
-   * Whether a value with no fields of its own can be shown. Only text has room for a mask, so any
-   * other value must be shown in clear or not at all.
+   * Whether a value with no fields of its own can be shown. Only text has room for every mask, and
+   * a float or a double for {@code round}. Any other value must be shown in clear or not at all.
    */
   private boolean mayShow(MessageField value, FieldState state) {
     if (value.isText()) {
       return actions.actionFor(state, FieldActions.KIND_STRING) != FieldActions.DROP;
     }
     int kind = value.isJsonLike() ? FieldActions.KIND_JSON_TEXT : FieldActions.KIND_SCALAR;
-    return actions.actionFor(state, kind) == FieldActions.COPY;
+    return actions.actionFor(state, kind) == FieldActions.COPY
+        || value.hasRoomForNumber(actions.effectiveTreatment(state, kind).mask());
   }
 }

@@ -3,6 +3,7 @@ package io.sluice.schemas.format.protobuf;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import io.sluice.schemas.format.FieldRuns;
 import io.sluice.schemas.format.shape.NameValuePair;
 import io.sluice.schemas.format.shape.TextProjector;
@@ -236,6 +237,9 @@ final class ProtoProjector {
       int mark = ProtoInput.startField(field.number(), out);
       writeFields(projected, fieldState, start, end);
       ProtoInput.endField(mark, out);
+    } else if (action == FieldActions.MASK
+        && field.hasRoomForNumber(actions.scalarTreatment(fieldState).mask())) {
+      return rewriteNumber(field, FieldActions.slot(fieldState, kind), start, end);
     } else {
       return action != FieldActions.DROP
           && field.isText()
@@ -267,6 +271,29 @@ final class ProtoProjector {
       ProtoInput.endField(mark, out);
     }
     return shown != null;
+  }
+
+  /**
+   * Writes a float or a double, rounded. Returns false, having written nothing, if the mask cannot
+   * read it.
+   */
+  private boolean rewriteNumber(MessageField field, int slot, int start, int end) {
+    scalars.decode(field, in.bytes, start, end, CellDecoder.AS_TEXT, unmasked);
+    String rounded = textProjector.mask(actions, slot, unmasked);
+    if (rounded == null) {
+      return false;
+    }
+    int wrapperMark = field.messageType == null ? -1 : ProtoInput.startField(field.number(), out);
+    ProtoInput.writeVarint(field.unwrapped().tag, out);
+    if (field.unwrapped().type == FieldDescriptor.Type.FLOAT) {
+      out.addLittleEndian(Float.floatToIntBits(Float.parseFloat(rounded)), Float.BYTES);
+    } else {
+      out.addLittleEndian(Double.doubleToLongBits(Double.parseDouble(rounded)), Double.BYTES);
+    }
+    if (wrapperMark >= 0) {
+      ProtoInput.endField(wrapperMark, out);
+    }
+    return true;
   }
 
   /**

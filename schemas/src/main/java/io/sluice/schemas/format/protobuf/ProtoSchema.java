@@ -7,6 +7,7 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.FileDescriptor;
 import io.sluice.schemas.format.RecordSchema;
 import io.sluice.schemas.format.registry.SchemaRegistry;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.SchemaOutline;
 import io.sluice.schemas.value.Column;
 import java.util.HashSet;
@@ -192,10 +193,13 @@ final class ProtoSchema implements RecordSchema {
   }
 
   @Override
-  public Optional<String> whyNotMaskable(String path) {
+  public Optional<String> whyNotMaskable(String path, Mask mask) {
     return ProtoColumns.fieldAt(root, path)
-        .filter(field -> !field.isText())
-        .map(unused -> "in Protobuf, only string and bytes fields have room for a mask");
+        .filter(field -> !field.isText() && !field.hasRoomForNumber(mask))
+        .map(
+            unused ->
+                "in Protobuf, only string and bytes fields have room for a mask, and a single float"
+                    + " or double for `round`");
   }
 
   /**

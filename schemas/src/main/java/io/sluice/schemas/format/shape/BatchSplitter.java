@@ -7,8 +7,8 @@ import io.sluice.schemas.value.row.PathNode;
 import io.sluice.schemas.value.row.RecordLimits;
 import io.sluice.schemas.value.row.TableStructure;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -83,8 +83,8 @@ public final class BatchSplitter {
    *
    * @param wanted the indexes of at least one row, in the order of {@link #forEachRow}
    */
-  public byte[] encodeWithRows(BitSet wanted) {
-    return encode(wanted.stream().mapToObj(rows::get));
+  public byte[] encodeWithRows(IntStream wanted) {
+    return encode(wanted.mapToObj(rows::get));
   }
 
   /**

@@ -1,5 +1,7 @@
 package io.sluice.schemas.format.shape;
 
+import io.sluice.schemas.hiding.mask.Mask;
+import io.sluice.schemas.hiding.mask.Scrubber;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.value.Cell;
@@ -25,6 +27,12 @@ public interface TextProjector {
    * column's type or is past a limit.
    */
   @Nullable String projectEmbedded(FieldActions actions, FieldState state, Cell text);
+
+  /**
+   * Returns what applies a deep {@code scrub}, which only JSON's reader does. Under such a mask,
+   * {@link #mask} shows nothing.
+   */
+  Scrubber scrubberFor(Mask.Scrub mask);
 
   /**
    * Parses the JSON in a string. Returns null if the text is not JSON, or is only another JSON

@@ -1,5 +1,7 @@
 package io.sluice.schemas.format.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sluice.schemas.format.FieldRuns;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.value.ByteBuilder;
@@ -106,7 +108,11 @@ final class JsonViewWriter {
         addAsWritten(field, out);
       } else if (outcome == ShownValues.Outcome.REPLACED) {
         out.add(bindings.get(field).jsonKey);
-        JsonMembers.addString(shown.replacement, out);
+        if (ShownValues.staysANumber(bindings.get(field), actions)) {
+          out.add(shown.replacement.getBytes(UTF_8));
+        } else {
+          JsonMembers.addString(shown.replacement, out);
+        }
       }
     }
     return JsonMembers.toObject(out);

@@ -55,6 +55,11 @@ final class ShownValues {
     return isConstant && action == FieldActions.DROP ? Outcome.HIDDEN : null;
   }
 
+  /** Whether the field holds a number that its mask leaves a number. */
+  static boolean staysANumber(BoundField field, FieldActions actions) {
+    return field.isNumber && actions.scalarTreatment(field.state).givesNumber();
+  }
+
   Outcome of(int index, FieldActions actions) {
     BoundField field = bindings.get(index);
     boolean mayBeAnother = index == fields.line.fieldThatMayBeTheNext;

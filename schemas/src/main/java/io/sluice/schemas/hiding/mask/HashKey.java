@@ -8,9 +8,9 @@ import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
 /**
- * The HMAC secret of the {@code hash} mask. It is a setting of each process, and is never part of a
- * policy or stored in Kafka. Threads may share a key, because each {@link Masker} makes its own
- * {@link Mac} from it.
+ * The secret of the masks {@code hash} and {@code ip_pseudonym}. It is a setting of each process,
+ * and is never part of a policy or stored in Kafka. Threads may share a key, because each {@link
+ * Masker} makes its own {@link Mac} from it.
  */
 public final class HashKey {
   /**
@@ -21,14 +21,14 @@ public final class HashKey {
 
   private static final String ALGORITHM = "HmacSHA256";
 
-  private final SecretKeySpec key;
+  private final byte[] secret;
 
   public HashKey(byte[] secret) {
     if (secret.length < MIN_BYTES) {
       throw new IllegalArgumentException(
           "the hash key has " + secret.length + " bytes, and needs at least " + MIN_BYTES);
     }
-    key = new SecretKeySpec(secret, ALGORITHM);
+    this.secret = secret.clone();
   }
 
   /**
@@ -48,10 +48,26 @@ public final class HashKey {
     return HexFormat.of().formatHex(newMac().doFinal(new byte[] {(byte) 0xFF}), 0, 4);
   }
 
+  /**
+   * Derives a key of 32 bytes by HKDF-SHA256 (RFC 5869). Users rely on this formula, which
+   * docs/pseudonyms.md gives, so it must never change. The secret is HKDF's message and not its
+   * key, so no plain {@code hash} of any text gives a derived key away.
+   */
+  byte[] derive(String purpose, String period, String domain) {
+    Mac expand = newMac(newMac("sluice".getBytes(UTF_8)).doFinal(secret));
+    // Only the last part can hold a newline, so no two scopes have the same text.
+    expand.update(String.join("\n", purpose, period, domain).getBytes(UTF_8));
+    return expand.doFinal(new byte[] {1});
+  }
+
   Mac newMac() {
+    return newMac(secret);
+  }
+
+  static Mac newMac(byte[] key) {
     try {
       Mac mac = Mac.getInstance(ALGORITHM);
-      mac.init(key);
+      mac.init(new SecretKeySpec(key, ALGORITHM));
       return mac;
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("every Java runtime has " + ALGORITHM, e);

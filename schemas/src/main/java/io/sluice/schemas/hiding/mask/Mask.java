@@ -4,8 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import io.sluice.schemas.hiding.detect.Detector;
 import io.sluice.schemas.value.Cell;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,10 +16,9 @@ import org.jspecify.annotations.Nullable;
  * A way to show less of a value. For example, {@code drop_query} turns {@code /a?token=x} into
  * {@code /a}.
  *
- * <p>No method here but {@link #forAddresses} has a default, because each is a claim that hiding,
- * {@code diff} or {@code scan} relies on. {@code MaskContractTest} checks those claims against what
- * each mask really gives. A mask's {@code toString} starts with its name in a policy, and is what
- * {@code explain} prints.
+ * <p>No claim here has a default, because each is one that hiding, {@code diff} or {@code scan}
+ * relies on. {@code MaskContractTest} checks those claims against what each mask really gives. A
+ * mask's {@code toString} starts with its name in a policy, and is what {@code explain} prints.
  */
 public sealed interface Mask {
   /** What a mask gives, as far as the rest of sluice needs to know. */
@@ -26,6 +27,8 @@ public sealed interface Mask {
     OPAQUE,
     /** An IP address, so that a masked {@code ip} column is still one. */
     ADDRESS,
+    /** A number, which stays a number in the formats that have room for one. */
+    NUMBER,
     /**
      * Pieces of the value as they were. If the value is JSON in a string, those could hold a field
      * that is hidden, so such a value is dropped. {@code scan} searches this output for leaks.
@@ -35,8 +38,24 @@ public sealed interface Mask {
 
   Output output();
 
+  /**
+   * Returns the scope of each key that the mask uses. It is empty if the mask needs no {@link
+   * HashKey}.
+   */
+  Stream<HashScope> hashScopes();
+
   /** Whether the mask needs the {@link HashKey}. An instance without the key then waits. */
-  boolean usesHashKey();
+  default boolean usesHashKey() {
+    return hashScopes().findAny().isPresent();
+  }
+
+  /**
+   * Whether the mask applies to each value beneath its path. Beneath any other mask, everything is
+   * blocked.
+   */
+  default boolean isDeep() {
+    return this instanceof Scrub scrub && scrub.deep;
+  }
 
   /** Whether the mask also takes a value that has no text, such as an object or a boolean. */
   boolean takesAnyValue();
@@ -77,8 +96,8 @@ public sealed interface Mask {
     }
 
     @Override
-    public boolean usesHashKey() {
-      return false;
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
     }
 
     @Override
@@ -115,8 +134,8 @@ public sealed interface Mask {
     }
 
     @Override
-    public boolean usesHashKey() {
-      return false;
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
     }
 
     @Override
@@ -160,8 +179,8 @@ public sealed interface Mask {
     }
 
     @Override
-    public boolean usesHashKey() {
-      return false;
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
     }
 
     @Override
@@ -190,16 +209,34 @@ public sealed interface Mask {
     }
   }
 
-  /** Gives the text with {@code REDACTED} for all that the detectors and RE2 patterns find. */
-  record Scrub(SortedSet<Detector> detectors, SortedSet<String> patterns) implements Mask {
+  /**
+   * Gives the text with {@code REDACTED} for all that the detectors and RE2 patterns find.
+   *
+   * @param hashScope if present, each finding is replaced by its hash instead
+   * @param deep whether the mask applies to each value beneath its path
+   */
+  record Scrub(
+      SortedSet<Detector> detectors,
+      SortedSet<String> patterns,
+      Optional<HashScope> hashScope,
+      boolean deep)
+      implements Mask {
+    public Scrub(SortedSet<Detector> detectors, SortedSet<String> patterns) {
+      this(detectors, patterns, Optional.empty(), /* deep= */ false);
+    }
+
+    public Scrub withDetectors(SortedSet<Detector> others) {
+      return new Scrub(others, patterns, hashScope, deep);
+    }
+
     @Override
     public Output output() {
       return Output.PARTS_OF_TEXT;
     }
 
     @Override
-    public boolean usesHashKey() {
-      return false;
+    public Stream<HashScope> hashScopes() {
+      return hashScope.stream();
     }
 
     @Override
@@ -210,8 +247,12 @@ public sealed interface Mask {
     @Override
     public boolean revealsNoMoreThan(Mask other) {
       return other instanceof Scrub scrub
+          && deep == scrub.deep
           && detectors.containsAll(scrub.detectors)
-          && patterns.containsAll(scrub.patterns);
+          && patterns.containsAll(scrub.patterns)
+          && hashScope
+              .map(own -> scrub.hashScope.filter(own::linksNoMoreThan).isPresent())
+              .orElse(true);
     }
 
     @Override
@@ -219,25 +260,28 @@ public sealed interface Mask {
       return masker.scrubberFor(this).scrub(value.text());
     }
 
-    public Scrub withDetectors(SortedSet<Detector> others) {
-      return new Scrub(others, patterns);
-    }
-
     @Override
     public Object asPolicyValue() {
-      return Map.of(
-          "scrub",
+      List<Object> find =
           Stream.concat(
                   detectors.stream().map(Detector::toString),
-                  patterns.stream().map(regex -> Map.of("match", regex)))
-              .toList());
+                  patterns.stream().<Object>map(regex -> Map.of("match", regex)))
+              .toList();
+      Map<String, Object> settings = new LinkedHashMap<>(Map.of("find", find));
+      hashScope.ifPresent(scope -> settings.put("with", scope.asPolicyValue(Hash.NAME)));
+      if (deep) {
+        settings.put("deep", true);
+      }
+      return Map.of("scrub", settings.size() == 1 ? find : settings);
     }
 
     @Override
     public String toString() {
       return "scrub "
           + Stream.concat(detectors.stream(), patterns.stream().map(regex -> "match " + regex))
-              .toList();
+              .toList()
+          + (deep ? " at any depth" : "")
+          + hashScope.map(scope -> " with " + scope.describe(Hash.NAME)).orElse("");
     }
   }
 
@@ -246,15 +290,17 @@ public sealed interface Mask {
    *
    * @param ofAddress whether the value is an IP address, all spellings of which get one hash
    */
-  record Hash(boolean ofAddress) implements Mask {
+  record Hash(boolean ofAddress, HashScope scope) implements Mask {
+    public static final String NAME = "hash";
+
     @Override
     public Output output() {
       return Output.OPAQUE;
     }
 
     @Override
-    public boolean usesHashKey() {
-      return true;
+    public Stream<HashScope> hashScopes() {
+      return Stream.of(scope);
     }
 
     @Override
@@ -264,27 +310,166 @@ public sealed interface Mask {
 
     @Override
     public boolean revealsNoMoreThan(Mask other) {
-      return equals(other);
+      return other instanceof Hash hash
+          && ofAddress == hash.ofAddress
+          && scope.linksNoMoreThan(hash.scope);
     }
 
     @Override
     public @Nullable String transform(Cell value, Masker masker) {
-      return ofAddress ? masker.hashAddress(value) : masker.hash(value);
+      return ofAddress ? masker.hashAddress(value, scope) : masker.hash(value, scope);
     }
 
     @Override
     public Mask forAddresses() {
-      return new Hash(true);
+      return new Hash(true, scope);
     }
 
     @Override
     public Object asPolicyValue() {
-      return "hash";
+      return scope.asPolicyValue(NAME);
     }
 
     @Override
     public String toString() {
-      return "hash";
+      return scope.describe(NAME);
+    }
+  }
+
+  /** Gives another address of the same family. Addresses that share a prefix still do. */
+  record IpPseudonym(HashScope scope) implements Mask {
+    public static final String NAME = "ip_pseudonym";
+
+    @Override
+    public Output output() {
+      return Output.ADDRESS;
+    }
+
+    @Override
+    public Stream<HashScope> hashScopes() {
+      return Stream.of(scope);
+    }
+
+    @Override
+    public boolean takesAnyValue() {
+      return false;
+    }
+
+    @Override
+    public boolean revealsNoMoreThan(Mask other) {
+      return other instanceof IpPseudonym pseudonym && scope.linksNoMoreThan(pseudonym.scope);
+    }
+
+    @Override
+    public @Nullable String transform(Cell value, Masker masker) {
+      return masker.addressPseudonym(value, scope);
+    }
+
+    @Override
+    public Object asPolicyValue() {
+      return scope.asPolicyValue(NAME);
+    }
+
+    @Override
+    public String toString() {
+      return scope.describe(NAME);
+    }
+  }
+
+  /**
+   * Gives the first or the last few characters, and stars for the rest: with the last 4, {@code
+   * sk-live-91af} becomes {@code ****91af}. A value of up to twice that length is stars alone,
+   * since half of it or more would show.
+   */
+  record KeepEnd(boolean keepsFirst, int count) implements Mask {
+    private static final String STARS = "****";
+
+    private String name() {
+      return keepsFirst ? "keep_first" : "keep_last";
+    }
+
+    @Override
+    public Output output() {
+      return Output.PARTS_OF_TEXT;
+    }
+
+    @Override
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
+    }
+
+    @Override
+    public boolean takesAnyValue() {
+      return false;
+    }
+
+    /**
+     * To keep fewer characters is not narrower. Of {@code secret}, the last 4 show nothing, and the
+     * last 2 show {@code et}.
+     */
+    @Override
+    public boolean revealsNoMoreThan(Mask other) {
+      return equals(other);
+    }
+
+    @Override
+    public String transform(Cell value, Masker masker) {
+      String text = value.text();
+      if (text.codePointCount(0, text.length()) <= 2 * count) {
+        return STARS;
+      }
+      return keepsFirst
+          ? text.substring(0, text.offsetByCodePoints(0, count)) + STARS
+          : STARS + text.substring(text.offsetByCodePoints(text.length(), -count));
+    }
+
+    @Override
+    public Object asPolicyValue() {
+      return Map.of(name(), count);
+    }
+
+    @Override
+    public String toString() {
+      return name() + " " + count;
+    }
+  }
+
+  /** Gives a number with this many decimals: with one, 48.8566 becomes 48.9. */
+  record Round(int decimals) implements Mask {
+
+    @Override
+    public Output output() {
+      return Output.NUMBER;
+    }
+
+    @Override
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
+    }
+
+    @Override
+    public boolean takesAnyValue() {
+      return false;
+    }
+
+    @Override
+    public boolean revealsNoMoreThan(Mask other) {
+      return other instanceof Round round && decimals <= round.decimals;
+    }
+
+    @Override
+    public @Nullable String transform(Cell value, Masker masker) {
+      return NumberRounding.round(value.text(), decimals);
+    }
+
+    @Override
+    public Object asPolicyValue() {
+      return Map.of("round", decimals);
+    }
+
+    @Override
+    public String toString() {
+      return "round " + decimals;
     }
   }
 
@@ -296,8 +481,8 @@ public sealed interface Mask {
     }
 
     @Override
-    public boolean usesHashKey() {
-      return false;
+    public Stream<HashScope> hashScopes() {
+      return Stream.empty();
     }
 
     @Override
@@ -352,8 +537,8 @@ public sealed interface Mask {
     }
 
     @Override
-    public boolean usesHashKey() {
-      return steps.stream().anyMatch(Mask::usesHashKey);
+    public Stream<HashScope> hashScopes() {
+      return steps.stream().flatMap(Mask::hashScopes);
     }
 
     @Override

@@ -21,8 +21,11 @@ import org.jspecify.annotations.Nullable;
 public final class Masker {
   public static final String PLACEHOLDER = "REDACTED";
   private static final int HASH_BYTES = 16;
+  private static final String NEEDS_KEY = "this mask needs the hash key";
 
   private final @Nullable Mac mac;
+  private final @Nullable ScopedKeys<Mac> scopedMacs;
+  private final @Nullable ScopedKeys<AddressCipher> addressCiphers;
   private final Set<String> nullValues;
   private final Map<String, Integer> nulledCounts = new HashMap<>();
   private final Cell address = new Cell();
@@ -31,13 +34,23 @@ public final class Masker {
   /**
    * Creates a masker for one table.
    *
-   * @param key may be null only if no {@code hash} mask will be applied
+   * @param key may be null only if no mask that needs it will be applied
    * @param nullValues the table's {@code null_values}, such as {@code "-"}. They become null under
    *     a mask, since otherwise they would all get one hash and look like one person.
    */
-  public Masker(@Nullable HashKey key, Set<String> nullValues) {
+  public Masker(@Nullable HashKey key, Set<String> nullValues, RowClock clock) {
     this.nullValues = nullValues;
     mac = key == null ? null : key.newMac();
+    scopedMacs = key == null ? null : new ScopedKeys<>(key, Mask.Hash.NAME, clock, HashKey::newMac);
+    addressCiphers =
+        key == null
+            ? null
+            : new ScopedKeys<>(key, Mask.IpPseudonym.NAME, clock, AddressCipher::new);
+  }
+
+  /** Creates a masker for masks that do not rotate. */
+  public Masker(@Nullable HashKey key, Set<String> nullValues) {
+    this(key, nullValues, RowClock.NONE);
   }
 
   /**
@@ -97,8 +110,17 @@ public final class Masker {
     return nulledCounts;
   }
 
-  Scrubber scrubberFor(Mask.Scrub mask) {
-    return scrubbers.computeIfAbsent(mask, Scrubber::new);
+  public Scrubber scrubberFor(Mask.Scrub mask) {
+    return scrubbers.computeIfAbsent(mask, unused -> new Scrubber(mask, this));
+  }
+
+  /** Returns null if the value is no address, or the row has no time to rotate by. */
+  @Nullable String addressPseudonym(Cell value, HashScope scope) {
+    AddressCipher cipher =
+        tryParseAddress(value)
+            ? requireNonNull(addressCiphers, NEEDS_KEY).forCurrentRow(scope)
+            : null;
+    return cipher == null ? null : IpAddresses.format(cipher.encrypt(address));
   }
 
   /** Returns the address of the value's network, or null if the value is not an IP address. */
@@ -112,12 +134,19 @@ public final class Masker {
   }
 
   /** Hashes an address in its usual spelling. Returns null if the value is no address. */
-  @Nullable String hashAddress(Cell value) {
-    return tryParseAddress(value) ? hash(Cell.of(IpAddresses.format(address))) : null;
+  @Nullable String hashAddress(Cell value, HashScope scope) {
+    return tryParseAddress(value) ? hash(Cell.of(IpAddresses.format(address)), scope) : null;
   }
 
-  String hash(Cell text) {
-    Mac keyed = requireNonNull(mac, "a hash mask needs a key");
+  /** Returns null if the row has no time to rotate by. */
+  @Nullable String hash(Cell text, HashScope scope) {
+    Mac keyed =
+        scope.equals(HashScope.GLOBAL)
+            ? requireNonNull(mac, NEEDS_KEY)
+            : requireNonNull(scopedMacs, NEEDS_KEY).forCurrentRow(scope);
+    if (keyed == null) {
+      return null;
+    }
     keyed.update(text.bytes, text.start, text.length());
     return HexFormat.of().formatHex(keyed.doFinal(), 0, HASH_BYTES);
   }

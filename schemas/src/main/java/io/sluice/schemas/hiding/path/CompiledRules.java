@@ -33,9 +33,14 @@ final class CompiledRules {
    *
    * @param exact whether the path has no wildcard
    * @param onAnyMember whether the path ends with a lone star, as {@code headers.*} does
+   * @param inherited whether this is a deep mask as it applies beneath its path, and not at it
    */
   private record RuleEffect(
-      int policyIndex, FieldTreatment treatment, boolean exact, boolean onAnyMember) {}
+      int policyIndex,
+      FieldTreatment treatment,
+      boolean exact,
+      boolean onAnyMember,
+      boolean inherited) {}
 
   final PatternAutomaton automaton;
 
@@ -47,6 +52,15 @@ final class CompiledRules {
 
   /** The indexes of the mask rules whose path ends with a lone star. */
   final BitSet anyMemberMaskRules = new BitSet();
+
+  /**
+   * The indexes of the rules with a deep mask. The values beneath them inherit the mask, where
+   * other masks block those values.
+   */
+  final BitSet deepRules = new BitSet();
+
+  /** For each deep rule, the rule that matches all the values beneath it. */
+  private final Map<Integer, Integer> inheritedRuleOf = new HashMap<>();
 
   private final boolean passesWrappers;
   private final List<RuleEffect> effects = new ArrayList<>();
@@ -68,8 +82,22 @@ final class CompiledRules {
                     policyIndex,
                     rule.treatment(),
                     !hasWildcard,
-                    hasWildcard && pattern.steps().get(pattern.steps().size() - 1).isAnyMember()),
+                    hasWildcard && pattern.steps().get(pattern.steps().size() - 1).isAnyMember(),
+                    /* inherited= */ false),
                 this::addEffect);
+        if (rule.treatment().isDeep()) {
+          int inheritedIndex =
+              ruleIndexByEffect.computeIfAbsent(
+                  new RuleEffect(
+                      policyIndex,
+                      rule.treatment(),
+                      /* exact= */ false,
+                      /* onAnyMember= */ false,
+                      /* inherited= */ true),
+                  this::addEffect);
+          inheritedRuleOf.put(ruleIndex, inheritedIndex);
+          inheritedRuleOf.put(inheritedIndex, inheritedIndex);
+        }
         if (rule.isPattern()) {
           patternStarts.add(nfa.addPattern(pattern, ruleIndex, policyIndex));
         } else {
@@ -121,8 +149,8 @@ final class CompiledRules {
         }
       }
     }
-    BitSet hidingAncestor =
-        RuleProgress.union(from.policiesHidingAncestor(), policiesOf(from.matchedRules()));
+    BitSet hidingAncestor = policiesHidingMembersOf(from);
+    BitSet inherited = rulesInheritedFrom(from);
     BitSet masking = policiesOf(RuleProgress.intersection(matched, maskRules));
     // A mask on `log` blocks the key `log.level`, unless the same policy masks that key too. Which
     // case applies is known only at the end of the key.
@@ -131,14 +159,14 @@ final class CompiledRules {
       return new RuleProgress(
           nodesWithRulesBeneath,
           state,
-          matched,
+          RuleProgress.union(matched, inherited),
           RuleProgress.union(hidingAncestor, maskingOnlyPrefix),
           NONE);
     }
     return new RuleProgress(
         nodesWithRulesBeneath,
         state,
-        NONE,
+        inherited,
         RuleProgress.union(hidingAncestor, blockingPolicies(matched)),
         RuleProgress.union(from.policiesMaskingPrefix(), masking));
   }
@@ -149,9 +177,50 @@ final class CompiledRules {
     return new RuleProgress(
         array.nodesWithRulesBeneath(),
         state,
-        state.matchedRules,
-        RuleProgress.union(array.policiesHidingAncestor(), policiesOf(array.matchedRules())),
+        RuleProgress.union(state.matchedRules, rulesInheritedFrom(array)),
+        policiesHidingMembersOf(array),
         NONE);
+  }
+
+  private BitSet policiesHidingMembersOf(RuleProgress parent) {
+    return RuleProgress.union(
+        parent.policiesHidingAncestor(),
+        policiesOf(RuleProgress.difference(rulesReachingMembersOf(parent), deepRules)));
+  }
+
+  private BitSet rulesInheritedFrom(RuleProgress parent) {
+    if (!parent.matchedRules().intersects(deepRules)) {
+      return NONE;
+    }
+    BitSet inherited = new BitSet();
+    RuleProgress.intersection(rulesReachingMembersOf(parent), deepRules).stream()
+        .forEach(rule -> inherited.set(requireNonNull(inheritedRuleOf.get(rule))));
+    return inherited;
+  }
+
+  /**
+   * Leaves out the masks of patterns where a deep mask on the exact path wins over them. With
+   * {@code hash} on {@code *} and a deep {@code scrub} on {@code ctx}, the members of {@code ctx}
+   * are scrubbed, and not blocked by the {@code hash}.
+   */
+  private BitSet rulesReachingMembersOf(RuleProgress parent) {
+    if (!parent.matchedRules().intersects(deepRules)) {
+      return parent.matchedRules();
+    }
+    BitSet rules = (BitSet) parent.matchedRules().clone();
+    RuleProgress.intersection(rules, deepRules).stream()
+        .mapToObj(effects::get)
+        .filter(RuleEffect::exact)
+        .forEach(
+            deep ->
+                maskRules.stream()
+                    .filter(
+                        rule ->
+                            effects.get(rule).policyIndex == deep.policyIndex
+                                && !effects.get(rule).exact
+                                && !effects.get(rule).inherited)
+                    .forEach(rules::clear));
+    return rules;
   }
 
   /** Returns the policies that have a block among these matched rules. */
@@ -161,7 +230,8 @@ final class CompiledRules {
 
   /**
    * Returns what the rules of one policy do to a value. A block wins over any mask, and an exact
-   * path's mask wins over a wildcard's. If two different masks remain, the value is blocked.
+   * path's mask wins over a wildcard's. Beneath a deep mask, one that reveals no more than all the
+   * others wins, such as {@code redact}. If two different masks remain, the value is blocked.
    *
    * @param isAddress whether the value is that of an {@code ip} column, where {@code hash} gives
    *     all spellings of an address one hash
@@ -181,24 +251,54 @@ final class CompiledRules {
     boolean exact = matched.stream().anyMatch(RuleEffect::exact);
     List<FieldTreatment> masks =
         matched.stream()
-            .filter(effect -> effect.exact == exact)
+            .filter(effect -> effect.exact == exact || effect.inherited)
             .map(RuleEffect::treatment)
             .map(mask -> isAddress ? forAddress(mask) : mask)
             .distinct()
             .toList();
-    if (masks.size() > 1) {
-      onTwoMasks.run();
-      return FieldTreatment.BLOCKED;
+    if (masks.size() <= 1) {
+      return masks.isEmpty() ? FieldTreatment.CLEAR : masks.get(0);
     }
-    return masks.isEmpty() ? FieldTreatment.CLEAR : masks.get(0);
+    return matched.stream().anyMatch(RuleEffect::inherited)
+        ? narrowestOf(masks, onTwoMasks)
+        : blockedByConflict(onTwoMasks);
+  }
+
+  /**
+   * Returns the deep mask that one policy has above a value, or clear if it has none. That mask
+   * also judges the value's key.
+   */
+  FieldTreatment inheritedTreatment(int policyIndex, RuleProgress progress) {
+    List<FieldTreatment> masks =
+        progress.matchedRules().stream()
+            .mapToObj(effects::get)
+            .filter(effect -> effect.policyIndex == policyIndex && effect.inherited)
+            .map(RuleEffect::treatment)
+            .toList();
+    return masks.isEmpty() ? FieldTreatment.CLEAR : narrowestOf(masks, () -> {});
+  }
+
+  private static FieldTreatment narrowestOf(List<FieldTreatment> masks, Runnable onTwoMasks) {
+    return masks.stream()
+        .filter(mask -> masks.stream().allMatch(mask::revealsNoMoreThan))
+        .findFirst()
+        .orElseGet(() -> blockedByConflict(onTwoMasks));
+  }
+
+  private static FieldTreatment blockedByConflict(Runnable onTwoMasks) {
+    onTwoMasks.run();
+    return FieldTreatment.BLOCKED;
   }
 
   private static FieldTreatment forAddress(FieldTreatment masked) {
     return FieldTreatment.masked(requireNonNull(masked.mask()).forAddresses());
   }
 
+  /** Whether a rule of the policy matches the value itself. A deep mask above it does not count. */
   boolean hasMatchedRule(int policyIndex, RuleProgress progress) {
-    return policiesOf(progress.matchedRules()).get(policyIndex);
+    return progress.matchedRules().stream()
+        .mapToObj(effects::get)
+        .anyMatch(effect -> effect.policyIndex == policyIndex && !effect.inherited);
   }
 
   /** Whether the policy has a rule on an exact path beneath this value. */
@@ -218,6 +318,7 @@ final class CompiledRules {
   private int addEffect(RuleEffect effect) {
     maskRules.set(effects.size(), effect.treatment.isMasked());
     anyMemberMaskRules.set(effects.size(), effect.treatment.isMasked() && effect.onAnyMember);
+    deepRules.set(effects.size(), effect.treatment.isDeep());
     effects.add(effect);
     return effects.size() - 1;
   }

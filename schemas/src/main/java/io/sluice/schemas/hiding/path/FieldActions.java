@@ -68,12 +68,15 @@ public final class FieldActions {
   private final IdentityHashMap<ColumnRestriction, Integer> policyIndexes = new IdentityHashMap<>();
   private final Map<FieldState, Boolean> hidesNamedPathCache = new HashMap<>();
   private final Map<FieldState, Boolean> masksEachElementCache = new HashMap<>();
+  private final Map<FieldState, FieldTreatment> keyTreatments = new HashMap<>();
+  private final boolean hasDeepMask;
   private byte[] actionsBySlot = new byte[0];
   private @Nullable FieldTreatment[] treatmentsByStateId = new FieldTreatment[0];
 
   FieldActions(FieldStates states, Projection projection) {
     this.states = states;
     this.projection = projection;
+    hasDeepMask = projection.allRules().anyMatch(rule -> rule.treatment().isDeep());
     projection
         .restrictions()
         .forEach(policy -> policyIndexes.put(policy, states.policyIndexOf(policy)));
@@ -176,6 +179,37 @@ public final class FieldActions {
     return kind == KIND_CONTAINER ? treatment(state) : scalarTreatment(state);
   }
 
+  /** Whether any policy of this projection has a deep {@code scrub}. */
+  public boolean hasDeepMask() {
+    return hasDeepMask;
+  }
+
+  /**
+   * Returns what becomes of the key of a member that is shown. It is clear, unless every role that
+   * shows the member has it beneath a deep {@code scrub}. The member is then left out if that mask
+   * finds anything in the key.
+   */
+  public FieldTreatment keyTreatment(FieldState member) {
+    return keyTreatments.computeIfAbsent(
+        member,
+        unused ->
+            projection.combine(
+                policy -> {
+                  int policyIndex = requireNonNull(policyIndexes.get(policy));
+                  boolean isShown =
+                      !member.position.deniedByPolicies().get(policyIndex)
+                          && states
+                              .rules
+                              .treatment(
+                                  policyIndex, member.progress, /* isAddress= */ false, () -> {})
+                              .shown();
+                  return isShown
+                      ? states.rules.inheritedTreatment(policyIndex, member.progress)
+                      : FieldTreatment.BLOCKED;
+                },
+                () -> {}));
+  }
+
   public boolean showsUndeclared() {
     return states.structure().keepUndeclared() && treatment(states.root()).shown();
   }
@@ -234,8 +268,11 @@ public final class FieldActions {
   }
 
   private byte actionForScalar(FieldState state, int kind) {
+    // A deep scrub cannot reach the fields of a log line, so it takes the line for plain text.
+    boolean isScrubbedLine = state.isColumnOfForm(Column.Form.LINE) && treatment(state).isDeep();
     if (kind != KIND_SCALAR
         && state.isTextWithFields()
+        && !isScrubbedLine
         && actionFor(state, KIND_CONTAINER) == ENTER) {
       return ENTER;
     }
@@ -264,7 +301,7 @@ public final class FieldActions {
       return DROP;
     }
     if (treatment.isMasked()) {
-      return state.isColumnOfForm(Column.Form.ARRAY) ? ENTER : MASK;
+      return state.isColumnOfForm(Column.Form.ARRAY) || treatment.isDeep() ? ENTER : MASK;
     }
     return showsEverythingBeneath(state) ? COPY : ENTER;
   }
@@ -302,7 +339,8 @@ public final class FieldActions {
     }
     IntPredicate wouldDrop =
         kind == KIND_STRING
-            ? policyIndex -> dropsPlainText(policyIndex, state)
+            ? policyIndex ->
+                dropsPlainText(policyIndex, state) || hidesFieldOfLine(policyIndex, state)
             : policyIndex ->
                 policiesDenyingNamedPath.get(policyIndex) || hasRuleBeneath(policyIndex, state);
     // Two roles may each hide a different path beneath the string, so that the view hides neither.
@@ -345,6 +383,24 @@ public final class FieldActions {
     return !state.isPairPart(PairRole.Part.NAME)
         && (progress.patternState().policiesBeforeWildcard.get(policyIndex)
             || states.rules.hasExactRuleBeneath(policyIndex, progress));
+  }
+
+  /**
+   * Whether this is a {@code line} column, and a rule such as {@code **.remote_user} may match one
+   * of its fields.
+   */
+  private boolean hidesFieldOfLine(int policyIndex, FieldState state) {
+    if (!state.isColumnOfForm(Column.Form.LINE)) {
+      return false;
+    }
+    boolean namesItsOwnFields =
+        requireNonNull(state.node()).fieldsInText().orElseThrow().columns().isEmpty();
+    return namesItsOwnFields
+        ? hasRuleBeneath(policyIndex, state)
+        : anyStateBeneath(
+            state,
+            this::namedMembers,
+            field -> states.rules.hasMatchedRule(policyIndex, field.progress));
   }
 
   private boolean showsNamedPathBeneath(FieldState state) {

@@ -119,7 +119,8 @@ public final class FieldState {
         || position.isColumnThatDropsUndeclared()
         || !progress.nodesWithRulesBeneath().isEmpty()
         || !progress.patternState().policiesBeforeWildcard.isEmpty()
-        || pairRole != null;
+        || pairRole != null
+        || progress.matchedRules().intersects(states.rules.deepRules);
   }
 
   /**

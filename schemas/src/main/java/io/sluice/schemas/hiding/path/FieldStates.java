@@ -252,7 +252,11 @@ public final class FieldStates {
     PairRole role = requireNonNull(value.pairRole);
     return intern(
         value.position,
-        role.ownProgress().merge(role.progressByName().withoutMatchedRules(rules.maskRules)),
+        role.ownProgress()
+            .merge(
+                role.progressByName()
+                    .withoutMatchedRules(
+                        RuleProgress.difference(rules.maskRules, rules.deepRules))),
         role.withPart(PairRole.Part.WRAPPER, role.ownProgress(), false));
   }
 

@@ -25,6 +25,16 @@ public record FieldTreatment(boolean shown, @Nullable Mask mask) {
     return mask != null && mask.output() == Mask.Output.PARTS_OF_TEXT;
   }
 
+  /** Whether the value comes out through a mask that gives a number. */
+  public boolean givesNumber() {
+    return mask != null && mask.output() == Mask.Output.NUMBER;
+  }
+
+  /** Whether the value, and each one beneath it, comes out through a deep {@code scrub}. */
+  public boolean isDeep() {
+    return mask != null && mask.isDeep();
+  }
+
   public boolean usesHashKey() {
     return mask != null && mask.usesHashKey();
   }
@@ -43,10 +53,10 @@ public record FieldTreatment(boolean shown, @Nullable Mask mask) {
 
   /**
    * Returns the treatment that the fields beneath this one inherit. What lies beneath a masked
-   * field is blocked.
+   * field is blocked, unless the mask is deep.
    */
   public FieldTreatment forDescendants() {
-    return isMasked() ? BLOCKED : this;
+    return isMasked() && !isDeep() ? BLOCKED : this;
   }
 
   public boolean revealsNoMoreThan(FieldTreatment other) {

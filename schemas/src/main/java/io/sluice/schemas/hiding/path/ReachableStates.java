@@ -38,9 +38,16 @@ public final class ReachableStates {
         state -> state.mayBeWrapper() ? Stream.of(state, state.asWrapper()) : Stream.of(state));
   }
 
-  /** Keeps the states in which a member or element of a container could be shown. */
+  /**
+   * Keeps the states in which a member or element of a container could be shown. A deep {@code
+   * scrub} shows only those of JSON.
+   */
   public static Set<FieldState> thatMayShowMembers(Set<FieldState> states, FieldActions actions) {
-    return flatMap(states, state -> Stream.of(state).filter(actions::mayShowMembers));
+    return flatMap(
+        states,
+        state ->
+            Stream.of(state)
+                .filter(each -> actions.mayShowMembers(each) && !actions.treatment(each).isDeep()));
   }
 
   /**

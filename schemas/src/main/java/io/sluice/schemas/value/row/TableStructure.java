@@ -39,4 +39,14 @@ public record TableStructure(
         && !column.isArray()
         && paths.node(column.name()).enclosingNonPlainForms().isEmpty();
   }
+
+  /**
+   * Whether the rows of one batch can differ in this column. They cannot if it lies at the top of
+   * the record, beside the rows.
+   */
+  public boolean mayDifferBetweenRows(Column column) {
+    return rowsPath
+        .filter(names -> names.isEmpty() || column.name().startsWith(names.get(0) + "."))
+        .isPresent();
+  }
 }

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
@@ -29,15 +30,30 @@ class MaskContractTest {
           "2001:db8:1234:5678::9",
           "/JQXW?token=QZVY&page=WKJM#XYLP",
           "UVWQ wrote to HJKL@example.com from 198.51.100.77",
-          "-51.987654");
+          "-51.987654",
+          "-51.96",
+          "FGHJKL");
 
-  private static final Masker MASKER = new Masker(HashKey.forTests(), Set.of());
+  private static final HashScope DAILY =
+      new HashScope("ads", Optional.of(new HashScope.Rotation(HashScope.Period.DAY, "time")));
+
+  private static final Masker MASKER = new Masker(HashKey.forTests(), Set.of(), column -> 0);
 
   /** Every mask. One that takes settings is here with several of them. */
   static Stream<Mask> masks() {
     return Stream.of(
         new Mask.IpPrefix(24, 48),
         new Mask.IpPrefix(8, 16),
+        new Mask.Hash(false, DAILY),
+        new Mask.IpPseudonym(HashScope.GLOBAL),
+        new Mask.IpPseudonym(DAILY),
+        new Mask.KeepEnd(true, 2),
+        new Mask.KeepEnd(false, 2),
+        new Mask.KeepEnd(false, 4),
+        new Mask.Round(1),
+        new Mask.Round(3),
+        new Mask.Scrub(
+            new TreeSet<>(Set.of(Detector.EMAIL)), new TreeSet<>(), Optional.of(DAILY), false),
         new Mask.DropQuery(ParameterNames.of(List.of())),
         new Mask.DropQuery(ParameterNames.of(List.of("token"))),
         new Mask.DropQuery(ParameterNames.of(List.of("token", "page"))),
@@ -46,13 +62,13 @@ class MaskContractTest {
         new Mask.Scrub(new TreeSet<>(Set.of(Detector.IP)), new TreeSet<>()),
         new Mask.Scrub(
             new TreeSet<>(Set.of(Detector.IP, Detector.EMAIL)), new TreeSet<>(Set.of("QZ"))),
-        new Mask.Hash(false),
+        new Mask.Hash(false, HashScope.GLOBAL),
         new Mask.Redact(),
         new Mask.Chain(
             List.of(
                 new Mask.KeepQuery(ParameterNames.of(List.of("page", "token"))),
                 new Mask.Scrub(new TreeSet<>(), new TreeSet<>(Set.of("QZ"))))),
-        new Mask.Chain(List.of(new Mask.IpPrefix(24, 48), new Mask.Hash(false))));
+        new Mask.Chain(List.of(new Mask.IpPrefix(24, 48), new Mask.Hash(false, HashScope.GLOBAL))));
   }
 
   @Test
@@ -78,6 +94,8 @@ class MaskContractTest {
     if (outputs.stream()
         .allMatch(text -> CellDecoder.parse(ColumnType.IP, text).state == Cell.VALUE)) {
       actual = Mask.Output.ADDRESS;
+    } else if (outputs.stream().allMatch(text -> text.matches("-?[0-9.]+"))) {
+      actual = Mask.Output.NUMBER;
     } else if (VALUES.stream().anyMatch(value -> !lettersShown(mask, value).isEmpty())) {
       actual = Mask.Output.PARTS_OF_TEXT;
     }
@@ -98,7 +116,8 @@ class MaskContractTest {
   @ParameterizedTest
   @MethodSource("masks")
   void itUsesTheHashKeyOnlyIfItSaysSo(Mask mask) {
-    Masker other = new Masker(new HashKey("another key, as long".getBytes(UTF_8)), Set.of());
+    Masker other =
+        new Masker(new HashKey("another key, as long".getBytes(UTF_8)), Set.of(), column -> 0);
     assertThat(mask.usesHashKey()).isEqualTo(!outputs(other, mask).equals(outputs(MASKER, mask)));
   }
 

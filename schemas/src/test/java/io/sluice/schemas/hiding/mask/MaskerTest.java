@@ -46,7 +46,7 @@ class MaskerTest {
 
   @Test
   void aNullPlaceholderStaysNull() {
-    assertThat(masker.apply(new Mask.Hash(false), Cell.of("-"))).isNull();
+    assertThat(masker.apply(new Mask.Hash(false, HashScope.GLOBAL), Cell.of("-"))).isNull();
   }
 
   @ParameterizedTest
@@ -226,12 +226,13 @@ class MaskerTest {
 
   @Test
   void aHashFollowsTheKeyAndTheAddressNotItsSpelling() {
-    String hash = masker.apply(new Mask.Hash(true), Cell.of("::ffff:192.0.2.1"));
-    assertThat(hash).isEqualTo(masker.apply(new Mask.Hash(false), Cell.of("192.0.2.1")));
+    String hash = masker.apply(new Mask.Hash(true, HashScope.GLOBAL), Cell.of("::ffff:192.0.2.1"));
+    assertThat(hash)
+        .isEqualTo(masker.apply(new Mask.Hash(false, HashScope.GLOBAL), Cell.of("192.0.2.1")));
     assertThat(hash)
         .isNotEqualTo(
             new Masker(new HashKey(new byte[16]), Set.of())
-                .apply(new Mask.Hash(true), Cell.of("192.0.2.1")));
+                .apply(new Mask.Hash(true, HashScope.GLOBAL), Cell.of("192.0.2.1")));
     assertThatThrownBy(() -> new HashKey(new byte[15])).hasMessageContaining("at least 16");
   }
 }
