@@ -46,7 +46,13 @@ public final class PolicyPair {
           "ifNull(%s, '') != 'x'",
           "%s = 'x'",
           "%s != 'x'",
-          "empty(%s)");
+          "empty(%s)",
+          "path(%s) != '/p'",
+          "extractURLParameter(%s, 'q') = ''",
+          "xxHash64(%s) %% 3 < 1",
+          "xxHash64(%s) %% 3 < 2",
+          "%s NOT IN list('s2')",
+          "%s NOT IN list('s3')");
   private static final List<String> MASKS =
       List.of(
           "redact",
@@ -56,7 +62,13 @@ public final class PolicyPair {
           "{drop_query: [q]}",
           "{keep_query: [q]}",
           "{scrub: [ip]}",
-          "[drop_query, {scrub: [ip]}]");
+          "[drop_query, {scrub: [ip]}]",
+          "{hash: {domain: d}}",
+          "{keep_last: 7}",
+          "{round: 0}",
+          "{scrub: {find: [ip], deep: true}}",
+          "{scrub: {find: [ip, {match: 'c|[0-9]{7}'}], deep: true}}",
+          "{scrub: {find: [{match: '[0-9]{7}'}], with: hash}}");
   private static final List<String> TEXTS =
       List.of("%s", "%s", "x", "-", "/p&%s", "/p?q=%s", "/p&q[%s]", "{\"b\":%s}");
   private static final List<String> SCHEMAS =

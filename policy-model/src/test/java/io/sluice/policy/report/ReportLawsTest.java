@@ -1,5 +1,6 @@
 package io.sluice.policy.report;
 
+import io.sluice.policy.reference.MaskOrderLaw;
 import io.sluice.policy.reference.ReportLaws;
 import io.sluice.schemas.format.builtin.FormatType;
 import java.util.List;
@@ -16,6 +17,7 @@ class ReportLawsTest {
   void ifDiffFindsNoGainTheEngineShowsNothingMore(@ForAll long seed) {
     Random random = new Random(seed);
     ReportLaws.assertDiffMissesNoGain(random);
+    MaskOrderLaw.assertHolds(random);
   }
 
   @Property(tries = 300)
