@@ -58,6 +58,14 @@ public final class Benchmarks {
   }
 
   @Command(
+      name = "routing",
+      description =
+          "JMH: a list of 10 and of 100,000 ranges, and 10 and 1,000 views on domain(url).")
+  void routing() throws Exception {
+    EngineReport.compareRouting(rounds);
+  }
+
+  @Command(
       name = "accounts",
       description = "check and diff, with 1,000 and 10,000 tenants of one rule.")
   void accounts() throws Exception {

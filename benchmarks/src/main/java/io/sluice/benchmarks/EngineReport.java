@@ -90,6 +90,35 @@ final class EngineReport {
     System.out.println(textTable);
   }
 
+  /**
+   * Prints how much longer a row takes with a long list of ranges, and with many views on its URL's
+   * domain.
+   */
+  static void compareRouting(int rounds) throws RunnerException {
+    TextTable textTable = new TextTable("ENGINE", "SMALL NS/ROW", "LARGE NS/ROW", "RATIO");
+    for (String grows : List.of("ranges", "domains")) {
+      List<String> sizes = List.of("10", grows.equals("ranges") ? "100000" : "1000");
+      Measurements measurements = new Measurements();
+      for (int round = 0; round < rounds; round++) {
+        for (String size : sizes) {
+          measure(
+              new OptionsBuilder()
+                  .include("RoutingBenchmark")
+                  .param("grows", grows)
+                  .param("size", size),
+              size,
+              measurements);
+        }
+      }
+      textTable.addRow(
+          String.join(" to ", sizes) + " " + grows,
+          measurements.medianAndRange(sizes.get(0)),
+          measurements.medianAndRange(sizes.get(1)),
+          measurements.ratioOfMedians(sizes.get(1), sizes.get(0)));
+    }
+    System.out.println(textTable);
+  }
+
   /** Prints what each kind of rule costs, over the first, which blocks one plain column. */
   static void compareHidingRules(int rounds) throws RunnerException {
     Measurements measurements = new Measurements();
