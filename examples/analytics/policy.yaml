@@ -8,7 +8,7 @@ tables:
     row_policies:
       sample:
         filter: xxHash64(session) % 100 < 5 AND NOT isIPAddressInRange(client_ip, list('office'))
-        roles: [analyst]
+        roles: [analyst, contractor]
       # This limits the rows, by their own time. The contractor can read those rows until you remove the account.
       until_the_end_of_the_contract:
         filter: time < attribute('contract_ends')
@@ -22,10 +22,10 @@ tables:
           visitor: *daily
           client_ip: {ip_prefix: [16, 32]}
           url: {keep_query: [page, "utm_*"]}
-        roles: [analyst]
+        roles: [analyst, contractor]
 roles:
   analyst: {grants: [{scope: shop, permissions: [select_sql]}]}
-  contractor: {}
+  contractor: {grants: [{scope: shop, permissions: [select_sql]}]}
 accounts:
   analytics: {roles: [analyst]}
-  agency: {roles: [analyst, contractor], attributes: {contract_ends: "2026-02-01"}}
+  agency: {roles: [contractor], attributes: {contract_ends: "2026-02-01"}}

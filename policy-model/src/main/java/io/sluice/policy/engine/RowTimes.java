@@ -44,9 +44,7 @@ final class RowTimes implements RowClock {
   private LongStream.@Nullable Builder rehearsal;
   private PrimitiveIterator.@Nullable OfLong rehearsedHours;
 
-  /**
-   * @param columns those by which masks rotate. The row must have a cell for each
-   */
+  /** Takes the columns by which masks rotate. The row must have a cell for each. */
   RowTimes(TableStructure structure, List<Column> columns, Row row) {
     this.row = row;
     columnNames = columns.stream().map(Column::name).toList();

@@ -119,7 +119,7 @@ final class AddressRanges {
   }
 
   private static boolean isBelow(Value.Literal one, Value.Literal other) {
-    return Value.Literal.ORDER.compare(one, other) < 0;
+    return Value.Literal.compare(one, other) < 0;
   }
 
   private static BigInteger ordinalOf(Value.Literal address) {

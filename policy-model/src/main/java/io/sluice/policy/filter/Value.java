@@ -5,7 +5,6 @@ import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Ordinals;
 import java.math.BigInteger;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -26,11 +25,11 @@ public sealed interface Value {
   /** A constant. */
   sealed interface Literal extends Value {
     /** Orders constants of one type as filters do. */
-    Comparator<Literal> ORDER =
-        (left, right) ->
-            left instanceof OrdinalLiteral number
-                ? number.ordinal().compareTo(((OrdinalLiteral) right).ordinal())
-                : compareAsUtf8(((StringLiteral) left).text(), ((StringLiteral) right).text());
+    static int compare(Literal left, Literal right) {
+      return left instanceof OrdinalLiteral number
+          ? number.ordinal().compareTo(((OrdinalLiteral) right).ordinal())
+          : compareAsUtf8(((StringLiteral) left).text(), ((StringLiteral) right).text());
+    }
 
     Cell cell();
 

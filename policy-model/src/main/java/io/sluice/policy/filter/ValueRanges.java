@@ -31,12 +31,14 @@ public final class ValueRanges {
   static ValueRanges unionOf(List<Range> ranges) {
     List<Value.Literal> bounds = new ArrayList<>();
     for (Range range :
-        ranges.stream().sorted(Comparator.comparing(Range::from, Value.Literal.ORDER)).toList()) {
+        ranges.stream()
+            .sorted(Comparator.comparing(Range::from, Value.Literal::compare))
+            .toList()) {
       int last = bounds.size() - 1;
-      if (last < 0 || Value.Literal.ORDER.compare(range.from, bounds.get(last)) > 0) {
+      if (last < 0 || Value.Literal.compare(range.from, bounds.get(last)) > 0) {
         bounds.add(range.from);
         bounds.add(range.limit);
-      } else if (Value.Literal.ORDER.compare(range.limit, bounds.get(last)) > 0) {
+      } else if (Value.Literal.compare(range.limit, bounds.get(last)) > 0) {
         bounds.set(last, range.limit);
       }
     }

@@ -19,9 +19,7 @@ import java.util.Comparator;
  * MaskReader} knows no table, and a tag's mask may fit one table and not another.
  */
 record MaskChecks(String tableName, TableStructure structure, Format format, Problems problems) {
-  /**
-   * @param span where the policy writes the mask
-   */
+  /** Reports each mistake at the span, where the policy writes the mask. */
   void check(HidingRule rule, SourceSpan span) {
     Mask mask = rule.treatment().mask();
     if (mask == null) {

@@ -21,7 +21,7 @@ final class AddressRangeSet {
     // address reaches.
     bounds =
         ranges.bounds().stream()
-            .filter(bound -> Value.Literal.ORDER.compare(bound, last) <= 0)
+            .filter(bound -> Value.Literal.compare(bound, last) <= 0)
             .map(Value.Literal::cell)
             .flatMapToLong(bound -> LongStream.of(bound.high, bound.low))
             .toArray();

@@ -24,9 +24,7 @@ public final class CompiledFilters {
   private final Map<Value, CompiledValue> equalitySubjects = new HashMap<>();
   private final int scratchCellCount;
 
-  /**
-   * @param otherColumns columns that rows must hold too, whether or not a condition reads them
-   */
+  /** Rows will hold the {@code otherColumns} too, whether or not a condition reads them. */
   public CompiledFilters(List<Condition> conditions, List<Column> otherColumns) {
     columns =
         Stream.concat(conditions.stream().flatMap(Condition::columns), otherColumns.stream())

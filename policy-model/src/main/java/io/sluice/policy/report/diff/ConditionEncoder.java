@@ -156,7 +156,7 @@ final class ConditionEncoder {
       leastBySearches.merge(
           searches.stream().map(search -> search.contains(choice)).toList(),
           choice,
-          BinaryOperator.minBy(Value.Literal.ORDER));
+          BinaryOperator.minBy(Value.Literal::compare));
     }
     return leastBySearches.values();
   }

@@ -39,7 +39,7 @@ final class SymbolicValue {
 
   private final SatFormula formula;
   private final NavigableMap<Value.Literal, Integer> atLeastVariables =
-      new TreeMap<>(Value.Literal.ORDER);
+      new TreeMap<>(Value.Literal::compare);
   private final Map<String, Integer> spellingVariables = new TreeMap<>();
   private final Map<ValueRanges, Integer> listVariables = new LinkedHashMap<>();
 
@@ -52,7 +52,7 @@ final class SymbolicValue {
   }
 
   int atLeast(Value.Literal bound) {
-    if (Value.Literal.ORDER.compare(bound, minValue()) <= 0) {
+    if (Value.Literal.compare(bound, minValue()) <= 0) {
       return SatFormula.TRUE;
     } else if (bound instanceof Value.OrdinalLiteral number
         && number.ordinal().compareTo(Ordinals.max(type)) > 0) {

@@ -46,7 +46,7 @@ record ValueClass(Value.Literal from, Value.@Nullable Literal limit, BitSet list
           }
         }
         if (passed[i] < own.size()
-            && (limit == null || Value.Literal.ORDER.compare(own.get(passed[i]), limit) < 0)) {
+            && (limit == null || Value.Literal.compare(own.get(passed[i]), limit) < 0)) {
           limit = own.get(passed[i]);
         }
       }

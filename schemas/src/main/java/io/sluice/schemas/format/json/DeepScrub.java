@@ -37,8 +37,7 @@ final class DeepScrub {
   private final Deque<Level> levels = new ArrayDeque<>();
 
   /**
-   * @param isSecretPair whether the member is a pair such as {@code ["password", "x"]}, of which
-   *     all but the name is secret
+   * A secret pair is one such as {@code ["password", "x"]}, of which all but the name is secret.
    */
   private record Level(int member, boolean isSecret, boolean isSecretPair) {}
 

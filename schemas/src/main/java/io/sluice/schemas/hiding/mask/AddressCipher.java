@@ -24,9 +24,7 @@ final class AddressCipher {
   private final Cipher first;
   private final Cipher second;
 
-  /**
-   * @param key 32 bytes, which are two AES keys
-   */
+  /** Takes a key of 32 bytes, which are two AES keys. */
   AddressCipher(byte[] key) {
     first = newCipher(key, 0);
     second = newCipher(key, BLOCK_BYTES);

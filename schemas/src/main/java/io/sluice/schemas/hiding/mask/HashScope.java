@@ -18,9 +18,7 @@ public record HashScope(String domain, Optional<Rotation> rotation) {
   /** The scope of a plain {@code hash}, which matches everywhere and for ever. */
   public static final HashScope GLOBAL = new HashScope("", Optional.empty());
 
-  /**
-   * @param column the {@code datetime} column that gives each row its period
-   */
+  /** How often ids change, and the {@code datetime} column that gives each row its period. */
   public record Rotation(Period period, String column) {}
 
   /** The periods of UTC, from the shortest. Each lies wholly within one of the next. */

@@ -21,9 +21,7 @@ final class ScopedKeys<T> {
 
   private record ScopeAtHour(HashScope scope, long epochHour) {}
 
-  /**
-   * @param purpose the name of the mask, which gives each kind of mask keys of its own
-   */
+  /** The {@code purpose} is the mask's name, so that each kind of mask has keys of its own. */
   ScopedKeys(HashKey key, String purpose, RowClock clock, Function<byte[], T> fromKey) {
     this.key = key;
     this.purpose = purpose;
