@@ -464,7 +464,18 @@ final class TestDeployment implements AutoCloseable {
                 IntStream.range(0, rowsSent()).filter(id -> id % 2 == 0),
                 IntStream.range(0, rowsSent()).filter(id -> id % 2 == 1))
             .toArray();
-    assertThat(all.stream().mapToInt(TestDeployment::idOf).filter(id -> id >= 0).toArray())
+    int[] delivered = all.stream().mapToInt(TestDeployment::idOf).filter(id -> id >= 0).toArray();
+    assertThat(delivered)
+        .withFailMessage(
+            () ->
+                "the view "
+                    + describeRuns(IntStream.of(delivered))
+                    + "\nof the source "
+                    + describeRuns(
+                        readRecords("admin", sourceTopic, IsolationLevel.READ_COMMITTED).stream()
+                            .mapToInt(TestDeployment::idOf))
+                    + "\nshould be "
+                    + describeRuns(IntStream.of(inOrder)))
         .isEqualTo(inOrder);
     Function<ConsumerRecord<byte[], byte[]>, String> stamp =
         record ->
@@ -490,6 +501,20 @@ final class TestDeployment implements AutoCloseable {
         .isEqualTo(admitted);
     assertThat(readRecords("sports", viewTopicOf("sports"), IsolationLevel.READ_UNCOMMITTED))
         .noneMatch(record -> new String(record.value(), UTF_8).contains("client_ip"));
+  }
+
+  /**
+   * Shortens ids that go up by two, as those of one partition do, so that a gap or a repeat stands
+   * out.
+   */
+  private static String describeRuns(IntStream stream) {
+    int[] ids = stream.toArray();
+    return IntStream.range(0, ids.length)
+        .mapToObj(
+            i ->
+                (i == 0 || ids[i] != ids[i - 1] + 2 ? " " + ids[i] : "")
+                    + (i == ids.length - 1 || ids[i + 1] != ids[i] + 2 ? ".." + ids[i] : ""))
+        .collect(joining());
   }
 
   /** Stops all that this lab has started, the last first. */
