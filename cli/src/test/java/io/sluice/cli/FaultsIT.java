@@ -333,21 +333,21 @@ class FaultsIT extends SecuredBrokerFixture {
   }
 
   @Test
-  void theBrokerRestarts(@TempDir Path folder) throws Exception {
+  void theBrokerRestartsBetweenTransactions(@TempDir Path folder) throws Exception {
     try (BrokerProcess broker = new BrokerProcess(folder);
         TestDeployment own = new TestDeployment(broker.bootstrap(), folder)) {
       own.apply(own.policyYaml(SPORTS_FILTER, "sports")).assertExit(0);
       TestProcess service = own.startServiceProcess().awaitOutput("running");
-      try (SteadyProducer unused = new SteadyProducer(own)) {
-        own.sendAndAwaitCaughtUp(3_000);
-        broker.process().terminate().assertExit(0);
-        broker.start();
-        own.sendAndAwaitCaughtUp(3_000);
-        broker.process().close();
-        service.awaitOutput("waiting: the policy");
-        broker.start();
-        own.send(3_000);
-      }
+      // This broker can lose the end of a transaction that is open when it stops, so ThreeBrokersIT
+      // tests that case.
+      own.sendAndAwaitCaughtUp(3_000);
+      broker.process().terminate().assertExit(0);
+      broker.start();
+      own.sendAndAwaitCaughtUp(3_000);
+      broker.process().close();
+      service.awaitOutput("waiting: the policy");
+      broker.start();
+      own.send(3_000);
       own.assertExactlyOnce(version -> false);
     }
   }

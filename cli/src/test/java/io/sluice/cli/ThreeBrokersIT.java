@@ -2,6 +2,7 @@ package io.sluice.cli;
 
 import static io.sluice.cli.TestDeployment.SPORTS_FILTER;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.sluice.topology.cluster.BrokerWaits;
 import java.io.IOException;
@@ -66,6 +67,27 @@ class ThreeBrokersIT {
   @AfterEach
   void closeLab() {
     deployment.close();
+  }
+
+  @Test
+  void everyBrokerStopsAtOnceUnderLoad() throws IOException {
+    assumeFalse(
+        release.matches("4\\.3\\.[0-2]|4\\.4\\.0"),
+        "these brokers lose the markers of an offline partition: KAFKA-20734");
+    deployment.apply(deployment.policyYaml(TestDeployment.SPORTS_FILTER, "sports")).assertExit(0);
+    TestProcess service = deployment.startServiceProcess().awaitOutput("running");
+    try (SteadyProducer unused = new SteadyProducer(deployment)) {
+      deployment.sendAndAwaitCaughtUp(3_000);
+      for (int node = 0; node < 3; node++) {
+        kafka.broker(node).close();
+      }
+      service.awaitOutput("waiting: the policy");
+      for (int node = 0; node < 3; node++) {
+        kafka.startBroker(node);
+      }
+      deployment.send(3_000);
+    }
+    deployment.assertExactlyOnce(version -> false);
   }
 
   @Test
