@@ -78,8 +78,7 @@ public final class CompiledViews {
         projections.stream()
             .flatMap(Projection::allRules)
             .flatMap(rule -> Stream.ofNullable(rule.treatment().mask()))
-            .flatMap(Mask::hashScopes)
-            .flatMap(scope -> scope.rotation().stream())
+            .flatMap(Mask::rotations)
             .map(rotation -> requireNonNull(table.paths().columns().get(rotation.column())))
             .distinct()
             .toList();

@@ -25,8 +25,7 @@ record MaskChecks(String tableName, TableStructure structure, Format format, Pro
     if (mask == null) {
       return;
     }
-    mask.hashScopes()
-        .flatMap(scope -> scope.rotation().stream())
+    mask.rotations()
         .map(HashScope.Rotation::column)
         .distinct()
         .forEach(column -> checkTimeColumn(column, rule.path(), span));
@@ -49,7 +48,11 @@ record MaskChecks(String tableName, TableStructure structure, Format format, Pro
     } else if (column.type() != ColumnType.DATETIME || column.isArray()) {
       problems.error(
           span,
-          "`by` needs a `datetime` column, and `" + name + "` of table " + tableName + " is none",
+          "`by` needs a `datetime` column, and in table "
+              + tableName
+              + " `"
+              + name
+              + "` has another type",
           "declare it as `datetime` in `columns`");
     } else if (structure.mayDifferBetweenRows(column)) {
       String rowsPrefix =

@@ -69,7 +69,8 @@ record MaskReader(Problems problems) {
       problems.error(
           node.span(),
           "a column takes one mask, or a list of them",
-          "write it like `hash`, `{ip_prefix: [24, 48]}` or `[drop_query, hash]`");
+          "write it like `hash`, `{ip_prefix: [24, 48]}`, `{scrub: {find: [email], deep: true}}` or"
+              + " `[drop_query, hash]`");
       return new Mask.Redact();
     }
     YamlNode settings = withSettings == null ? node : withSettings.value();
@@ -128,7 +129,10 @@ record MaskReader(Problems problems) {
       problems.error(
           mask.span(),
           "`" + mask.text() + "` takes no settings but `domain`, `rotate` and `by`",
-          "its key comes from --hash-key-file or SLUICE_HASH_KEY, never from the policy");
+          "write it like {"
+              + mask.text()
+              + ": {domain: ads}}; its key comes from --hash-key-file or SLUICE_HASH_KEY, never"
+              + " from the policy");
       return HashScope.GLOBAL;
     }
     MappingReader settings =
@@ -140,8 +144,11 @@ record MaskReader(Problems problems) {
             "domain",
             "rotate",
             "by");
-    if (settings.has("rotate") || settings.has("by")) {
-      settings.require("rotate", "by");
+    if (settings.has("rotate") != settings.has("by")) {
+      problems.error(
+          mask.span(),
+          settings.has("by") ? "`by` needs `rotate`" : "`rotate` needs `by`",
+          "write it like {rotate: day, by: time}, where `time` is a datetime column");
     }
     Optional<YamlNode.Scalar> domain = settings.scalar("domain");
     domain

@@ -322,12 +322,17 @@ final class PolicyChecks {
   }
 
   private void reportCompetingMasks(ColumnPolicy columnPolicy) {
+    boolean hasDeepMask =
+        columnPolicy.restriction().allRules().anyMatch(rule -> rule.treatment().isDeep());
     for (String path : columnPolicy.standaloneVisibility().pathsWithMaskConflict()) {
       problems.error(
           columnPolicy.span(),
           "column policy " + columnPolicy.name() + " has two different masks for `" + path + "`",
-          "make the patterns differ, or give that path a mask of its own: an exact path's"
-              + " mask wins");
+          hasDeepMask
+              ? "beneath a deep `scrub`, a path can be blocked, redacted, or scrubbed deeply for"
+                  + " all the same things and more"
+              : "make the patterns differ, or give that path a mask of its own: an exact path's"
+                  + " mask wins");
     }
   }
 

@@ -21,8 +21,8 @@ import java.util.stream.Stream;
 
 /**
  * Law: if {@code diff} finds no gain in a change of one column's mask, then the new mask shows no
- * other character or decimal, tells no more values apart, and links no more rows, whether over time
- * or with another team's copy.
+ * other character or decimal, tells no more values or hidden times apart, and links no more rows,
+ * whether over time or with another team's copy.
  */
 public final class MaskOrderLaw {
   /** Each Greek letter occurs in one place only. */
@@ -61,7 +61,7 @@ public final class MaskOrderLaw {
               name ->
                   DOMAINS.stream()
                       .map(domain -> domain.isEmpty() ? name : "{" + name + ": {" + domain + "}}"))
-          .map(mask -> TestPolicies.engine(view(mask)))
+          .map(mask -> TestPolicies.engine(view(mask, /* hidesTimes= */ true)))
           .toList();
 
   private final RandomChoices choices;
@@ -79,17 +79,16 @@ public final class MaskOrderLaw {
     if (random.nextInt(4) == 0) {
       after = "[" + after + ", " + law.randomMask(random.nextInt(8)) + "]";
     }
-    if (!new ViewComparer()
-        .compare(Optional.of(view(before)), Optional.of(view(after)))
-        .mayWidenAccess()) {
+    boolean hidesTimes = random.nextBoolean();
+    View old = view(before, hidesTimes);
+    View now = view(after, hidesTimes);
+    if (!new ViewComparer().compare(Optional.of(old), Optional.of(now)).mayWidenAccess()) {
       assertNoGain(
-          TestPolicies.engine(view(before)),
-          TestPolicies.engine(view(after)),
-          before + " to " + after);
+          TestPolicies.engine(old), TestPolicies.engine(now), hidesTimes, before + " to " + after);
     }
   }
 
-  private static void assertNoGain(Engine before, Engine after, String change) {
+  private static void assertNoGain(Engine before, Engine after, boolean hidesTimes, String change) {
     Map<String, String> afterByBefore = new HashMap<>();
     for (String value : VALUES) {
       String old = show(before, value, 0, 0);
@@ -100,24 +99,30 @@ public final class MaskOrderLaw {
           .as(given)
           .allMatch(piece -> oldPieces.stream().anyMatch(other -> other.startsWith(piece)));
       assertThat(afterByBefore.computeIfAbsent(old, unused -> now)).as(given).isEqualTo(now);
-      if (!oldPieces.isEmpty()
-          && findAll(PSEUDONYM, old).isEmpty()
-          && !old.contains(Masker.PLACEHOLDER)) {
-        // The old mask hashed nothing, so the rows were linked by what it showed.
-        continue;
-      }
+      // If the old mask hashed nothing, the rows were linked by what it showed.
+      boolean wasLinkedInClear =
+          !oldPieces.isEmpty()
+              && findAll(PSEUDONYM, old).isEmpty()
+              && !old.contains(Masker.PLACEHOLDER);
       for (int time = 1; time < TIMES.size(); time++) {
         for (int[] other : new int[][] {{time, 0}, {0, time}}) {
-          assertThat(
-                  !areLinked(now, show(after, value, other[0], other[1]))
-                      || old.equals(show(before, value, other[0], other[1])))
-              .as("%s, at other times", given)
+          String later = show(after, value, other[0], other[1]);
+          boolean wasTheSame = old.equals(show(before, value, other[0], other[1]));
+          assertThat(!areLinked(now, later) || wasTheSame)
+              .as("%s, linked at other times", given)
+              .isTrue();
+          assertThat(!hidesTimes || !wasTheSame || now.equals(later))
+              .as("%s, shows a hidden time", given)
               .isTrue();
         }
       }
       for (Engine team : OTHER_TEAMS) {
         String theirs = show(team, value, 0, 0);
-        assertThat(!areLinked(now, theirs) || areLinked(old, theirs) || old.contains(value))
+        assertThat(
+                !areLinked(now, theirs)
+                    || areLinked(old, theirs)
+                    || wasLinkedInClear
+                    || old.contains(value))
             .as("%s, beside %s", given, theirs)
             .isTrue();
       }
@@ -158,19 +163,23 @@ public final class MaskOrderLaw {
     return settings.isEmpty() ? name : "{" + name + ": {" + settings + "}}";
   }
 
-  private static View view(String mask) {
+  private static View view(String mask, boolean hidesTimes) {
     return TestPolicies.view(
         "columns: {a: string, at: datetime, at2: datetime}"
             + TestPolicies.columnPolicyKeys(
-                "blocked_columns: [at, at2], masked_columns: {a: " + mask + "}"));
+                (hidesTimes ? "blocked_columns: [at, at2], " : "")
+                    + "masked_columns: {a: "
+                    + mask
+                    + "}"));
   }
 
   private static String show(Engine engine, String value, int time, int otherTime) {
     return TestPolicies.runView(
-        engine,
-        "{\"a\":\"%s\",\"at\":\"%s\",\"at2\":\"%s\"}"
-            .formatted(value, TIMES.get(time), TIMES.get(otherTime))
-            .getBytes(UTF_8));
+            engine,
+            "{\"a\":\"%s\",\"at\":\"%s\",\"at2\":\"%s\"}"
+                .formatted(value, TIMES.get(time), TIMES.get(otherTime))
+                .getBytes(UTF_8))
+        .split(",\"at\"|}", -1)[0];
   }
 
   private static boolean areLinked(String one, String other) {

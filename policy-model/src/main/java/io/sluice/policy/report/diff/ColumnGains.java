@@ -1,7 +1,10 @@
 package io.sluice.policy.report.diff;
 
+import static java.util.Objects.requireNonNull;
+
 import io.sluice.policy.view.View;
 import io.sluice.schemas.format.RecordSchema;
+import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.ColumnRestriction;
 import io.sluice.schemas.hiding.path.ColumnVisibility;
 import io.sluice.schemas.hiding.path.FieldActions;
@@ -311,11 +314,38 @@ final class ColumnGains {
     if (action == FieldActions.MASK && otherAction == FieldActions.MASK && hasFewerNullValues) {
       return true;
     }
+    if (action == FieldActions.MASK
+        && revealsMoreOfAHiddenTime(
+            own.effectiveTreatment(ownState, kind), other.effectiveTreatment(otherState, kind))) {
+      return true;
+    }
     // One mask gives different results for a whole text and for each element of a list in it.
     return (otherAction == FieldActions.MASK
             && ownState.splitsTextIntoElements() != otherState.splitsTextIntoElements())
         || !own.effectiveTreatment(ownState, kind)
             .revealsNoMoreThan(other.effectiveTreatment(otherState, kind));
+  }
+
+  /**
+   * A mask that rotates shows which rows share a period. With {@code birthday} blocked, a hash that
+   * starts to rotate by each day of that column is a pseudonym of the birthday.
+   */
+  private boolean revealsMoreOfAHiddenTime(FieldTreatment own, FieldTreatment other) {
+    List<Mask> ownSteps = Mask.Chain.stepsOf(requireNonNull(own.mask()));
+    List<Mask> otherSteps = other.mask() == null ? List.of() : Mask.Chain.stepsOf(other.mask());
+    // The steps before the other's last are the same in both, or else there is a gain anyway.
+    int last = Math.max(0, otherSteps.size() - 1);
+    return ownSteps.stream()
+        .skip(last)
+        .flatMap(Mask::rotations)
+        .filter(
+            rotation ->
+                otherSteps.stream()
+                    .skip(last)
+                    .flatMap(Mask::rotations)
+                    .noneMatch(known -> known.liesWithin(rotation)))
+        .anyMatch(
+            rotation -> !otherVisibility.treatment(rotation.column()).equals(FieldTreatment.CLEAR));
   }
 
   private static boolean hasRuleFor(View view, String path) {

@@ -97,8 +97,18 @@ final class MaskSearch {
           steps.size() - 1,
           new Mask.DropQuery(
               new ParameterNames(union(one.names().names(), other.names().names()))));
-    } else if (last instanceof Mask.Scrub one && next instanceof Mask.Scrub other) {
-      steps.set(steps.size() - 1, one.withDetectors(union(one.detectors(), other.detectors())));
+    } else if (last instanceof Mask.Scrub one
+        && next instanceof Mask.Scrub other
+        && (one.deep() || !one.usesHashKey())) {
+      // A new finding is never hashed, since its hash could link what other masks keep apart. A
+      // deep scrub, which nothing can follow, stops hashing.
+      steps.set(
+          steps.size() - 1,
+          new Mask.Scrub(
+              union(one.detectors(), other.detectors()),
+              one.patterns(),
+              Optional.empty(),
+              one.deep()));
     } else {
       steps.add(next);
     }

@@ -115,6 +115,8 @@ class ViewDiffTest {
           masked_columns: {u: {hash: {rotate: day, by: at}}} | masked_columns: {u: {hash: {rotate: hour, by: at2}}} | u | u
           masked_columns: {ip: {ip_pseudonym: {rotate: hour, by: at}}} | masked_columns: {ip: ip_pseudonym} | ip | ''
           masked_columns: {ip: hash} | masked_columns: {ip: ip_pseudonym} | ip | ip
+          blocked_columns: [at], masked_columns: {u: redact} | blocked_columns: [at], masked_columns: {u: [redact, {hash: {rotate: day, by: at}}]} | u | ''
+          blocked_columns: [at] | blocked_columns: [at], masked_columns: {u: {hash: {rotate: day, by: at}}} | u | u
           masked_columns: {u: {keep_last: 3}} | masked_columns: {u: {keep_last: 4}} | u | u
           masked_columns: {u: {round: 1}} | masked_columns: {u: {round: 2}} | u | ''
           masked_columns: {u: {scrub: [ip]}} | masked_columns: {u: {scrub: {find: [ip], with: hash}}} | u | ''

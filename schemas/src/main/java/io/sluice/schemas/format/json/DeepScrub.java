@@ -2,17 +2,20 @@ package io.sluice.schemas.format.json;
 
 import io.sluice.schemas.format.shape.NameValuePair;
 import io.sluice.schemas.format.shape.TextProjector;
+import io.sluice.schemas.hiding.detect.PercentDecoder;
 import io.sluice.schemas.hiding.detect.SecretNames;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.mask.Masker;
 import io.sluice.schemas.hiding.mask.Scrubber;
 import io.sluice.schemas.hiding.path.FieldActions;
+import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.hiding.path.FieldStates;
 import io.sluice.schemas.hiding.path.PairKeys;
 import io.sluice.schemas.value.ByteBuilder;
 import io.sluice.schemas.value.Cell;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,29 +61,26 @@ final class DeepScrub {
    */
   boolean tryEnter(byte[] json, FieldActions actions, int member) {
     String key = keyOf(json, member);
-    if (key != null
-        && actions.keyTreatment(states.stateOfSlot(members.slot(member))).mask()
-            instanceof Mask.Scrub scrub
-        && textProjector.scrubberFor(scrub).findsAnythingIn(key)) {
-      return false;
+    FieldState state = states.stateOfSlot(members.slot(member));
+    int value = members.valueStart(member);
+    List<String> pairNames =
+        json[value] == '{' || json[value] == '['
+            ? NameValuePair.namesOf(JsonDatum.lookAhead(json, value))
+            : List.of();
+    if (actions.keyTreatment(state).mask() instanceof Mask.Scrub scrub) {
+      Scrubber scrubber = textProjector.scrubberFor(scrub);
+      if ((key != null && scrubber.findsAnythingIn(key))
+          || (state.isPair() && pairNames.stream().anyMatch(scrubber::findsAnythingIn))) {
+        return false;
+      }
     }
     Level parent = levels.peek();
-    boolean isSecret = key != null && SecretNames.isSecret(key);
+    boolean isSecret = key != null && isSecretName(key);
     if (parent != null) {
       boolean isPairName = key == null ? member == parent.member + 1 : PairKeys.isNameKey(key);
       isSecret |= parent.isSecret || (parent.isSecretPair && !isPairName);
     }
-    byte first = json[members.valueStart(member)];
-    boolean mayBePair = first == '{' || (first == '[' && key == null);
-    levels.push(
-        new Level(
-            member,
-            isSecret,
-            !isSecret
-                && mayBePair
-                && NameValuePair.namesOf(JsonDatum.lookAhead(json, members.valueStart(member)))
-                    .stream()
-                    .anyMatch(SecretNames::isSecret)));
+    levels.push(new Level(member, isSecret, pairNames.stream().anyMatch(DeepScrub::isSecretName)));
     return true;
   }
 
@@ -121,6 +121,10 @@ final class DeepScrub {
     } else {
       JsonStrings.encode(scrubbed, out);
     }
+  }
+
+  private static boolean isSecretName(String name) {
+    return SecretNames.isSecret(PercentDecoder.decode(name));
   }
 
   /** Returns null for an element of an array. */

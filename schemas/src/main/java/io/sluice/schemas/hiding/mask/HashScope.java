@@ -19,7 +19,12 @@ public record HashScope(String domain, Optional<Rotation> rotation) {
   public static final HashScope GLOBAL = new HashScope("", Optional.empty());
 
   /** How often ids change, and the {@code datetime} column that gives each row its period. */
-  public record Rotation(Period period, String column) {}
+  public record Rotation(Period period, String column) {
+    /** Whether each period of this rotation lies within one of the other. */
+    public boolean liesWithin(Rotation other) {
+      return column.equals(other.column) && period.compareTo(other.period) <= 0;
+    }
+  }
 
   /** The periods of UTC, from the shortest. Each lies wholly within one of the next. */
   public enum Period {
@@ -55,14 +60,7 @@ public record HashScope(String domain, Optional<Rotation> rotation) {
     return domain.equals(other.domain)
         && other
             .rotation
-            .map(
-                theirs ->
-                    rotation
-                        .filter(
-                            own ->
-                                own.column.equals(theirs.column)
-                                    && own.period.compareTo(theirs.period) <= 0)
-                        .isPresent())
+            .map(theirs -> rotation.filter(own -> own.liesWithin(theirs)).isPresent())
             .orElse(true);
   }
 

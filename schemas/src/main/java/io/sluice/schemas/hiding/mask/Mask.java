@@ -44,6 +44,14 @@ public sealed interface Mask {
    */
   Stream<HashScope> hashScopes();
 
+  /**
+   * Returns the rotations of the mask's keys. Each shows a reader which rows share a period of its
+   * column.
+   */
+  default Stream<HashScope.Rotation> rotations() {
+    return hashScopes().flatMap(scope -> scope.rotation().stream());
+  }
+
   /** Whether the mask needs the {@link HashKey}. An instance without the key then waits. */
   default boolean usesHashKey() {
     return hashScopes().findAny().isPresent();
@@ -223,10 +231,6 @@ public sealed interface Mask {
       implements Mask {
     public Scrub(SortedSet<Detector> detectors, SortedSet<String> patterns) {
       this(detectors, patterns, Optional.empty(), /* deep= */ false);
-    }
-
-    public Scrub withDetectors(SortedSet<Detector> others) {
-      return new Scrub(others, patterns, hashScope, deep);
     }
 
     @Override

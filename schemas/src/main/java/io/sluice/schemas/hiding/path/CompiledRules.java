@@ -265,14 +265,20 @@ final class CompiledRules {
   }
 
   /**
-   * Returns the deep mask that one policy has above a value, or clear if it has none. That mask
-   * also judges the value's key.
+   * Returns the deep mask by which one policy judges the key of a value, or clear if it has none.
+   *
+   * @param isNamed whether the table names the key. If not, a mask on a pattern such as {@code
+   *     headers.*} counts, beside those above the value
    */
-  FieldTreatment inheritedTreatment(int policyIndex, RuleProgress progress) {
+  FieldTreatment keyTreatment(int policyIndex, RuleProgress progress, boolean isNamed) {
     List<FieldTreatment> masks =
         progress.matchedRules().stream()
             .mapToObj(effects::get)
-            .filter(effect -> effect.policyIndex == policyIndex && effect.inherited)
+            .filter(
+                effect ->
+                    effect.policyIndex == policyIndex
+                        && effect.treatment.isDeep()
+                        && (effect.inherited || !(isNamed || effect.exact)))
             .map(RuleEffect::treatment)
             .toList();
     return masks.isEmpty() ? FieldTreatment.CLEAR : narrowestOf(masks, () -> {});

@@ -185,9 +185,9 @@ public final class FieldActions {
   }
 
   /**
-   * Returns what becomes of the key of a member that is shown. It is clear, unless every role that
-   * shows the member has it beneath a deep {@code scrub}. The member is then left out if that mask
-   * finds anything in the key.
+   * Returns what becomes of the key of a member that is shown, or of a pair's name. It is clear,
+   * unless every role that shows the member has it beneath a deep {@code scrub}. The member is then
+   * left out if that mask finds anything in the key.
    */
   public FieldTreatment keyTreatment(FieldState member) {
     return keyTreatments.computeIfAbsent(
@@ -204,7 +204,12 @@ public final class FieldActions {
                                   policyIndex, member.progress, /* isAddress= */ false, () -> {})
                               .shown();
                   return isShown
-                      ? states.rules.inheritedTreatment(policyIndex, member.progress)
+                      ? states.rules.keyTreatment(
+                          policyIndex,
+                          member.isPair()
+                              ? requireNonNull(member.pairRole).progressByName()
+                              : member.progress,
+                          /* isNamed= */ member.node() != null && !member.isPair())
                       : FieldTreatment.BLOCKED;
                 },
                 () -> {}));
