@@ -19,6 +19,7 @@ import io.sluice.policy.yaml.InvalidFileException;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -221,5 +222,38 @@ class NamedListsTest {
             engine.process(
                 "{\"url\":\"https://h7.com.evil.com/\",\"key\":1}".getBytes(UTF_8), null))
         .isZero();
+  }
+
+  @Test
+  void aLongListFindsTheFirstAndLastAddressOfEachNetwork() {
+    // Every second /16 up to 10.255.0.0, the last /16 of IPv4, and ranges of IPv6 on both sides.
+    String ranges =
+        IntStream.range(0, 11 * 128)
+            .mapToObj(n -> "%d.%d.0.0/16".formatted(n / 128, n % 128 * 2))
+            .collect(joining(","));
+    Engine engine =
+        TestPolicies.engine(
+            load(
+                    "l: [" + ranges + ", 255.255.0.0/16, '::1', 'ff::/16']",
+                    "isIPAddressInRange(ip, list('l'))")
+                .view("a", "t.t")
+                .orElseThrow());
+    Predicate<String> isListed =
+        address -> engine.process(("{\"ip\":\"" + address + "\"}").getBytes(UTF_8), null) == 1;
+
+    assertThat(
+            List.of(
+                "0.0.0.0",
+                "0.0.255.255",
+                "7.2.0.0",
+                "10.254.255.255",
+                "255.255.0.0",
+                "255.255.255.255",
+                "::1",
+                "ff::1"))
+        .allMatch(isListed);
+    assertThat(
+            List.of("0.1.0.0", "7.1.255.255", "10.255.0.0", "255.254.255.255", "::2", "::1:0:0:0"))
+        .noneMatch(isListed);
   }
 }

@@ -3,8 +3,11 @@ package io.sluice.policy.filter.compile;
 import io.sluice.policy.filter.Value;
 import io.sluice.policy.filter.ValueRanges;
 import io.sluice.schemas.value.Cell;
+import io.sluice.schemas.value.CellDecoder;
 import io.sluice.schemas.value.ColumnType;
+import io.sluice.schemas.value.IpAddresses;
 import io.sluice.schemas.value.Ordinals;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
@@ -12,8 +15,18 @@ import java.util.stream.LongStream;
  * allocates nothing. It is immutable, so threads may share it.
  */
 final class AddressRangeSet {
+  private static final int MIN_BOUNDS_TO_INDEX = 1024;
+  private static final int V4_NETWORKS = 1 << 16;
+
   /** For each bound in order, the high and then the low half of its ordinal. */
   private final long[] bounds;
+
+  /**
+   * For each /16 network of IPv4, and then for the end of IPv4, the number of bounds below it. That
+   * leaves the search one or two steps, where each of seventeen could miss the processor's cache.
+   * It is empty for a short list.
+   */
+  private final int[] boundsBelowNetwork;
 
   AddressRangeSet(ValueRanges ranges) {
     Value.Literal last = new Value.OrdinalLiteral(ColumnType.IP, Ordinals.max(ColumnType.IP));
@@ -25,23 +38,40 @@ final class AddressRangeSet {
             .map(Value.Literal::cell)
             .flatMapToLong(bound -> LongStream.of(bound.high, bound.low))
             .toArray();
+    Cell first = CellDecoder.parse(ColumnType.IP, "0.0.0.0");
+    boundsBelowNetwork =
+        IntStream.range(0, bounds.length / 2 < MIN_BOUNDS_TO_INDEX ? 0 : V4_NETWORKS + 1)
+            .map(
+                network ->
+                    countAtOrBelow(
+                        first.high, first.low + ((long) network << 16) - 1, 0, bounds.length / 2))
+            .toArray();
   }
 
   /** An address is in the set if an odd number of bounds are at or below it. */
   boolean contains(Cell address) {
-    int atOrBelow = 0;
+    int from = 0;
     int limit = bounds.length / 2;
-    while (atOrBelow < limit) {
-      int middle = (atOrBelow + limit) >>> 1;
-      long high = bounds[2 * middle];
-      if (high < address.high
-          || (high == address.high
-              && Long.compareUnsigned(bounds[2 * middle + 1], address.low) <= 0)) {
-        atOrBelow = middle + 1;
+    if (boundsBelowNetwork.length > 0 && IpAddresses.isV4(address)) {
+      int network = (int) address.low >>> 16;
+      from = boundsBelowNetwork[network];
+      limit = boundsBelowNetwork[network + 1];
+    }
+    return countAtOrBelow(address.high, address.low, from, limit) % 2 == 1;
+  }
+
+  /** The count must be known to lie from {@code from} to {@code limit}. */
+  private int countAtOrBelow(long high, long low, int from, int limit) {
+    while (from < limit) {
+      int middle = (from + limit) >>> 1;
+      if (bounds[2 * middle] < high
+          || (bounds[2 * middle] == high
+              && Long.compareUnsigned(bounds[2 * middle + 1], low) <= 0)) {
+        from = middle + 1;
       } else {
         limit = middle;
       }
     }
-    return atOrBelow % 2 == 1;
+    return from;
   }
 }
