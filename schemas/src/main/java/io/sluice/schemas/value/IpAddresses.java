@@ -98,7 +98,7 @@ public final class IpAddresses {
    * Returns the 32 bits of a dotted address, or -1 if the text is not one. A part with a leading
    * zero is refused, since some readers take it for octal.
    */
-  private static long parseV4(byte[] bytes, int at, int end) {
+  public static long parseV4(byte[] bytes, int at, int end) {
     long address = 0;
     for (int part = 0; part < 4; part++) {
       if (part > 0) {

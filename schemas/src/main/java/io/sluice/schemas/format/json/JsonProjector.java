@@ -270,6 +270,9 @@ final class JsonProjector {
    * null} if the value is null or the mask cannot read it.
    */
   private void writeMasked(FieldActions actions, int slot, byte[] json, int start, int end) {
+    if (tryMaskQuickly(actions, slot, json, start, end)) {
+      return;
+    }
     String masked =
         switch (json[start]) {
           case 'n' -> null;
@@ -286,5 +289,24 @@ final class JsonProjector {
     } else {
       JsonStrings.encode(masked, out);
     }
+  }
+
+  /**
+   * Takes a number, or a string with no escape and only ASCII, whose masked text then needs no
+   * escape either.
+   */
+  private boolean tryMaskQuickly(FieldActions actions, int slot, byte[] json, int start, int end) {
+    int quotes = json[start] == '"' ? 1 : 0;
+    if (quotes == 1 ? JsonScanner.skipPlainText(json, start + 1) != end - 1 : json[start] > '9') {
+      return false;
+    }
+    int before = out.size();
+    out.add('"');
+    if (textProjector.quickMask(actions, slot).tryMask(json, start + quotes, end - quotes, out)) {
+      out.add('"');
+      return true;
+    }
+    out.truncate(before);
+    return false;
   }
 }

@@ -1,14 +1,18 @@
 package io.sluice.schemas.format.json;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sluice.schemas.format.shape.Datum;
 import io.sluice.schemas.format.shape.LineProjector;
 import io.sluice.schemas.format.shape.TextProjector;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.mask.Masker;
+import io.sluice.schemas.hiding.mask.QuickMask;
 import io.sluice.schemas.hiding.mask.Scrubber;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.hiding.path.FieldStates;
+import io.sluice.schemas.value.ByteBuilder;
 import io.sluice.schemas.value.Cell;
 import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.row.BadRecordException;
@@ -37,6 +41,7 @@ public final class JsonTextProjector implements TextProjector {
   private final int embeddingDepth;
   private final Function<TextProjector, LineProjector> newLineProjector;
   private final LineProjector lineProjector;
+  private final ByteBuilder quickResult = new ByteBuilder();
 
   /**
    * Reads the embedded JSON. It is made on first use, since it needs a projector for the next
@@ -63,6 +68,11 @@ public final class JsonTextProjector implements TextProjector {
 
   @Override
   public @Nullable String mask(FieldActions actions, int slot, Cell value) {
+    if (value.state == Cell.VALUE
+        && quickMask(actions, slot)
+            .tryMask(value.bytes, value.start, value.end, quickResult.clear())) {
+      return new String(quickResult.array(), 0, quickResult.size(), UTF_8);
+    }
     FieldState state = states.stateOfSlot(slot);
     Mask mask = actions.maskForSlot(slot);
     if (mask.isDeep()) {
@@ -78,6 +88,11 @@ public final class JsonTextProjector implements TextProjector {
       masker.countNulled(node == null ? "(other fields)" : node.path(), value);
     }
     return masked;
+  }
+
+  @Override
+  public QuickMask quickMask(FieldActions actions, int slot) {
+    return actions.quickMaskForSlot(slot, masker);
   }
 
   @Override

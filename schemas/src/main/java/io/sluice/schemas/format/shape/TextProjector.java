@@ -1,6 +1,7 @@
 package io.sluice.schemas.format.shape;
 
 import io.sluice.schemas.hiding.mask.Mask;
+import io.sluice.schemas.hiding.mask.QuickMask;
 import io.sluice.schemas.hiding.mask.Scrubber;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
@@ -20,6 +21,9 @@ public interface TextProjector {
    * @return the masked text, or null if the mask cannot read the value
    */
   @Nullable String mask(FieldActions actions, int slot, Cell value);
+
+  /** Returns a quicker way to {@link #mask} most values of a slot. */
+  QuickMask quickMask(FieldActions actions, int slot);
 
   /**
    * Returns what is shown of the JSON or the line in a string whose action is {@link

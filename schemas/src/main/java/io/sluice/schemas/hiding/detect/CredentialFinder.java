@@ -1,8 +1,10 @@
 package io.sluice.schemas.hiding.detect;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Finds secrets in text, for {@link Detector#CREDENTIAL}. A secret is known by its shape, as a JWT
@@ -30,6 +32,8 @@ final class CredentialFinder {
       Pattern.compile("-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----");
   private static final Pattern PROSE_WORD = Pattern.compile("[A-Za-z][a-z]{0,14}\\W?");
 
+  static final List<String> SCHEMES = List.of("bearer", "basic");
+
   private CredentialFinder() {}
 
   static void find(String text, Detector.Listener listener) {
@@ -40,7 +44,7 @@ final class CredentialFinder {
     }
     VendorKeys.find(text, listener);
     String lower = text.toLowerCase(Locale.ROOT);
-    if (lower.contains("bearer") || lower.contains("basic")) {
+    if (SCHEMES.stream().anyMatch(lower::contains)) {
       findTokensAfterSchemes(text, listener);
     }
     if (text.contains("PRIVATE KEY")) {
@@ -48,6 +52,15 @@ final class CredentialFinder {
     }
     findUrlPasswords(text, listener);
     new NamedSecretFinder(text, listener).find();
+  }
+
+  /**
+   * Returns texts of which any credential has one, unless it has one of the {@link #SCHEMES}, an
+   * {@code @}, or a name with a sign such as {@code =} after it. {@link Clues} looks for them, so a
+   * new kind of credential needs one here.
+   */
+  static Stream<String> marks() {
+    return Stream.concat(VendorKeys.prefixes(), Stream.of("eyJ", "--"));
   }
 
   private static void findJwts(String text, Detector.Listener listener) {

@@ -1,9 +1,11 @@
 package io.sluice.schemas.hiding.detect;
 
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Knows which names of fields, headers and parameters hold a secret. {@code scrub}, {@code scan}
@@ -37,6 +39,8 @@ public final class SecretNames {
   private static final List<String> COOKIE_ATTRIBUTES =
       words("domain path expires maxage samesite priority");
 
+  private static final String OAUTH_CODE = "code";
+
   /** OAuth's codes are at least this long. A shorter {@code code} is a country or an error. */
   private static final int MIN_OAUTH_CODE_LENGTH = 12;
 
@@ -67,7 +71,7 @@ public final class SecretNames {
   public static boolean isSecretParameter(String name, int valueLength) {
     return isSecret(name)
         || SECRET_PARAMETERS.contains(name.toLowerCase(Locale.ROOT))
-        || (name.equalsIgnoreCase("code") && valueLength >= MIN_OAUTH_CODE_LENGTH);
+        || (name.equalsIgnoreCase(OAUTH_CODE) && valueLength >= MIN_OAUTH_CODE_LENGTH);
   }
 
   /** Returns whether the name is that of a header with cookies, such as {@code Set-Cookie}. */
@@ -90,6 +94,12 @@ public final class SecretNames {
    */
   public static boolean isPlaceholder(String text) {
     return PLACEHOLDER.matcher(text).matches();
+  }
+
+  /** Returns the words with which the letters of a secret's name or parameter can end. */
+  static Stream<String> lastWords() {
+    return Stream.of(SECRET_ENDINGS, QUALIFIERS, SECRET_PARAMETERS, List.of(OAUTH_CODE))
+        .flatMap(Collection::stream);
   }
 
   private static boolean hasSecretEnding(String letters) {

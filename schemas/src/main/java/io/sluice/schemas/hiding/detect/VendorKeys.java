@@ -60,6 +60,10 @@ final class VendorKeys {
 
   private VendorKeys() {}
 
+  static Stream<String> prefixes() {
+    return SHAPES.stream().map(Shape::prefix);
+  }
+
   static void find(String text, Detector.Listener listener) {
     int at = 0;
     while (at + 1 < text.length()) {

@@ -1,8 +1,10 @@
 package io.sluice.schemas.hiding.mask;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.schemas.value.ArrayElements;
+import io.sluice.schemas.value.ByteBuilder;
 import io.sluice.schemas.value.Cell;
 import io.sluice.schemas.value.IpAddresses;
 import io.sluice.schemas.value.row.BadRecordException;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Masker {
   public static final String PLACEHOLDER = "REDACTED";
-  private static final int HASH_BYTES = 16;
+  static final int HASH_BYTES = 16;
   private static final String NEEDS_KEY = "this mask needs the hash key";
 
   private final @Nullable Mac mac;
@@ -110,6 +112,28 @@ public final class Masker {
     return nulledCounts;
   }
 
+  /**
+   * Returns a quicker way to {@link #apply} this mask to most values. The caller should keep it.
+   */
+  public QuickMask quickFormOf(Mask mask) {
+    QuickMask quick = QuickMasks.of(mask, this);
+    byte[][] nulls = nullValues.stream().map(text -> text.getBytes(UTF_8)).toArray(byte[][]::new);
+    return nulls.length == 0
+        ? quick
+        : (text, start, end, out) ->
+            !isAnyOf(nulls, text, start, end) && quick.tryMask(text, start, end, out);
+  }
+
+  private static boolean isAnyOf(byte[][] choices, byte[] text, int start, int end) {
+    for (byte[] choice : choices) {
+      if (choice.length == end - start
+          && ByteBuilder.rangesEqual(choice, 0, text, start, choice.length)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   public Scrubber scrubberFor(Mask.Scrub mask) {
     return scrubbers.computeIfAbsent(mask, unused -> new Scrubber(mask, this));
   }
@@ -140,15 +164,18 @@ public final class Masker {
 
   /** Returns null if the row has no time to rotate by. */
   @Nullable String hash(Cell text, HashScope scope) {
-    Mac keyed =
-        scope.equals(HashScope.GLOBAL)
-            ? requireNonNull(mac, NEEDS_KEY)
-            : requireNonNull(scopedMacs, NEEDS_KEY).forCurrentRow(scope);
+    Mac keyed = macFor(scope);
     if (keyed == null) {
       return null;
     }
     keyed.update(text.bytes, text.start, text.length());
     return HexFormat.of().formatHex(keyed.doFinal(), 0, HASH_BYTES);
+  }
+
+  @Nullable Mac macFor(HashScope scope) {
+    return scope.equals(HashScope.GLOBAL)
+        ? requireNonNull(mac, NEEDS_KEY)
+        : requireNonNull(scopedMacs, NEEDS_KEY).forCurrentRow(scope);
   }
 
   private boolean tryParseAddress(Cell value) {

@@ -1,10 +1,14 @@
 package io.sluice.schemas.hiding.mask;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.re2j.Matcher;
 import com.google.re2j.Pattern;
+import io.sluice.schemas.hiding.detect.Clues;
 import io.sluice.schemas.hiding.detect.Detector;
 import io.sluice.schemas.hiding.detect.JsonInText;
 import io.sluice.schemas.hiding.detect.PercentDecoder;
+import io.sluice.schemas.value.ByteBuilder;
 import io.sluice.schemas.value.Cell;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -27,6 +31,7 @@ public final class Scrubber {
   private static final int MAX_PASSES = 64;
 
   private final Set<Detector> detectors;
+  private final int detectorBits;
   private final List<Pattern> patterns;
 
   private final @Nullable HashScope hashScope;
@@ -44,6 +49,7 @@ public final class Scrubber {
     this.masker = masker;
     hashScope = mask.hashScope().orElse(null);
     detectors = mask.detectors();
+    detectorBits = detectors.stream().mapToInt(Clues::bitOf).sum();
     patterns =
         mask.patterns().stream().map(regex -> Pattern.compile(regex, Pattern.DOTALL)).toList();
   }
@@ -53,7 +59,27 @@ public final class Scrubber {
    * detector and pattern searches the original text, so adding one can never reveal more.
    */
   public String scrub(String text) {
-    BitSet hidden = find(text);
+    return scrub(text, detectorsWorthRunning(text));
+  }
+
+  /**
+   * The {@link QuickMask} of a scrub with no patterns. It makes no string of a text in which no
+   * detector could find anything.
+   */
+  boolean tryScrub(byte[] text, int start, int end, ByteBuilder out) {
+    int worthRunning = Clues.detectorsWorthRunning(text, start, end) & detectorBits;
+    if (worthRunning == 0) {
+      out.add(text, start, end);
+      return true;
+    }
+    String scrubbed = scrub(new String(text, start, end - start, UTF_8), worthRunning);
+    out.add(scrubbed.getBytes(UTF_8));
+    // To keep JSON valid, a scrub may add quotes, which the caller might have to escape.
+    return scrubbed.indexOf('"') < 0;
+  }
+
+  private String scrub(String text, int worthRunning) {
+    BitSet hidden = find(text, worthRunning);
     return hidden.isEmpty() ? text : replace(text, hidden);
   }
 
@@ -68,13 +94,22 @@ public final class Scrubber {
   }
 
   public boolean findsAnythingIn(String text) {
-    return !find(text).isEmpty();
+    return !find(text, detectorsWorthRunning(text)).isEmpty();
   }
 
-  private BitSet find(String text) {
+  private static int detectorsWorthRunning(String text) {
+    byte[] bytes = text.getBytes(UTF_8);
+    return Clues.detectorsWorthRunning(bytes, 0, bytes.length);
+  }
+
+  private BitSet find(String text, int worthRunning) {
     BitSet hidden = new BitSet();
     identifiers.clear();
+
     for (Detector detector : detectors) {
+      if ((worthRunning & Clues.bitOf(detector)) == 0) {
+        continue;
+      }
       boolean notesKind =
           hashScope != null && (detector == Detector.IP || detector == Detector.EMAIL);
       detector.find(

@@ -3,6 +3,8 @@ package io.sluice.schemas.hiding.path;
 import static java.util.Objects.requireNonNull;
 
 import io.sluice.schemas.hiding.mask.Mask;
+import io.sluice.schemas.hiding.mask.Masker;
+import io.sluice.schemas.hiding.mask.QuickMask;
 import io.sluice.schemas.value.Column;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.Utf8;
@@ -71,6 +73,7 @@ public final class FieldActions {
   private final Map<FieldState, FieldTreatment> keyTreatments = new HashMap<>();
   private final boolean hasDeepMask;
   private byte[] actionsBySlot = new byte[0];
+  private @Nullable QuickMask[] quickMasksBySlot = new QuickMask[0];
   private @Nullable FieldTreatment[] treatmentsByStateId = new FieldTreatment[0];
 
   FieldActions(FieldStates states, Projection projection) {
@@ -142,6 +145,20 @@ public final class FieldActions {
   /** Returns the mask of a slot whose action is {@link #MASK}. */
   public Mask maskForSlot(int slot) {
     return requireNonNull(scalarTreatment(states.stateOfSlot(slot)).mask());
+  }
+
+  /** Returns the quick form of {@link #maskForSlot}. Every call must bring the same masker. */
+  public QuickMask quickMaskForSlot(int slot, Masker masker) {
+    QuickMask known = slot < quickMasksBySlot.length ? quickMasksBySlot[slot] : null;
+    if (known == null) {
+      known =
+          states.stateOfSlot(slot).splitsTextIntoElements()
+              ? QuickMask.NONE
+              : masker.quickFormOf(maskForSlot(slot));
+      quickMasksBySlot = Arrays.copyOf(quickMasksBySlot, actionsBySlot.length);
+      quickMasksBySlot[slot] = known;
+    }
+    return known;
   }
 
   /**
