@@ -1,9 +1,11 @@
 package io.sluice.benchmarks;
 
+import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 /**
  * The entry point of {@code benchmarks/run}. Each method with {@code @Command} is one benchmark.
@@ -40,6 +42,14 @@ public final class Benchmarks {
   @Command(name = "hiding", description = "JMH: what patterns, pairs and masks cost.")
   void hiding() throws Exception {
     EngineReport.compareHidingRules(rounds);
+  }
+
+  @Command(
+      name = "masks",
+      description =
+          "filter on a Fastly log: three masks, and scrub on every field, over one blocked column.")
+  void masks(@Parameters(paramLabel = "FASTLY_LOG") Path log) throws Exception {
+    MaskedFilterBenchmark.run(log, rounds);
   }
 
   @Command(

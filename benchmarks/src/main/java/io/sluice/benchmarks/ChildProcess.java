@@ -32,9 +32,16 @@ final class ChildProcess implements AutoCloseable {
 
   private ChildProcess(Path folder, String options, List<String> command) throws IOException {
     logFile = Files.createTempFile(folder, "child", ".log");
-    ProcessBuilder builder =
-        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(logFile.toFile());
+    ProcessBuilder builder = new ProcessBuilder(command);
+    if (command.contains("--account")) {
+      // Such a command prints rows. Storing them would take longer than making them, and hide what
+      // is being measured.
+      builder.redirectOutput(ProcessBuilder.Redirect.DISCARD).redirectError(logFile.toFile());
+    } else {
+      builder.redirectErrorStream(true).redirectOutput(logFile.toFile());
+    }
     builder.environment().put("JAVA_HOME", JDK.toString());
+    builder.environment().put("SLUICE_HASH_KEY", Workload.HASH_KEY);
     builder.environment().merge("SLUICE_OPTS", options, (given, own) -> own + " " + given);
     process = builder.start();
   }

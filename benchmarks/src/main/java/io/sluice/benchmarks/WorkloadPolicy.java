@@ -105,7 +105,7 @@ record WorkloadPolicy(Workload workload) {
    * Returns the table's keys that give its columns: a layout for text, a mapping for JSON, and
    * otherwise a schema.
    */
-  private String columnsYaml(String format) {
+  String columnsYaml(String format) {
     if (format.equals("text")) {
       return "format: text\n    layout: combined";
     } else if (format.equals("json")) {
