@@ -7,6 +7,7 @@ import io.sluice.schemas.value.CellDecoder;
 import io.sluice.schemas.value.ColumnType;
 import io.sluice.schemas.value.IpAddresses;
 import io.sluice.schemas.value.Ordinals;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -28,6 +29,12 @@ final class AddressRangeSet {
    */
   private final int[] boundsBelowNetwork;
 
+  /**
+   * The last 16 bits of each bound, which tell those of one network apart. This array is small
+   * enough to stay in the cache.
+   */
+  private final char[] lastBits;
+
   AddressRangeSet(ValueRanges ranges) {
     Value.Literal last = new Value.OrdinalLiteral(ColumnType.IP, Ordinals.max(ColumnType.IP));
     // A range that runs to the last address has a limit that does not fit 128 bits, and that no
@@ -41,27 +48,32 @@ final class AddressRangeSet {
     Cell first = CellDecoder.parse(ColumnType.IP, "0.0.0.0");
     boundsBelowNetwork =
         IntStream.range(0, bounds.length / 2 < MIN_BOUNDS_TO_INDEX ? 0 : V4_NETWORKS + 1)
-            .map(
-                network ->
-                    countAtOrBelow(
-                        first.high, first.low + ((long) network << 16) - 1, 0, bounds.length / 2))
+            .map(network -> countAtOrBelow(first.high, first.low + ((long) network << 16) - 1))
             .toArray();
+    lastBits = new char[bounds.length / 2];
+    for (int i = 0; i < lastBits.length; i++) {
+      lastBits[i] = (char) bounds[2 * i + 1];
+    }
   }
 
   /** An address is in the set if an odd number of bounds are at or below it. */
   boolean contains(Cell address) {
-    int from = 0;
-    int limit = bounds.length / 2;
-    if (boundsBelowNetwork.length > 0 && IpAddresses.isV4(address)) {
-      int network = (int) address.low >>> 16;
-      from = boundsBelowNetwork[network];
-      limit = boundsBelowNetwork[network + 1];
+    if (boundsBelowNetwork.length == 0 || !IpAddresses.isV4(address)) {
+      return countAtOrBelow(address.high, address.low) % 2 == 1;
     }
-    return countAtOrBelow(address.high, address.low, from, limit) % 2 == 1;
+    int network = (int) address.low >>> 16;
+    int found =
+        Arrays.binarySearch(
+            lastBits,
+            boundsBelowNetwork[network],
+            boundsBelowNetwork[network + 1],
+            (char) address.low);
+    return (found >= 0 ? found + 1 : -found - 1) % 2 == 1;
   }
 
-  /** The count must be known to lie from {@code from} to {@code limit}. */
-  private int countAtOrBelow(long high, long low, int from, int limit) {
+  private int countAtOrBelow(long high, long low) {
+    int from = 0;
+    int limit = bounds.length / 2;
     while (from < limit) {
       int middle = (from + limit) >>> 1;
       if (bounds[2 * middle] < high
