@@ -68,6 +68,43 @@ class TypedSinkIT extends SecuredBrokerFixture {
   }
 
   @Test
+  @Tag("faults")
+  void maskedColumnsHaveTheTypesOfTheirResults() throws IOException {
+    deployment
+        .apply(
+            policy
+                .replace("geo.lat:", "geo: json, geo.lat:")
+                .replace(
+                    "blocked_columns: [client_ip]",
+                    "blocked_columns: [client_ip, at], masked_columns: {geo.lat: {round: 0},"
+                        + " section: {keep_first: 2}, id: {scrub: {find: [{match: '2'}], deep:"
+                        + " true}}}"))
+        .assertExit(0);
+    deployment.awaitCaughtUp(deployment.sourceTopic);
+    send(2);
+    connector =
+        (ObjectNode)
+            deployment
+                .sluice("subscribe", "--account", "sports", "--connect", "--typed")
+                .assertExit(0)
+                .json();
+    Path file = deployment.folder.resolve(connector.at("/config/file").asText());
+    TestProcess worker =
+        deployment.closeLater(
+            ConnectWorker.start(
+                deployment.folder,
+                deployment.clientSettings("newcomer"),
+                connector,
+                TestDeployment.password("sports")));
+
+    TestProcess.await(
+        worker::output, () -> Files.exists(file) && Files.readAllLines(file).size() == 2);
+    assertThat(Files.readAllLines(file).get(1))
+        .startsWith("Struct{id=REDACTED,section=Sp****,")
+        .contains("lat=49.0");
+  }
+
+  @Test
   @Tag("database")
   void rowsReachAPostgresTableThroughDebeziumsJdbcSink(@TempDir Path data) throws IOException {
     PostgresServer database = deployment.closeLater(new PostgresServer(data));

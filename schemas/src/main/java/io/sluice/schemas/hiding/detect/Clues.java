@@ -96,6 +96,7 @@ public final class Clues {
   private Clues() {}
 
   /** Returns a detector's bit in the result of {@link #detectorsWorthRunning}. */
+  @SuppressWarnings("EnumOrdinal") // The bits are never stored.
   public static int bitOf(Detector detector) {
     return 1 << detector.ordinal();
   }

@@ -28,7 +28,7 @@ final class QuickUrlMask implements QuickMask {
   private final boolean keepsNames;
 
   /** The names in lower case, or null if any has a star. */
-  private final byte[] @Nullable [] exactNames;
+  private final byte @Nullable [][] exactNames;
 
   QuickUrlMask(ParameterNames names, boolean keepsNames) {
     this.names = names;
