@@ -35,6 +35,7 @@ public final class MaskOrderLaw {
           "ω ann@example.com",
           "ω bob@example.com",
           "ω 198.51.100.7",
+          "ω 198.51.100.8",
           "198.51.100.7",
           "198.51.100.8",
           "198.51.7.7",
@@ -52,7 +53,7 @@ public final class MaskOrderLaw {
   private static final Pattern PSEUDONYM =
       Pattern.compile("[0-9a-f]{32}|(?<![0-9])(?!198\\.51\\.)(?:[0-9]+\\.){3}[1-9][0-9]*");
   private static final Pattern CLEAR_PIECE =
-      Pattern.compile("\\p{IsGreek}|ann|bob|198\\.51\\.100\\.[78]|(?<=\"48\\.)[0-9]+(?=\")");
+      Pattern.compile("\\p{IsGreek}|ann|bob|198\\.51\\.100\\.[78]|(?<=\"48\\.)[1-9]+(?=0*\")");
 
   /** What other teams get, whose ids never rotate. */
   private static final List<Engine> OTHER_TEAMS =
@@ -90,6 +91,7 @@ public final class MaskOrderLaw {
 
   private static void assertNoGain(Engine before, Engine after, boolean hidesTimes, String change) {
     Map<String, String> afterByBefore = new HashMap<>();
+    List<String> allNow = VALUES.stream().map(value -> show(after, value, 0, 0)).toList();
     for (String value : VALUES) {
       String old = show(before, value, 0, 0);
       String now = show(after, value, 0, 0);
@@ -99,6 +101,8 @@ public final class MaskOrderLaw {
           .as(given)
           .allMatch(piece -> oldPieces.stream().anyMatch(other -> other.startsWith(piece)));
       assertThat(afterByBefore.computeIfAbsent(old, unused -> now)).as(given).isEqualTo(now);
+      // A hash of what many values share, such as REDACTED, is no one's id.
+      boolean isId = Collections.frequency(allNow, now) == 1;
       // If the old mask hashed nothing, the rows were linked by what it showed.
       boolean wasLinkedInClear =
           !oldPieces.isEmpty()
@@ -108,7 +112,7 @@ public final class MaskOrderLaw {
         for (int[] other : new int[][] {{time, 0}, {0, time}}) {
           String later = show(after, value, other[0], other[1]);
           boolean wasTheSame = old.equals(show(before, value, other[0], other[1]));
-          assertThat(!areLinked(now, later) || wasTheSame)
+          assertThat(!isId || !areLinked(now, later) || wasTheSame)
               .as("%s, linked at other times", given)
               .isTrue();
           assertThat(!hidesTimes || !wasTheSame || now.equals(later))

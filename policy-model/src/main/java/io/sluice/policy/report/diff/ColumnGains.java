@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.sluice.policy.view.View;
 import io.sluice.schemas.format.RecordSchema;
+import io.sluice.schemas.hiding.mask.HashScope;
 import io.sluice.schemas.hiding.mask.Mask;
 import io.sluice.schemas.hiding.path.ColumnRestriction;
 import io.sluice.schemas.hiding.path.ColumnVisibility;
@@ -23,6 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -333,17 +335,19 @@ final class ColumnGains {
   private boolean revealsMoreOfAHiddenTime(FieldTreatment own, FieldTreatment other) {
     List<Mask> ownSteps = Mask.Chain.stepsOf(requireNonNull(own.mask()));
     List<Mask> otherSteps = other.mask() == null ? List.of() : Mask.Chain.stepsOf(other.mask());
-    // The steps before the other's last are the same in both, or else there is a gain anyway.
-    int last = Math.max(0, otherSteps.size() - 1);
-    return ownSteps.stream()
-        .skip(last)
-        .flatMap(Mask::rotations)
-        .filter(
-            rotation ->
-                otherSteps.stream()
-                    .skip(last)
-                    .flatMap(Mask::rotations)
-                    .noneMatch(known -> known.liesWithin(rotation)))
+    // A scrub shows the period only of the rows in which it finds something, so it accounts for no
+    // other step.
+    List<HashScope.Rotation> known =
+        otherSteps.stream()
+            .skip(Math.max(0, otherSteps.size() - 1))
+            .filter(last -> !(last instanceof Mask.Scrub))
+            .flatMap(Mask::rotations)
+            .toList();
+    return IntStream.range(0, ownSteps.size())
+        .filter(i -> i >= otherSteps.size() || !ownSteps.get(i).equals(otherSteps.get(i)))
+        .boxed()
+        .flatMap(i -> ownSteps.get(i).rotations())
+        .filter(rotation -> known.stream().noneMatch(shown -> shown.liesWithin(rotation)))
         .anyMatch(
             rotation -> !otherVisibility.treatment(rotation.column()).equals(FieldTreatment.CLEAR));
   }
