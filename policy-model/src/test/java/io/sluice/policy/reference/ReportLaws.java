@@ -109,6 +109,20 @@ public final class ReportLaws {
         view.maskedColumns().values().stream()
             .anyMatch(mask -> mask.output() == Mask.Output.PARTS_OF_TEXT);
     String withoutDottedKeys = json.replaceAll("(?<=[a-zA-Z])\\.(?=[a-zA-Z])", "_");
+    // In a masked array column, what a pair holds comes out as an element, with no name and under
+    // that mask.
+    hidden.removeIf(
+        path ->
+            view.maskedColumns().keySet().stream()
+                .map(view.table().paths().columns()::get)
+                .anyMatch(
+                    column ->
+                        column != null
+                            && column.isArray()
+                            && path.startsWith(column.name() + ".")
+                            && view.projection()
+                                .allRules()
+                                .noneMatch(rule -> rule.path().equals(path))));
     for (String path : hidden) {
       Set<String> leaked =
           markersAt(
