@@ -173,7 +173,7 @@ public final class BatchSplitter {
     object.forEachMember(
         (names, value) -> {
           if (names.stream()
-              .anyMatch(name -> node.childrenMatching(name.split("\\.", 2)[0]).contains(next))) {
+              .anyMatch(name -> node.childrenMatching(PathNode.firstNameOf(name)).contains(next))) {
             if (!found.isEmpty() || !next.equals(node.findByAnyName(names))) {
               throw new BadRecordException(
                   BadRecordException.Reason.AMBIGUOUS_KEY,

@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class NameValuePair {
   private final List<String> names = new ArrayList<>(1);
   private final List<Datum> values = new ArrayList<>(1);
+  private boolean hasOtherMembers;
 
   /** Examines an element, which need not be a pair. */
   public NameValuePair(Datum element) {
@@ -48,6 +49,11 @@ public final class NameValuePair {
     return names.size() == 1 && values.size() == 1;
   }
 
+  /** Whether the element has a member that is neither a name nor a value, such as a comment. */
+  boolean hasOtherMembers() {
+    return hasOtherMembers;
+  }
+
   /** Returns the pair's first value, {@linkplain #unwrap without its wrappers}. */
   public Datum value() {
     return unwrap(values.get(0));
@@ -70,6 +76,7 @@ public final class NameValuePair {
       isName |= PairKeys.isNameKey(key);
       isValue |= PairKeys.isValueKey(key);
     }
+    hasOtherMembers |= !isName && !isValue;
     if (isName) {
       addName(member);
     }
@@ -104,15 +111,25 @@ public final class NameValuePair {
    * because an Avro record has no other way to leave a field out.
    */
   private static @Nullable Datum wrappedValue(Datum value) {
-    List<@Nullable Datum> members = new ArrayList<>(2);
-    if (value.kind() == Datum.Kind.OBJECT) {
-      value.forEachMember(
-          (keys, member) -> {
-            if (members.size() < 2 && member.kind() != Datum.Kind.NULL) {
-              members.add(keys.stream().anyMatch(PairKeys::isWrapperKey) ? member : null);
-            }
-          });
+    if (value.kind() != Datum.Kind.OBJECT) {
+      return null;
     }
+    List<@Nullable Datum> members = new ArrayList<>(2);
+    value.forEachMember(
+        (keys, member) -> {
+          if (members.size() < 2 && member.kind() != Datum.Kind.NULL) {
+            members.add(hasWrapperKey(keys) ? member : null);
+          }
+        });
     return members.size() == 1 ? members.get(0) : null;
+  }
+
+  private static boolean hasWrapperKey(List<String> keys) {
+    for (String key : keys) {
+      if (PairKeys.isWrapperKey(key)) {
+        return true;
+      }
+    }
+    return false;
   }
 }

@@ -122,7 +122,8 @@ public final class ShapedColumnReader {
     NameValuePair pair = new NameValuePair(element);
     if (pair.names().isEmpty() && element.kind() == Datum.Kind.LIST) {
       row.markUnreadableBeneath(list);
-    } else if (element.kind() == Datum.Kind.OBJECT) {
+    } else if (element.kind() == Datum.Kind.OBJECT
+        && (pair.names().isEmpty() || pair.hasOtherMembers())) {
       element.forEachMember(
           (names, value) -> {
             boolean isNameOrValue =

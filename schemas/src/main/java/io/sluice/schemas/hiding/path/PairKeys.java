@@ -10,8 +10,8 @@ import java.util.stream.Stream;
  * keys, they match whatever their ASCII case and the spaces around them.
  */
 public final class PairKeys {
-  private static final List<String> NAME_KEYS = List.of("name", "key");
-  private static final List<String> VALUE_KEYS = List.of("value", "values");
+  public static final List<String> NAME_KEYS = List.of("name", "key");
+  public static final List<String> VALUE_KEYS = List.of("value", "values");
 
   /** Every key that holds a pair's name or its value. */
   static final List<String> ALL = Stream.concat(NAME_KEYS.stream(), VALUE_KEYS.stream()).toList();
@@ -33,19 +33,19 @@ public final class PairKeys {
 
   /** Whether the key wraps a list. Hidden paths pass through such a key wherever it stands. */
   public static boolean isListWrapperKey(String key) {
-    return LIST_WRAPPER_KEYS.contains(PathNode.foldName(key));
+    return isAnyOf(LIST_WRAPPER_KEYS, key);
   }
 
   public static boolean isNameKey(String key) {
-    return NAME_KEYS.contains(PathNode.foldName(key));
+    return isAnyOf(NAME_KEYS, key);
   }
 
   public static boolean isValueKey(String key) {
-    return VALUE_KEYS.contains(PathNode.foldName(key));
+    return isAnyOf(VALUE_KEYS, key);
   }
 
   public static boolean isNameOrValueKey(String key) {
-    return ALL.contains(PathNode.foldName(key));
+    return isAnyOf(ALL, key);
   }
 
   /** Whether a type whose fields have these names could be a pair. */
@@ -59,9 +59,19 @@ public final class PairKeys {
    * "a"}}. Within a pair, paths pass through such a key as if it were not there.
    */
   public static boolean isWrapperKey(String key) {
-    String folded = PathNode.foldName(key);
+    String name = key.strip();
     for (String valueKey : VALUE_KEYS) {
-      if (folded.endsWith(valueKey)) {
+      if (PathNode.foldedEndsWith(name, valueKey)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isAnyOf(List<String> words, String key) {
+    String name = key.strip();
+    for (int i = 0; i < words.size(); i++) {
+      if (name.length() == words.get(i).length() && PathNode.foldedEndsWith(name, words.get(i))) {
         return true;
       }
     }

@@ -61,13 +61,36 @@ public final class PathNode {
 
   /** Returns the form in which names match loosely: {@code " Host"} gives {@code "host"}. */
   public static String foldName(String name) {
-    char[] letters = name.strip().toCharArray();
+    String stripped = name.strip();
+    if (foldedEndsWith(stripped, stripped)) {
+      return stripped; // It has no capital, so there is no need for a copy.
+    }
+    char[] letters = stripped.toCharArray();
     for (int i = 0; i < letters.length; i++) {
-      if (letters[i] >= 'A' && letters[i] <= 'Z') {
-        letters[i] = Character.toLowerCase(letters[i]);
-      }
+      letters[i] = fold(letters[i]);
     }
     return new String(letters);
+  }
+
+  /** Returns the first name of a dotted path: {@code client} for {@code client.ip}. */
+  public static String firstNameOf(String path) {
+    int dot = path.indexOf('.');
+    return dot < 0 ? path : path.substring(0, dot);
+  }
+
+  /** Whether the name ends with this text once its ASCII capitals are small letters. */
+  public static boolean foldedEndsWith(String name, String end) {
+    int offset = name.length() - end.length();
+    for (int i = 0; offset >= 0 && i < end.length(); i++) {
+      if (fold(name.charAt(offset + i)) != end.charAt(i)) {
+        return false;
+      }
+    }
+    return offset >= 0;
+  }
+
+  private static char fold(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? (char) (letter - 'A' + 'a') : letter;
   }
 
   /**
