@@ -62,7 +62,7 @@ final class RecordReader {
             ? null
             : new BatchSplitter(structure, new ShapedColumnReader(structure, row, textProjector));
     shapedColumnReader =
-        batchSplitter != null || row.columns().stream().allMatch(structure::isPlainColumn)
+        batchSplitter != null || !structure.needsDatumFor(row.columns())
             ? null
             : new ShapedColumnReader(structure, row, textProjector);
   }

@@ -1,6 +1,5 @@
 package io.sluice.schemas.format.json;
 
-import io.sluice.schemas.format.shape.NameValuePair;
 import io.sluice.schemas.format.shape.TextProjector;
 import io.sluice.schemas.hiding.detect.PercentDecoder;
 import io.sluice.schemas.hiding.detect.SecretNames;
@@ -63,10 +62,7 @@ final class DeepScrub {
     String key = keyOf(json, member);
     FieldState state = states.stateOfSlot(members.slot(member));
     int value = members.valueStart(member);
-    List<String> pairNames =
-        json[value] == '{' || json[value] == '['
-            ? NameValuePair.namesOf(JsonDatum.lookAhead(json, value))
-            : List.of();
+    List<String> pairNames = PairLookAhead.namesAt(json, value);
     if (actions.keyTreatment(state).mask() instanceof Mask.Scrub scrub) {
       Scrubber scrubber = textProjector.scrubberFor(scrub);
       if ((key != null && scrubber.findsAnythingIn(key))

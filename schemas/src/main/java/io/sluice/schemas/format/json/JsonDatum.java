@@ -15,12 +15,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * A value within JSON text, held as a byte range. It serves the code that is written once for all
  * formats, such as that for pairs and batches, and the slow paths of this package. Each step to a
- * child scans the text again.
+ * child scans the text again, except in an {@link IndexedDatum}.
  *
  * <p>The text must be valid, unless the value comes from {@link #lookAhead}.
  */
-final class JsonDatum implements Datum {
-  private final byte[] json;
+sealed class JsonDatum implements Datum permits IndexedDatum {
+  final byte[] json;
   final int start;
   final int end;
 
@@ -29,7 +29,7 @@ final class JsonDatum implements Datum {
     void visit(String key, int keyAt, JsonDatum value);
   }
 
-  private JsonDatum(byte[] json, int start, int end) {
+  JsonDatum(byte[] json, int start, int end) {
     this.json = json;
     this.start = start;
     this.end = end;

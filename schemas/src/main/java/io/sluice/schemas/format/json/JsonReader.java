@@ -7,7 +7,6 @@ import static io.sluice.schemas.format.json.JsonScanner.skipSpace;
 import io.sluice.schemas.format.Format;
 import io.sluice.schemas.format.RowReader;
 import io.sluice.schemas.format.shape.Datum;
-import io.sluice.schemas.format.shape.NameValuePair;
 import io.sluice.schemas.format.shape.TextProjector;
 import io.sluice.schemas.hiding.path.FieldActions;
 import io.sluice.schemas.hiding.path.FieldState;
@@ -42,6 +41,10 @@ final class JsonReader implements RowReader {
   private final JsonPreprocessor preprocessor;
   private final FieldState root;
   private final boolean acceptsRootArray;
+
+  /** Whether to list each member's key, which only an {@link IndexedDatum} needs. */
+  private final boolean listsKeys;
+
   private final Row row;
   private final KeyCache keyCache;
   private final MemberIndex members = new MemberIndex();
@@ -69,6 +72,7 @@ final class JsonReader implements RowReader {
     this.row = row;
     root = states.root();
     acceptsRootArray = states.structure().isRecordAListOfRows();
+    listsKeys = states.structure().needsDatumFor(row.columns());
     keyCache = new KeyCache(row);
     duplicateCheck = new DuplicateColumnCheck(states.structure().paths());
     projector = new JsonProjector(states, members, textProjector);
@@ -86,7 +90,7 @@ final class JsonReader implements RowReader {
     json = record;
     undeclaredCount = 0;
     row.reset();
-    members.clear();
+    members.startText(record);
     duplicateCheck.startRecord();
     long versionBefore = keyCache.predictionVersion();
     int end = peek(record, 0) == '{' ? readObject(root, 0, 1) : readIrregularRoot();
@@ -100,7 +104,7 @@ final class JsonReader implements RowReader {
 
   @Override
   public Datum recordAsDatum() {
-    return JsonDatum.ofValidJson(json);
+    return listsKeys ? IndexedDatum.ofRecord(json, members) : JsonDatum.ofValidJson(json);
   }
 
   @Override
@@ -162,7 +166,7 @@ final class JsonReader implements RowReader {
   @Nullable String projectEmbeddedJson(byte[] text, FieldState state, FieldActions actions) {
     json = text;
     inEmbeddedJson = true;
-    members.clear();
+    members.startText(text);
     duplicateCheck.startRecord();
     int start = JsonScanner.skipBomAndSpace(text);
     readByContent(state, start, start, 0);
@@ -202,7 +206,7 @@ final class JsonReader implements RowReader {
           : bad;
     }
     members.markRootArray();
-    recordAsDatum()
+    JsonDatum.ofValidJson(json)
         .forEachElement(
             element -> {
               if (element.kind() == Datum.Kind.OBJECT) {
@@ -257,6 +261,9 @@ final class JsonReader implements RowReader {
     } else {
       end = JsonScanner.skipValue(json, value, depth);
       members.add(key.slot, start, value, end);
+    }
+    if (listsKeys) {
+      members.setKey(member, key);
     }
     if (key.isRespelt || value != start + key.length) {
       members.setRewrittenKey(member, key.viewSpelling);
@@ -327,7 +334,7 @@ final class JsonReader implements RowReader {
     }
     if (first == '{' && state.isColumnOfForm(Column.Form.PAIRS)) {
       // Converters from XML write a list of one pair as the pair alone.
-      List<String> names = pairNamesAt(value);
+      List<String> names = PairLookAhead.namesAt(json, value);
       state = names.isEmpty() ? state : state.pair(names);
     }
     int member =
@@ -339,18 +346,6 @@ final class JsonReader implements RowReader {
     return end;
   }
 
-  /**
-   * Returns the names of the value at this offset if it is a pair, such as {@code
-   * {"name":"Host","value":"a"}}, and none otherwise. It looks ahead, because the name may follow
-   * the value whose treatment it decides.
-   */
-  private List<String> pairNamesAt(int at) {
-    byte first = peek(json, at);
-    return first == '{' || first == '['
-        ? NameValuePair.namesOf(JsonDatum.lookAhead(json, at))
-        : List.of();
-  }
-
   private int readArray(FieldState array, int at, int depth) {
     at = skipSpace(json, at + 1);
     if (peek(json, at) == ']') {
@@ -358,7 +353,8 @@ final class JsonReader implements RowReader {
     }
     for (int index = 0; ; index++) {
       FieldState element =
-          array.elementAt(index, array.needsPairNames() ? pairNamesAt(at) : List.of());
+          array.elementAt(
+              index, array.needsPairNames() ? PairLookAhead.namesAt(json, at) : List.of());
       int mark = duplicateCheck.startElement();
       at = skipSpace(json, readByContent(element, at, at, depth));
       duplicateCheck.endElement(mark);

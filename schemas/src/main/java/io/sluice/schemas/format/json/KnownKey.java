@@ -9,6 +9,7 @@ import io.sluice.schemas.value.Cell;
 import io.sluice.schemas.value.row.PathNode;
 import io.sluice.schemas.value.row.Row;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class KnownKey {
   final FieldState parent;
+
+  /** The decoded key, in the form in which a {@code Datum} gives it. */
+  final List<String> names;
 
   /** The key as the record writes it, with quotes and a colon. */
   final byte[] sourceSpelling;
@@ -71,6 +75,7 @@ final class KnownKey {
     this.sourceSpelling = sourceSpelling;
     String text =
         JsonStrings.decode(new Cell(), sourceSpelling, 0, sourceSpelling.length - 1).text();
+    names = List.of(text);
     state = parent.member(text);
     PathNode parentNode = parent.node();
     // A pair's value and its wrappers have the same node as their parent. Their keys, such as

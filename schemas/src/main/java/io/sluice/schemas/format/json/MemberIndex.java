@@ -31,14 +31,22 @@ final class MemberIndex {
   private int[] ends = new int[64];
   private int[] nextSiblings = new int[64];
   private byte[][] rewrittenKeys = new byte[64][];
+  private KnownKey[] keys = new KnownKey[64];
+  private byte[] json = new byte[0];
   private int count;
   private boolean isFlatAndCompact;
   private boolean isRootArray;
 
-  void clear() {
+  /** Empties the index, which will next list the members of this text. */
+  void startText(byte[] json) {
+    this.json = json;
     count = 0;
     isFlatAndCompact = true;
     isRootArray = false;
+  }
+
+  boolean describes(byte[] text) {
+    return json == text;
   }
 
   /** Notes that the record is an array, whose rows are the outermost members. */
@@ -73,6 +81,15 @@ final class MemberIndex {
     ends[member] = end;
     count = member + 1;
     return member;
+  }
+
+  void setKey(int member, KnownKey key) {
+    keys[member] = key;
+  }
+
+  /** Returns the key of an object's member, which {@link #setKey} must have been given. */
+  KnownKey key(int member) {
+    return keys[member];
   }
 
   void setRewrittenKey(int member, byte[] key) {
@@ -153,5 +170,6 @@ final class MemberIndex {
     ends = Arrays.copyOf(ends, capacity);
     nextSiblings = Arrays.copyOf(nextSiblings, capacity);
     rewrittenKeys = Arrays.copyOf(rewrittenKeys, capacity);
+    keys = Arrays.copyOf(keys, capacity);
   }
 }

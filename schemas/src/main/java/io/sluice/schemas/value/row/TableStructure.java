@@ -41,6 +41,14 @@ public record TableStructure(
   }
 
   /**
+   * Whether these columns cannot all be read as {@linkplain #isPlainColumn plain} ones, or the
+   * record is a batch.
+   */
+  public boolean needsDatumFor(List<Column> columns) {
+    return rowsPath.isPresent() || !columns.stream().allMatch(this::isPlainColumn);
+  }
+
+  /**
    * Whether the rows of one batch can differ in this column. They cannot if it lies at the top of
    * the record, beside the rows.
    */
