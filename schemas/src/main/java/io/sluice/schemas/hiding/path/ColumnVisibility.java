@@ -65,7 +65,9 @@ public final class ColumnVisibility {
   }
 
   /**
-   * Visits every kind of field that a record could have, with its state in each of two views.
+   * Visits every kind of field that two views could treat differently, with its state in each. If
+   * they have the same table, a top-level column that none of their rules concerns is the same in
+   * both, and is left out. That keeps the search short in a wide table.
    *
    * @param throughWrappers whether to visit the fields within OpenTelemetry's wrappers, in place of
    *     those under dotted keys; see {@link #mayGainOnlyInWrappers}
@@ -79,11 +81,15 @@ public final class ColumnVisibility {
       Function<List<FieldActions>, FieldStateExplorer.Visitor> visitor) {
     List<FieldStateExplorer.ExploredView> views =
         List.of(one.toExploredView(List.of()), other.toExploredView(List.of()));
+    boolean haveSameTable =
+        one.differsAtMostInProjection(other)
+            && views.get(0).outline().equals(views.get(1).outline());
     return FieldStateExplorer.explore(
         views,
         throughWrappers
             ? EnumSet.allOf(FieldStateExplorer.Descent.class)
             : PAIRS_AND_SCALAR_COLUMNS,
+        name -> haveSameTable && views.stream().allMatch(view -> view.states().leavesAlone(name)),
         visitor.apply(views.stream().map(view -> view.states().actions(0)).toList()));
   }
 
@@ -98,6 +104,10 @@ public final class ColumnVisibility {
         || (other.projection instanceof Projection.Choice choice && choice.takesMostRevealing())
         || !outline.equals(SchemaOutline.ANY)
         || structure.paths().columns().values().stream().anyMatch(Column::dropsUndeclared);
+  }
+
+  TableStructure structure() {
+    return structure;
   }
 
   public Projection projection() {
@@ -121,7 +131,11 @@ public final class ColumnVisibility {
   public boolean equals(@Nullable Object object) {
     return object instanceof ColumnVisibility other
         && projection.equals(other.projection)
-        && features.equals(other.features)
+        && differsAtMostInProjection(other);
+  }
+
+  boolean differsAtMostInProjection(ColumnVisibility other) {
+    return features.equals(other.features)
         && outline.equals(other.outline)
         && structure.nullValues().equals(other.structure.nullValues())
         && structure.keepUndeclared() == other.structure.keepUndeclared()
@@ -153,7 +167,10 @@ public final class ColumnVisibility {
    */
   public synchronized FieldTreatment treatment(String path) {
     FieldTreatment known = treatmentsByPath.get(path);
-    if (known == null) {
+    if (known == null && isColumnThatPoliciesLeaveAlone(path)) {
+      // Thousands of views of a wide table would fill the heap with a state for each column.
+      return FieldTreatment.CLEAR;
+    } else if (known == null) {
       known =
           PathPattern.isPattern(path) && !structure.paths().columns().containsKey(path)
               ? treatmentOfPattern(path)
@@ -257,6 +274,11 @@ public final class ColumnVisibility {
       states = new FieldStates(structure, List.of(projection), features);
     }
     return states;
+  }
+
+  private boolean isColumnThatPoliciesLeaveAlone(String path) {
+    return structure.paths().columns().containsKey(path)
+        && states().leavesAlone(PathNode.firstNameOf(path));
   }
 
   private FieldTreatment treatmentOfPath(String path) {

@@ -67,6 +67,9 @@ final class CompiledRules {
   private final Map<PathNode, BitSet> exactRulesByNode = new HashMap<>();
   private final Map<PathNode, BitSet> policiesWithRulesBeneath = new HashMap<>();
 
+  /** The first name of each exact path that has a rule, in its folded form. */
+  private final Set<String> namesWithExactRules = new HashSet<>();
+
   CompiledRules(PathTree paths, List<ColumnRestriction> policies, boolean passesWrappers) {
     this.passesWrappers = passesWrappers;
     PatternNfa nfa = new PatternNfa();
@@ -132,6 +135,15 @@ final class CompiledRules {
     return aroundWrapper != null && PathNode.foldName(name).equals(PairKeys.WRAPPED_LIST_KEY)
         ? next.merge(aroundWrapper)
         : next;
+  }
+
+  /** Whether any rule could match at or beneath a top-level key that starts with this name. */
+  boolean concernTopLevelName(String name) {
+    PatternAutomaton.State afterName = start.patternState().after(PathNode.foldName(name));
+    return PairKeys.isListWrapperKey(name)
+        || !afterName.after(PatternNfa.END_OF_KEY).isDead()
+        || !afterName.after(PatternNfa.DOT).isDead()
+        || namesWithExactRules.contains(PathNode.foldName(name));
   }
 
   private RuleProgress afterOrdinaryName(RuleProgress from, String name, boolean endsKey) {
@@ -208,7 +220,7 @@ final class CompiledRules {
       return parent.matchedRules();
     }
     BitSet rules = (BitSet) parent.matchedRules().clone();
-    RuleProgress.intersection(rules, deepRules).stream()
+    RuleProgress.intersection(parent.matchedRules(), deepRules).stream()
         .mapToObj(effects::get)
         .filter(RuleEffect::exact)
         .forEach(
@@ -314,6 +326,9 @@ final class CompiledRules {
   }
 
   private BitSet policiesOf(BitSet rules) {
+    if (rules.isEmpty()) {
+      return NONE;
+    }
     BitSet policies = new BitSet();
     for (int rule = rules.nextSetBit(0); rule >= 0; rule = rules.nextSetBit(rule + 1)) {
       policies.set(effects.get(rule).policyIndex);
@@ -330,6 +345,7 @@ final class CompiledRules {
   }
 
   private void addExactRule(PathNode node, int rule, int policyIndex) {
+    namesWithExactRules.add(PathNode.foldName(PathNode.firstNameOf(node.path())));
     exactRulesByNode.computeIfAbsent(node, unused -> new BitSet()).set(rule);
     for (PathNode above = node.parent(); above != null; above = above.parent()) {
       policiesWithRulesBeneath.computeIfAbsent(above, unused -> new BitSet()).set(policyIndex);

@@ -14,7 +14,6 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,6 +120,19 @@ public final class FieldStateExplorer {
    * or if there were too many states.
    */
   static boolean explore(List<ExploredView> views, Set<Descent> descents, Visitor visitor) {
+    return explore(views, descents, name -> false, visitor);
+  }
+
+  /**
+   * Runs a search that leaves out some top-level keys, with all that lies beneath them.
+   *
+   * @param isSkipped accepts the first names of those keys
+   */
+  static boolean explore(
+      List<ExploredView> views,
+      Set<Descent> descents,
+      Predicate<String> isSkipped,
+      Visitor visitor) {
     FieldStateExplorer explorer = new FieldStateExplorer(views, descents, visitor);
     explorer.visitMembers(
         new SearchNode(
@@ -128,7 +140,8 @@ public final class FieldStateExplorer {
             views.stream()
                 .<@Nullable ViewState>map(view -> new ViewState(view.states.root(), view.outline))
                 .toList()),
-        /* asPairsToo= */ false);
+        /* asPairsToo= */ false,
+        isSkipped);
     while (!explorer.queue.isEmpty() && explorer.trySpendStep()) {
       explorer.expand(explorer.queue.remove());
     }
@@ -136,11 +149,15 @@ public final class FieldStateExplorer {
   }
 
   private boolean trySpendStep() {
-    return !stoppedByVisitor
-        && stepsLeft-- > 0
-        && views.stream()
-            .noneMatch(
-                view -> view.states.hasTooManyStates() || view.states.rules.automaton.isFull());
+    if (stoppedByVisitor || stepsLeft-- <= 0) {
+      return false;
+    }
+    for (ExploredView view : views) {
+      if (view.states.hasTooManyStates() || view.states.rules.automaton.isFull()) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Makes every move that is possible from a node. */
@@ -155,10 +172,10 @@ public final class FieldStateExplorer {
     SearchNode container = withOnlyEnterableViews(searchNode);
     if (anyView(container, viewState -> viewState.state.isPair())) {
       visitPairItems(container);
-      visitMembers(container, /* asPairsToo= */ false);
+      visitMembers(container, /* asPairsToo= */ false, name -> false);
     } else {
       visitElement(container);
-      visitMembers(container, /* asPairsToo= */ shouldTryPairs(container));
+      visitMembers(container, /* asPairsToo= */ shouldTryPairs(container), name -> false);
     }
   }
 
@@ -216,11 +233,12 @@ public final class FieldStateExplorer {
    * Visits a member for each kind of key and, if {@code asPairsToo}, a pair with that key as its
    * name.
    */
-  private void visitMembers(SearchNode searchNode, boolean asPairsToo) {
+  private void visitMembers(
+      SearchNode searchNode, boolean asPairsToo, Predicate<String> isSkipped) {
     if (!existsInAnyView(searchNode)) {
       return;
     }
-    for (String key : keysToTry(searchNode, asPairsToo)) {
+    for (String key : keysToTry(searchNode, asPairsToo, isSkipped)) {
       FieldRoute memberRoute = routeToMember(searchNode, key);
       moveAndVisit(
           searchNode, memberRoute, state -> state.member(key), outline -> outline.member(key));
@@ -238,7 +256,8 @@ public final class FieldStateExplorer {
     }
   }
 
-  private List<String> keysToTry(SearchNode searchNode, boolean forPairs) {
+  private List<String> keysToTry(
+      SearchNode searchNode, boolean forPairs, Predicate<String> isSkipped) {
     Set<String> schemaKeys = new LinkedHashSet<>();
     searchNode.viewStates.stream()
         .filter(Objects::nonNull)
@@ -250,13 +269,11 @@ public final class FieldStateExplorer {
         forPairs
             || anyView(
                 searchNode, viewState -> viewState.outline.member(FieldState.UNNAMED_KEY) != null);
-    return representativeKeys.keysOf(statesOf(searchNode), schemaKeys, mayBeDotted);
+    return representativeKeys.keysOf(statesOf(searchNode), schemaKeys, mayBeDotted, isSkipped);
   }
 
   private static List<@Nullable FieldState> statesOf(SearchNode searchNode) {
-    return searchNode.viewStates.stream()
-        .<@Nullable FieldState>map(viewState -> viewState == null ? null : viewState.state)
-        .toList();
+    return mapEach(searchNode.viewStates, ViewState::state);
   }
 
   /** Makes one move in every view, queues the result if it is new, and tells the visitor. */
@@ -267,10 +284,7 @@ public final class FieldStateExplorer {
       Function<SchemaOutline, @Nullable SchemaOutline> moveOutline) {
     List<@Nullable ViewState> next =
         withoutSchemaInText(
-            from.viewStates.stream()
-                .<@Nullable ViewState>map(
-                    viewState -> viewState == null ? null : tryMove(viewState, move, moveOutline))
-                .toList());
+            mapEach(from.viewStates, viewState -> tryMove(viewState, move, moveOutline)));
     SearchNode searchNode = new SearchNode(route.then(move), next);
     if (!existsInAnyView(searchNode) || !trySpendStep()) {
       return;
@@ -300,15 +314,9 @@ public final class FieldStateExplorer {
    */
   private static List<@Nullable ViewState> withoutSchemaInText(
       List<@Nullable ViewState> viewStates) {
-    if (viewStates.stream()
-        .noneMatch(viewState -> viewState != null && viewState.state.isTextWithFields())) {
-      return viewStates;
-    }
-    return viewStates.stream()
-        .<@Nullable ViewState>map(
-            viewState ->
-                viewState == null ? null : new ViewState(viewState.state, SchemaOutline.ANY))
-        .toList();
+    return anyOf(viewStates, viewState -> viewState.state.isTextWithFields())
+        ? mapEach(viewStates, viewState -> new ViewState(viewState.state, SchemaOutline.ANY))
+        : viewStates;
   }
 
   /**
@@ -351,9 +359,17 @@ public final class FieldStateExplorer {
         // The key is ambiguous in this view's table, so only another view can give it a label.
       }
     }
-    boolean throughWrapper =
-        beyond && Stream.of(key.split("\\.", -1)).anyMatch(PairKeys::isListWrapperKey);
+    boolean throughWrapper = beyond && hasListWrapperName(key);
     return new FieldRoute(path, beyond, throughWrapper, route.walk());
+  }
+
+  private static boolean hasListWrapperName(String key) {
+    for (String name : key.split("\\.", -1)) {
+      if (PairKeys.isListWrapperKey(name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static @Nullable SchemaOutline pairElementOf(SchemaOutline array) {
@@ -366,7 +382,27 @@ public final class FieldStateExplorer {
   }
 
   private static boolean anyView(SearchNode searchNode, Predicate<ViewState> test) {
-    return searchNode.viewStates.stream()
-        .anyMatch(viewState -> viewState != null && test.test(viewState));
+    return anyOf(searchNode.viewStates, test);
+  }
+
+  // These two run for every move, where streams would take a third of the search's time.
+
+  private static boolean anyOf(List<@Nullable ViewState> viewStates, Predicate<ViewState> test) {
+    for (ViewState viewState : viewStates) {
+      if (viewState != null && test.test(viewState)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Applies a function in each view that has the value, and gives null for the others. */
+  private static <T> List<@Nullable T> mapEach(
+      List<@Nullable ViewState> viewStates, Function<ViewState, @Nullable T> function) {
+    List<@Nullable T> results = new ArrayList<>(viewStates.size());
+    for (ViewState viewState : viewStates) {
+      results.add(viewState == null ? null : function.apply(viewState));
+    }
+    return results;
   }
 }

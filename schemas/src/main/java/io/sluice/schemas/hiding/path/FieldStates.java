@@ -52,6 +52,7 @@ public final class FieldStates {
   private final ColumnPositions columnPositions;
   private final Map<StateKey, FieldState> statesByKey = new HashMap<>();
   private final List<FieldState> statesById = new ArrayList<>();
+  private final boolean hasAllowedColumns;
   private final int softStateLimit;
   private final FieldState root;
   private int cachedKeyCount;
@@ -79,6 +80,8 @@ public final class FieldStates {
             structure.paths(),
             List.copyOf(policyIndexes.keySet()),
             features.contains(HidingFeature.WRAPPERS));
+    hasAllowedColumns =
+        policyIndexes.keySet().stream().anyMatch(policy -> policy.allowedColumns().isPresent());
     softStateLimit = BASE_STATE_LIMIT + 8 * structure.paths().nodes().size();
     root = intern(columnPositions.at(structure.paths().root()), rules.start, null);
   }
@@ -112,6 +115,17 @@ public final class FieldStates {
    */
   public boolean hasTooManyStates() {
     return overSoftLimit;
+  }
+
+  /**
+   * Whether the policies leave alone all that lies under a top-level key that starts with this
+   * name. With only {@code client.ip} blocked, that holds for {@code url}, and not for {@code
+   * client}.
+   */
+  boolean leavesAlone(String topLevelName) {
+    return !hasAllowedColumns
+        && !topLevelName.contains(".")
+        && !rules.concernTopLevelName(topLevelName);
   }
 
   int policyIndexOf(ColumnRestriction policy) {
@@ -210,11 +224,10 @@ public final class FieldStates {
    * while a mask on its name applies only to its value.
    */
   FieldState pair(FieldState array, List<String> names) {
-    RuleProgress progressByName =
-        names.stream()
-            .map(name -> follow(array.progress, splitKey(name)))
-            .reduce(RuleProgress::merge)
-            .orElseThrow();
+    RuleProgress progressByName = follow(array.progress, splitKey(names.get(0)));
+    for (String name : names.subList(1, names.size())) {
+      progressByName = progressByName.merge(follow(array.progress, splitKey(name)));
+    }
     RuleProgress progress =
         withoutAnyMemberMasks(progressByName, rules.afterElement(array.progress))
             .blockedBy(progressByName.policiesHidingAncestor())

@@ -104,6 +104,11 @@ final class PatternAutomaton {
       return known;
     }
 
+    /** Whether no pattern matches here, and none can after any further input. */
+    boolean isDead() {
+      return nfaPositions.isEmpty();
+    }
+
     /** Returns the state of a value that has two paths, where the patterns on both apply. */
     State union(State other) {
       BitSet both = (BitSet) nfaPositions.clone();

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
-import java.util.stream.IntStream;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,9 +59,13 @@ final class RepresentativeKeys {
    * @param objectStates the object's state in each view, or null for a view that does not have it
    * @param schemaKeys the keys that a schema spells out
    * @param mayBeDotted whether to build keys of several names
+   * @param isSkipped accepts the names with which no key need start
    */
   List<String> keysOf(
-      List<@Nullable FieldState> objectStates, Set<String> schemaKeys, boolean mayBeDotted) {
+      List<@Nullable FieldState> objectStates,
+      Set<String> schemaKeys,
+      boolean mayBeDotted,
+      Predicate<String> isSkipped) {
     Set<String> wholeKeys = new LinkedHashSet<>(schemaKeys);
     // In pairs and array columns, keys such as `name` and `stringValue` have a meaning of their
     // own.
@@ -86,18 +90,18 @@ final class RepresentativeKeys {
       String prefix = prefixes.element().getKey();
       List<@Nullable KeyPrefix> prefixByView = prefixes.remove().getValue();
       for (String name : namesAfter(prefixByView, prefix.isEmpty() ? wholeKeys : Set.of())) {
+        if (prefix.isEmpty() && isSkipped.test(name)) {
+          continue;
+        }
         keys.add(prefix + name);
-        List<@Nullable KeyPrefix> next =
-            IntStream.range(0, views.size())
-                .<@Nullable KeyPrefix>mapToObj(
-                    view ->
-                        extendPrefix(
-                            views.get(view), prefixByView.get(view), name, prefix.isEmpty()))
-                .toList();
-        if (mayBeDotted
-            && !triesWrappers
-            && hasBudgetLeft.getAsBoolean()
-            && seenPrefixes.add(next)) {
+        if (!mayBeDotted || triesWrappers) {
+          continue;
+        }
+        List<@Nullable KeyPrefix> next = new ArrayList<>();
+        for (int view = 0; view < views.size(); view++) {
+          next.add(extendPrefix(views.get(view), prefixByView.get(view), name, prefix.isEmpty()));
+        }
+        if (hasBudgetLeft.getAsBoolean() && seenPrefixes.add(next)) {
           prefixes.add(Map.entry(prefix + name + ".", next));
         }
       }

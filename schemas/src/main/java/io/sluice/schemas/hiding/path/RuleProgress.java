@@ -113,13 +113,21 @@ record RuleProgress(
     return !nodesWithRulesBeneath.isEmpty() || !patternState.livePolicies.isEmpty();
   }
 
+  // Most sets are empty, and nobody modifies one. So these three may return an argument itself.
+
   static BitSet union(BitSet one, BitSet other) {
+    if (one.isEmpty() || other.isEmpty()) {
+      return one.isEmpty() ? other : one;
+    }
     BitSet result = (BitSet) one.clone();
     result.or(other);
     return result;
   }
 
   static BitSet difference(BitSet one, BitSet other) {
+    if (!one.intersects(other)) {
+      return one;
+    }
     BitSet result = (BitSet) one.clone();
     result.andNot(other);
     return result;
