@@ -13,6 +13,7 @@ import io.sluice.schemas.hiding.path.FieldRoute;
 import io.sluice.schemas.hiding.path.FieldState;
 import io.sluice.schemas.hiding.path.FieldTreatment;
 import io.sluice.schemas.hiding.path.HidingRule;
+import io.sluice.schemas.hiding.path.IndependentColumns;
 import io.sluice.schemas.value.Column;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -46,6 +47,7 @@ final class ColumnGains {
   private static final String UNDECLARED = "(undeclared fields)";
 
   private final View view;
+  private final ColumnVisibility ownVisibility;
   private final ColumnVisibility otherVisibility;
   private final Set<String> nonColumnGains;
   private final boolean hasFewerNullValues;
@@ -77,11 +79,24 @@ final class ColumnGains {
   private boolean hasGain;
 
   private ColumnGains(View view, Optional<View> other) {
-    this.view = view;
-    this.otherVisibility =
+    this(
+        view,
+        other,
+        view.visibility(),
         other
             .map(View::visibility)
-            .orElseGet(() -> view.visibility().withProjection(ColumnRestriction.SHOW_NOTHING));
+            .orElseGet(() -> view.visibility().withProjection(ColumnRestriction.SHOW_NOTHING)));
+  }
+
+  /** The visibilities are those of the views, or of one of their {@link IndependentColumns}. */
+  private ColumnGains(
+      View view,
+      Optional<View> other,
+      ColumnVisibility ownVisibility,
+      ColumnVisibility otherVisibility) {
+    this.view = view;
+    this.ownVisibility = ownVisibility;
+    this.otherVisibility = otherVisibility;
     otherPatterns =
         this.otherVisibility
             .projection()
@@ -114,11 +129,12 @@ final class ColumnGains {
       return List.of();
     }
     ColumnGains gains = new ColumnGains(view.get(), other);
-    List<String> found =
-        new ArrayList<>(
-            cache.computeIfAbsent(
-                List.of(view.get().visibility(), gains.otherVisibility),
-                unused -> gains.findGainedFields()));
+    Set<String> gainedFields = new LinkedHashSet<>();
+    for (ColumnGains part : gains.parts(other)) {
+      gainedFields.addAll(
+          cache.computeIfAbsent(part.cacheKey(), unused -> part.findGainedFields()));
+    }
+    List<String> found = gains.inTableOrder(gainedFields);
     if (other.isPresent() && gains.matchesMoreFieldsThan(other.get())) {
       String format = view.get().table().format().name();
       found.add(
@@ -137,18 +153,39 @@ final class ColumnGains {
    */
   static boolean isEmpty(View view, View other, Map<List<ColumnVisibility>, Boolean> cache) {
     ColumnGains gains = new ColumnGains(view, Optional.of(other));
-    gains.stopsAtFirstGain = true;
     return gains.nonColumnGains.isEmpty()
         && !gains.matchesMoreFieldsThan(other)
-        && cache.computeIfAbsent(
-            List.of(view.visibility(), other.visibility()),
-            unused -> gains.findGainedFields().isEmpty());
+        && gains.parts(Optional.of(other)).stream()
+            .allMatch(
+                part -> cache.computeIfAbsent(part.cacheKey(), unused -> part.gainsNoField()));
+  }
+
+  /** Returns smaller comparisons that together find the same fields, or else just this one. */
+  private List<ColumnGains> parts(Optional<View> other) {
+    List<IndependentColumns.Part> parts =
+        ownVisibility.equals(otherVisibility)
+            ? List.of()
+            : IndependentColumns.split(ownVisibility, otherVisibility);
+    return parts.isEmpty()
+        ? List.of(this)
+        : parts.stream()
+            .map(part -> new ColumnGains(view, other, part.one(), part.other()))
+            .toList();
+  }
+
+  private List<ColumnVisibility> cacheKey() {
+    return List.of(ownVisibility, otherVisibility);
+  }
+
+  private boolean gainsNoField() {
+    stopsAtFirstGain = true;
+    return findGainedFields().isEmpty();
   }
 
   private List<String> findGainedFields() {
     // Nothing is gained over the same view, or over one of the same table that hides nothing.
-    if (view.visibility().equals(otherVisibility)
-        || view.visibility()
+    if (ownVisibility.equals(otherVisibility)
+        || ownVisibility
             .withProjection(ColumnRestriction.SHOW_EVERYTHING)
             .equals(otherVisibility)) {
       return List.of();
@@ -159,7 +196,7 @@ final class ColumnGains {
     boolean exploredAll = explore(/* throughWrappers= */ false);
     if (exploredAll
         && labelsInTableOrder().isEmpty()
-        && view.visibility().mayGainOnlyInWrappers(otherVisibility)) {
+        && ownVisibility.mayGainOnlyInWrappers(otherVisibility)) {
       exploredAll = explore(/* throughWrappers= */ true) || !indirectGains.isEmpty();
     }
     List<String> labels = labelsInTableOrder();
@@ -179,7 +216,7 @@ final class ColumnGains {
     if (request.partNames().isEmpty()) {
       return false;
     }
-    ColumnVisibility own = view.visibility();
+    ColumnVisibility own = ownVisibility;
     FieldTreatment whole = own.treatment(request.name());
     Predicate<ColumnVisibility> treatsPartsAlike =
         visibility ->
@@ -201,7 +238,7 @@ final class ColumnGains {
    */
   private boolean explore(boolean throughWrappers) {
     return ColumnVisibility.exploreTogether(
-        view.visibility(),
+        ownVisibility,
         otherVisibility,
         throughWrappers,
         actions ->
@@ -229,7 +266,14 @@ final class ColumnGains {
       }
     }
     labels.addAll(gainedPatterns);
-    List<String> sorted = new ArrayList<>(labels.isEmpty() ? indirectGains : labels);
+    return inTableOrder(labels.isEmpty() ? indirectGains : labels);
+  }
+
+  private List<String> inTableOrder(Set<String> labels) {
+    List<String> sorted = new ArrayList<>(labels);
+    if (sorted.size() < 2) {
+      return sorted;
+    }
     Map<String, Integer> order = new HashMap<>();
     view.table().paths().nodes().forEach(node -> order.put(node.path(), node.id()));
     sorted.sort(
