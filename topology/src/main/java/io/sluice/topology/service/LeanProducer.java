@@ -1,6 +1,7 @@
 package io.sluice.topology.service;
 
 import java.time.Duration;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -89,6 +90,13 @@ public class LeanProducer extends KafkaProducer<byte[], byte[]> {
   @Override
   public List<PartitionInfo> partitionsFor(String topic) {
     return partitionsByTopic.computeIfAbsent(topic, super::partitionsFor);
+  }
+
+  /**
+   * Starts to look up these topics in the background, so that their first records need not wait.
+   */
+  final void prefetch(Collection<String> topics) {
+    TopicPrefetch.start(topics, super::partitionsFor);
   }
 
   @Override

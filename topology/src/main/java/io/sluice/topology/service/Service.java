@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.MeterRegistry;
 import io.sluice.policy.engine.EngineResources;
+import io.sluice.policy.view.View;
 import io.sluice.topology.cluster.BrokerWaits;
 import io.sluice.topology.cluster.Cluster;
 import io.sluice.topology.cluster.ClusterException;
@@ -19,6 +20,7 @@ import io.sluice.topology.stream.SluiceTopology;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -225,7 +227,8 @@ public final class Service {
     boolean anyTableCanRun =
         pauseReasons.size() < version.sources().size() || !pausedTables.headerOffsets().isEmpty();
     if (session == null && anyTableCanRun) {
-      session = startSession(startupConfig);
+      session =
+          startSession(startupConfig, viewTopicsOfRunningTables(policy, pauseReasons.keySet()));
     }
     watchLag(version, startupConfig.sourceIds().keySet(), pauseReasons.keySet());
     reportSessionState(version, pauseReasons);
@@ -285,7 +288,17 @@ public final class Service {
     return System.nanoTime() - smallFetchesUntilNanos < 0;
   }
 
-  private StreamsSession startSession(StreamsSession.StartupConfig startupConfig) {
+  /** A paused table is left out, since asking a broker about a missing topic may create it. */
+  private static List<String> viewTopicsOfRunningTables(
+      ActivePolicy policy, Set<String> pausedSources) {
+    return policy.catalog().subscribedViews().stream()
+        .filter(view -> !pausedSources.contains(view.table().topic()))
+        .map(View::topic)
+        .toList();
+  }
+
+  private StreamsSession startSession(
+      StreamsSession.StartupConfig startupConfig, List<String> viewTopics) {
     CommitScheduler commitScheduler = new CommitScheduler();
     SourceDeletionGuard deletionGuard =
         new SourceDeletionGuard(cluster.admin(), startupConfig.sourceIds());
@@ -299,14 +312,18 @@ public final class Service {
     SessionClients clients =
         new SessionClients(
             producerTracker,
-            config ->
-                new ViewProducer(
-                    config,
-                    producerTracker,
-                    deletionGuard,
-                    listener,
-                    settings.usesPlainSink(),
-                    meters),
+            config -> {
+              ViewProducer producer =
+                  new ViewProducer(
+                      config,
+                      producerTracker,
+                      deletionGuard,
+                      listener,
+                      settings.usesPlainSink(),
+                      meters);
+              producer.prefetch(viewTopics);
+              return producer;
+            },
             config ->
                 new SourceConsumer(
                     config,
