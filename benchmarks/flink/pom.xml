@@ -12,6 +12,10 @@
   <artifactId>benchmarks-flink</artifactId>
   <description>The Flink SQL side of the end-to-end benchmark</description>
 
+  <properties>
+    <flink.version>2.3.0</flink.version>
+  </properties>
+
   <dependencyManagement>
     <dependencies>
       <!-- The connector reaches into the producer, so it needs the release that it was built on. -->
@@ -27,42 +31,42 @@
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-table-api-java</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-table-planner-loader</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-table-runtime</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-table-api-java-bridge</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-clients</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-json</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.apache.flink</groupId>
       <artifactId>flink-connector-base</artifactId>
-      <version>2.2.0</version>
+      <version>${flink.version}</version>
       <scope>runtime</scope>
     </dependency>
     <dependency>

@@ -45,6 +45,15 @@ interface Baseline {
 
   void process(byte[] record, OutputSink sink) throws IOException;
 
+  static Baseline forFormat(String format, Workload workload) {
+    return switch (format) {
+      case "avro" -> genericRecord(workload);
+      case "protobuf" -> dynamicMessage(workload);
+      case "text" -> regexAndJackson(workload);
+      default -> jacksonTree(workload);
+    };
+  }
+
   /** Returns the JSON baseline, which is the only one that applies masks. */
   static Baseline jacksonTree(Workload workload) {
     ObjectMapper json = new ObjectMapper();

@@ -27,7 +27,7 @@ import org.apache.kafka.clients.producer.RecordMetadata;
  * run its own topic names and consumer group.
  */
 final class BenchmarkCluster implements AutoCloseable {
-  /** The number of partitions of every topic that {@link #createTopics} makes. */
+  /** The usual number of partitions of a source and of each view. */
   static final int PARTITIONS = 2;
 
   private static final short REPLICATION_FACTOR = 1;
@@ -38,9 +38,16 @@ final class BenchmarkCluster implements AutoCloseable {
   final String bootstrap;
   final Cluster cluster;
   final ChildProcess broker;
+  private final int partitions;
   private int nameCounter;
 
   BenchmarkCluster() throws IOException {
+    this(PARTITIONS);
+  }
+
+  /** Starts a broker on which {@link #createTopics} gives each topic this many partitions. */
+  BenchmarkCluster(int partitions) throws IOException {
+    this.partitions = partitions;
     int port = DevBroker.freePort(ANY_PORT);
     bootstrap = "127.0.0.1:" + port;
     broker =
@@ -71,7 +78,7 @@ final class BenchmarkCluster implements AutoCloseable {
             .admin()
             .createTopics(
                 topics.stream()
-                    .map(topic -> new NewTopic(topic, PARTITIONS, REPLICATION_FACTOR))
+                    .map(topic -> new NewTopic(topic, partitions, REPLICATION_FACTOR))
                     .toList())
             .all());
   }
@@ -81,7 +88,7 @@ final class BenchmarkCluster implements AutoCloseable {
     String topic = "source" + ++nameCounter;
     createTopics(List.of(topic));
     try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
-      sendRows(producer, topic, workload, /* from= */ 0, rows);
+      sendRows(producer, topic, sourceRecordsOf(workload), /* from= */ 0, rows);
     }
     long stored =
         cluster.offsetRanges(List.of(topic)).values().stream()
@@ -98,6 +105,7 @@ final class BenchmarkCluster implements AutoCloseable {
    * keep that rate, because a lighter load would flatter the result.
    */
   Future<?> startSteadyLoad(String topic, Workload workload, long rate, Duration length) {
+    byte[][] records = sourceRecordsOf(workload);
     return CompletableFuture.runAsync(
         () -> {
           long start = System.nanoTime();
@@ -105,7 +113,7 @@ final class BenchmarkCluster implements AutoCloseable {
           try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
             for (long sent = 0; sent < total; ) {
               long due = Math.min(total, (long) ((System.nanoTime() - start) / 1e9 * rate));
-              sendRows(producer, topic, workload, sent, due);
+              sendRows(producer, topic, records, sent, due);
               sent = due;
               BrokerWaits.sleep(Duration.ofMillis(2));
             }
@@ -117,11 +125,16 @@ final class BenchmarkCluster implements AutoCloseable {
         task -> new Thread(task).start());
   }
 
-  private static void sendRows(
-      KafkaProducer<byte[], byte[]> producer, String topic, Workload workload, long from, long to) {
+  private static byte[][] sourceRecordsOf(Workload workload) {
+    return new WorkloadPolicy(workload).encodeRows(workload.sourceFormat());
+  }
+
+  /** Deals the records to the partitions in turn, as {@link Workload#rowIndexAt} expects. */
+  private void sendRows(
+      KafkaProducer<byte[], byte[]> producer, String topic, byte[][] records, long from, long to) {
     for (long n = from; n < to; n++) {
-      int partition = (int) (n % PARTITIONS);
-      byte[] row = workload.rows().get(workload.rowIndexAt(partition, n / PARTITIONS));
+      int partition = (int) (n % partitions);
+      byte[] row = records[(int) (n % records.length)];
       Future<RecordMetadata> unused =
           producer.send(new ProducerRecord<>(topic, partition, /* key= */ null, row));
     }
@@ -133,7 +146,8 @@ final class BenchmarkCluster implements AutoCloseable {
 
   /** Applies the workload's policy to a deployment, which also creates the view topics. */
   ViewCatalog applyPolicy(Workload workload, String source, Deployment deployment) {
-    ViewCatalog catalog = new WorkloadPolicy(workload).catalog(source, "json", deployment);
+    ViewCatalog catalog =
+        new WorkloadPolicy(workload).catalog(source, workload.sourceFormat(), deployment);
     try (Cluster connection = connect(deployment)) {
       Apply.run(
           connection,

@@ -1,8 +1,6 @@
 package io.sluice.benchmarks;
 
 import io.sluice.policy.engine.Engine;
-import io.sluice.policy.view.Deployment;
-import io.sluice.schemas.format.FileFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -41,15 +39,9 @@ public class EngineBenchmark {
   @Initializer
   public void prepare() throws IOException {
     Workload workload = Workload.named(rows);
-    records = encodeRecords(workload, format);
+    records = new WorkloadPolicy(workload).encodeRows(format);
     engine = new WorkloadPolicy(workload).newEngine(format);
-    baseline =
-        switch (format) {
-          case "avro" -> Baseline.genericRecord(workload);
-          case "protobuf" -> Baseline.dynamicMessage(workload);
-          case "text" -> Baseline.regexAndJackson(workload);
-          default -> Baseline.jacksonTree(workload);
-        };
+    baseline = Baseline.forFormat(format, workload);
   }
 
   @Benchmark
@@ -96,19 +88,6 @@ public class EngineBenchmark {
   private byte[] nextRecord() {
     recordIndex = recordIndex + 1 == records.length ? 0 : recordIndex + 1;
     return records[recordIndex];
-  }
-
-  private static byte[][] encodeRecords(Workload workload, String format) {
-    FileFormat fileFormat =
-        new WorkloadPolicy(workload)
-            .catalog(Workload.TABLE, format, Deployment.DEFAULT)
-            .subscribedViews()
-            .iterator()
-            .next()
-            .table()
-            .format()
-            .fileFormat();
-    return workload.rows().stream().map(fileFormat::fromJson).toArray(byte[][]::new);
   }
 
   /** Marks the method that sets the fields. NullAway recognises the annotation by its name. */

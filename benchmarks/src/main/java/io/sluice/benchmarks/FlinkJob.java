@@ -30,6 +30,9 @@ record FlinkJob(Workload workload, String sourceTopic, Deployment deployment, St
    */
   List<String> statementSet(List<String> topics) {
     List<String> statements = new ArrayList<>(List.of(sourceTableDdl()));
+    if (workload.viewSpecs().stream().anyMatch(Workload.ViewSpec::isMasked)) {
+      statements.addAll(maskStatements());
+    }
     StringBuilder inserts = new StringBuilder();
     for (int view = 0; view < topics.size(); view++) {
       Workload.ViewSpec spec = workload.viewSpecs().get(view);
@@ -45,8 +48,12 @@ record FlinkJob(Workload workload, String sourceTopic, Deployment deployment, St
               ? ""
               : " WHERE " + spec.filter().replaceAll("(\\w+) =", "`$1` =");
       inserts.append(
-          "INSERT INTO `%s` SELECT %s FROM `source`%s; "
-              .formatted(spec.account(), quotedColumnNames(visibleColumns(spec)), where));
+          "INSERT INTO `%s` SELECT %s FROM `%s`%s; "
+              .formatted(
+                  spec.account(),
+                  quotedColumnNames(visibleColumns(spec)),
+                  spec.isMasked() ? "masked" : "source",
+                  where));
     }
     statements.add("EXECUTE STATEMENT SET BEGIN " + inserts + "END");
     return statements;
@@ -87,10 +94,33 @@ record FlinkJob(Workload workload, String sourceTopic, Deployment deployment, St
     return shown;
   }
 
+  /**
+   * Returns the statements that define {@code masked}: the source with its three masks. All masked
+   * views read it, so Flink masks each row only once, as sluice does.
+   */
+  private List<String> maskStatements() {
+    Map<String, String> maskOfColumn =
+        Map.of("client_ip", "ip_prefix", "user", "keyed_hash", "url", "drop_token");
+    return List.of(
+        functionDdl("ip_prefix", "Masks$IpPrefix"),
+        functionDdl("keyed_hash", "Masks$KeyedHash"),
+        functionDdl("drop_token", "Masks$DropToken"),
+        columnTypes().keySet().stream()
+            .map(
+                name -> "%s(`%2$s`) AS `%2$s`".formatted(maskOfColumn.getOrDefault(name, ""), name))
+            .collect(joining(", ", "CREATE TEMPORARY VIEW `masked` AS SELECT ", " FROM `source`")));
+  }
+
+  private static String functionDdl(String name, String className) {
+    return "CREATE TEMPORARY FUNCTION %s AS 'io.sluice.benchmarks.flink.%s'"
+        .formatted(name, className);
+  }
+
   private String sourceTableDdl() {
     return tableDdl(
         "source",
         columnTypes(),
+        workload.sourceFormat().equals("text") ? "combined" : "json",
         "'topic'='%s', 'properties.group.id'='%s', 'scan.startup.mode'='earliest-offset', 'properties.max.poll.records'='5000'"
             .formatted(sourceTopic, deployment.serviceId()));
   }
@@ -108,11 +138,13 @@ record FlinkJob(Workload workload, String sourceTopic, Deployment deployment, St
     return tableDdl(
         name,
         types,
+        "json",
         topicOption
             + (", 'sink.delivery-guarantee'='exactly-once', 'sink.transactional-id-prefix'='%s.%s',"
                     + " 'properties.transaction.timeout.ms'='60000', 'properties.batch.size'='%d',"
                     + " 'properties.buffer.memory'='%d', 'properties.linger.ms'='%d',"
-                    + " 'properties.compression.type'='lz4'")
+                    + " 'properties.compression.type'='lz4',"
+                    + " 'json.encode.ignore-null-fields'='true'")
                 .formatted(
                     deployment.name(),
                     name,
@@ -122,13 +154,14 @@ record FlinkJob(Workload workload, String sourceTopic, Deployment deployment, St
                     LINGER_MILLIS));
   }
 
-  private String tableDdl(String name, Map<String, String> types, String options) {
-    return "CREATE TABLE `%s` (%s) WITH ('connector'='kafka', 'format'='json', 'properties.bootstrap.servers'='%s', %s)"
+  private String tableDdl(String name, Map<String, String> types, String format, String options) {
+    return "CREATE TABLE `%s` (%s) WITH ('connector'='kafka', 'format'='%s', 'properties.bootstrap.servers'='%s', %s)"
         .formatted(
             name,
             types.entrySet().stream()
                 .map(column -> "`" + column.getKey() + "` " + column.getValue())
                 .collect(joining(", ")),
+            format,
             bootstrap,
             options);
   }

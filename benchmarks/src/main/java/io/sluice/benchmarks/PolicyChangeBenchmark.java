@@ -115,7 +115,8 @@ final class PolicyChangeBenchmark {
                             spec.anyColumnEquals(),
                             spec.filterSuffix() + "0".repeat((int) nextVersion),
                             spec.blockedColumn()))
-                .toList());
+                .toList(),
+            workload.sourceFormat());
     try (Cluster cluster = testCluster.connect(deployment)) {
       CompletableFuture<Instant> enforced =
           CompletableFuture.supplyAsync(

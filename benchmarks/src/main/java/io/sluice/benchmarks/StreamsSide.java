@@ -65,7 +65,8 @@ public final class StreamsSide {
     String sourceTopic = args[2];
     Deployment deployment = new Deployment(args[3]);
     String bootstrap = args[4];
-    ViewCatalog catalog = new WorkloadPolicy(workload).catalog(sourceTopic, "json", deployment);
+    ViewCatalog catalog =
+        new WorkloadPolicy(workload).catalog(sourceTopic, workload.sourceFormat(), deployment);
     List<String> topics = catalog.subscribedViews().stream().map(View::topic).toList();
     Topology topology = buildTopology(ceiling, workload, sourceTopic, topics);
     Properties settings = new Properties();
@@ -116,7 +117,7 @@ public final class StreamsSide {
     private final List<String> topics;
 
     JacksonTreeProcessor(Workload workload, List<String> topics) {
-      baseline = Baseline.jacksonTree(workload);
+      baseline = Baseline.forFormat(workload.sourceFormat(), workload);
       this.topics = topics;
     }
 
@@ -148,8 +149,9 @@ public final class StreamsSide {
 
     CeilingProcessor(Workload workload, List<String> topics) {
       this.workload = workload;
-      Engine engine = new WorkloadPolicy(workload).newEngine("json");
-      for (byte[] row : workload.rows()) {
+      WorkloadPolicy policy = new WorkloadPolicy(workload);
+      Engine engine = policy.newEngine(workload.sourceFormat());
+      for (byte[] row : policy.encodeRows(workload.sourceFormat())) {
         int partition = outputsOfRow.size() % BenchmarkCluster.PARTITIONS;
         outputsOfRow.add(
             IntStream.range(0, engine.process(row, /* schemaId= */ null))

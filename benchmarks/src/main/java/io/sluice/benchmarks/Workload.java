@@ -23,8 +23,10 @@ import java.util.stream.Stream;
 /**
  * The input of a benchmark: a list of JSON rows, which is repeated as often as needed, and the
  * views over those rows. {@link WorkloadPolicy} turns it into a policy for sluice.
+ *
+ * @param sourceFormat how the rows are written in a source topic: {@code json} or {@code text}
  */
-record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs) {
+record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs, String sourceFormat) {
   static final String TABLE = "bench.requests";
 
   static final String HASH_KEY = "a key for benchmarks";
@@ -114,7 +116,8 @@ record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs) {
     } else if (name.equals("combined")) {
       return new Workload(
           generateCombinedRows(),
-          sixViews("http_referer", REFERERS.get(0), "remote_user", USERS.get(0), "remote_addr"));
+          sixViews("http_referer", REFERERS.get(0), "remote_user", USERS.get(0), "remote_addr"),
+          "text");
     } else if (name.startsWith("tenants-")) {
       return ofTenants(Integer.parseInt(name.substring("tenants-".length())));
     } else if (name.matches("narrow|wide|fields-[0-9]+")) {
@@ -126,11 +129,13 @@ record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs) {
           };
       return new Workload(
           generateRows(fields, (row, n) -> {}),
-          sixViews("section", "Sports", "cciso", "FR", "client_ip"));
+          sixViews("section", "Sports", "cciso", "FR", "client_ip"),
+          "json");
     }
     return new Workload(
         Files.readAllLines(Path.of(name)).stream().map(row -> row.getBytes(UTF_8)).toList(),
-        sixViews("tls_version", "", "client_continent", "EU", "client_ip"));
+        sixViews("tls_version", "", "client_continent", "EU", "client_ip"),
+        "json");
   }
 
   private static Workload ofTenants(int count) {
@@ -149,12 +154,13 @@ record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs) {
                         Map.of("tenant", "t" + n),
                         " AND response_code < " + n,
                         Optional.of("client_ip")))
-            .toList());
+            .toList(),
+        "json");
   }
 
   /**
-   * Returns the index in {@link #rows} of the row at an offset of a source topic. Rows are dealt to
-   * the source's partitions in turn.
+   * Returns the index in {@link #rows} of the row at an offset of a source topic that has the usual
+   * number of partitions. Rows are dealt to the source's partitions in turn.
    */
   int rowIndexAt(int partition, long offset) {
     return (int) ((offset * BenchmarkCluster.PARTITIONS + partition) % rows.size());
@@ -199,7 +205,7 @@ record Workload(List<byte[]> rows, List<ViewSpec> viewSpecs) {
                           .formatted(
                               random.nextInt(100_000), random.nextInt(20), random.nextLong()))));
     }
-    return new Workload(longer, viewSpecs.stream().map(ViewSpec::withMasks).toList());
+    return new Workload(longer, viewSpecs.stream().map(ViewSpec::withMasks).toList(), sourceFormat);
   }
 
   /**

@@ -15,6 +15,7 @@ import io.sluice.policy.view.Deployment;
 import io.sluice.policy.view.View;
 import io.sluice.policy.view.ViewCatalog;
 import io.sluice.policy.yaml.YamlText;
+import io.sluice.schemas.format.FileFormat;
 import io.sluice.schemas.hiding.mask.HashKey;
 import java.util.Base64;
 import java.util.List;
@@ -131,6 +132,19 @@ record WorkloadPolicy(Workload workload) {
             : Map.of();
     return new ViewCatalog(
         PolicySource.of("benchmark", policyYaml(topic, format), files), deployment);
+  }
+
+  /** Returns the workload's rows as records of this format. */
+  byte[][] encodeRows(String format) {
+    FileFormat fileFormat =
+        catalog(Workload.TABLE, format, Deployment.DEFAULT)
+            .subscribedViews()
+            .iterator()
+            .next()
+            .table()
+            .format()
+            .fileFormat();
+    return workload.rows().stream().map(fileFormat::fromJson).toArray(byte[][]::new);
   }
 
   Engine newEngine(String format) {

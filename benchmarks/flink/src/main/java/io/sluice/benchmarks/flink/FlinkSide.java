@@ -20,14 +20,25 @@ public final class FlinkSide {
         TableEnvironment.create(
             Configuration.fromMap(
                 Map.of(
-                    "parallelism.default", "1",
-                    "pipeline.object-reuse", "true",
-                    "execution.checkpointing.interval", "2 s",
-                    "restart-strategy.type", "none",
-                    "rest.bind-address", "127.0.0.1",
-                    "rest.address", "127.0.0.1",
-                    "jobmanager.bind-host", "127.0.0.1",
-                    "taskmanager.bind-host", "127.0.0.1")));
+                    "parallelism.default",
+                    "1",
+                    "pipeline.object-reuse",
+                    "true",
+                    // Without this, each INSERT would work out the views that it reads for itself.
+                    "table.optimizer.reuse-optimize-block-with-digest-enabled",
+                    "true",
+                    "execution.checkpointing.interval",
+                    "2 s",
+                    "restart-strategy.type",
+                    "none",
+                    "rest.bind-address",
+                    "127.0.0.1",
+                    "rest.address",
+                    "127.0.0.1",
+                    "jobmanager.bind-host",
+                    "127.0.0.1",
+                    "taskmanager.bind-host",
+                    "127.0.0.1")));
     for (String statement : Files.readAllLines(Path.of(args[0]))) {
       TableResult result = tables.executeSql(statement);
       result.await();
