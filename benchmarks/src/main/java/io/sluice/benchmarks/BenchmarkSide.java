@@ -26,7 +26,7 @@ enum BenchmarkSide {
   /** Flink SQL, with one INSERT that works out each row's topic. It suits only tenant workloads. */
   FLINK_ROUTED;
 
-  private static final String HEAP = "1g";
+  static final String HEAP = "1g";
 
   /** A side's process, and its view topics in the order of the workload's views. */
   record RunningSide(ChildProcess process, Deployment deployment, List<String> topics)

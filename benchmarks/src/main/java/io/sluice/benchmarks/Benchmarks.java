@@ -15,6 +15,8 @@ import picocli.CommandLine.Parameters;
  */
 @Command(name = "benchmarks/run", mixinStandardHelpOptions = true)
 public final class Benchmarks {
+  private static final String ROWS_HELP =
+      "narrow, wide, masked-narrow, masked-wide, combined, or the path of a Fastly log.";
   private static final String SIDES_HELP =
       "Of ${COMPLETION-CANDIDATES}. Flink is a large download.";
 
@@ -54,9 +56,12 @@ public final class Benchmarks {
 
   @Command(
       name = "batches",
-      description = "JMH: OpenTelemetry batches of 100, 1,000 and 10,000 rows.")
+      description =
+          "JMH: OpenTelemetry batches of 100, 1,000 and 10,000 rows, and the same rows sent"
+              + " singly.")
   void batches() throws Exception {
     EngineReport.compareBatchSizes(rounds);
+    EngineReport.compareBatchWithSingleRows(rounds);
   }
 
   @Command(
@@ -83,15 +88,18 @@ public final class Benchmarks {
   }
 
   @Command(
+      name = "diff",
+      description = "diff of 2,500 accounts, each with its own pair of column policies.")
+  void diff() throws Exception {
+    ColumnPolicyDiffBenchmark.run(rounds);
+  }
+
+  @Command(
       name = "end-to-end",
       description =
           "Rows per second through a real broker, against Streams, the ceiling and Flink.")
   void endToEnd(
-      @Option(
-              names = "--rows",
-              split = ",",
-              defaultValue = "narrow,wide",
-              description = "narrow, wide, or the path of a Fastly log.")
+      @Option(names = "--rows", split = ",", defaultValue = "narrow,wide", description = ROWS_HELP)
           List<String> workloads,
       @Option(
               names = "--sides",
@@ -112,6 +120,25 @@ public final class Benchmarks {
           List<BenchmarkSide> sides)
       throws Exception {
     EndToEndBenchmark.compareByViewCount(counts, sides, rounds);
+  }
+
+  @Command(
+      name = "start",
+      description = "From the start of a service with 1,000 views to its full rate.")
+  void start() throws Exception {
+    StartBenchmark.run(rounds);
+  }
+
+  @Command(
+      name = "sizing",
+      description = "CPU for each row, with 1, 2 and 4 instances on 16 partitions.")
+  void sizing(
+      @Option(names = "--rows", split = ",", defaultValue = "narrow", description = ROWS_HELP)
+          List<String> workloads)
+      throws Exception {
+    for (String workload : workloads) {
+      SizingBenchmark.run(workload, rounds);
+    }
   }
 
   @Command(

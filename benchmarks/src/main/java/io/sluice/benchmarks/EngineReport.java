@@ -6,6 +6,7 @@ import io.sluice.cli.print.TextTable;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
@@ -169,6 +170,31 @@ final class EngineReport {
             i == 0 ? "" : measurements.ratioOfMedians(sizes.get(i), sizes.get(i - 1)));
       }
     }
+    System.out.println(textTable);
+  }
+
+  /** Prints what a row of a JSON batch costs, over the same row as a record of its own. */
+  static void compareBatchWithSingleRows(int rounds) throws RunnerException {
+    Measurements measurements = new Measurements();
+    List<String> packings = Stream.of(BatchBenchmark.Packing.values()).map(Enum::name).toList();
+    for (int round = 0; round < rounds; round++) {
+      for (String packing : packings) {
+        measure(
+            new OptionsBuilder()
+                .include("BatchBenchmark")
+                .param("packing", packing)
+                .param("rows", "1000"),
+            packing,
+            measurements);
+      }
+    }
+    TextTable textTable = new TextTable("SENT AS", "NS FOR 1,000 ROWS", "THE BATCH OVER IT");
+    packings.forEach(
+        packing ->
+            textTable.addRow(
+                packing,
+                measurements.medianAndRange(packing),
+                measurements.ratioOfMedians(BatchBenchmark.Packing.BATCH.name(), packing)));
     System.out.println(textTable);
   }
 

@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
  */
 final class ManyAccountsBenchmark {
   /** The exit status of {@code sluice diff} when the new policy shows someone more. */
-  private static final int DIFF_FOUND_GAIN = 1;
+  static final int DIFF_FOUND_GAIN = 1;
 
   private static final String HEAP = "512m";
   private static final int TENANT_FILE_COUNT = 100;
