@@ -1,4 +1,4 @@
-# docs/kubernetes.md explains these values.
+# docs/guides/kubernetes.md explains these values.
 
 # Build the image from the project's Dockerfile, and push it to your own registry.
 image:

@@ -107,7 +107,7 @@ class PseudonymsIT extends SecuredBrokerFixture {
   @Test
   @Tag("peers")
   void theProgramInTheManualGivesTheSameIds() throws IOException, InterruptedException {
-    String manual = Files.readString(Path.of("../docs/pseudonyms.md"));
+    String manual = Files.readString(Path.of("../docs/reference/pseudonyms.md"));
     String program =
         manual.substring(
                 manual.indexOf("```python") + "```python".length(), manual.lastIndexOf("```"))

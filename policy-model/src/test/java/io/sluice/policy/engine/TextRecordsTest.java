@@ -173,7 +173,7 @@ class TextRecordsTest {
   void theManualsFirstExampleIsTrue() throws IOException {
     List<String> blocks =
         Pattern.compile("(?s)```(?:yaml|text)\n(.*?)```")
-            .matcher(Files.readString(Path.of("../docs/text.md")))
+            .matcher(Files.readString(Path.of("../docs/reference/text.md")))
             .results()
             .map(block -> block.group(1))
             .toList();

@@ -124,8 +124,8 @@ class TableKeyContractTest {
   @ParameterizedTest
   @EnumSource(TableKey.class)
   void theManualListsIt(TableKey key) throws IOException {
-    assertThat(Files.readAllLines(Path.of("../docs/policy.md")))
-        .as("a row for `%s` in the table of keys in docs/policy.md", key)
+    assertThat(Files.readAllLines(Path.of("../docs/reference/policy.md")))
+        .as("a row for `%s` in the table of keys in docs/reference/policy.md", key)
         .anyMatch(line -> line.matches("\\| [^|]*`" + key + "`.*"));
   }
 

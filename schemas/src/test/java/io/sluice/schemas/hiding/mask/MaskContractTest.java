@@ -80,8 +80,8 @@ class MaskContractTest {
   @ParameterizedTest
   @MethodSource("masks")
   void theManualDescribesIt(Mask mask) throws IOException {
-    assertThat(Files.readAllLines(Path.of("../docs/hiding.md")))
-        .as("a row for %s in the table of masks in docs/hiding.md", nameOf(mask))
+    assertThat(Files.readAllLines(Path.of("../docs/reference/masks.md")))
+        .as("a row for %s in the table of masks in docs/reference/masks.md", nameOf(mask))
         .anyMatch(line -> line.matches("\\| `\\{?" + nameOf(mask) + "\\b.*"));
   }
 
