@@ -18,7 +18,7 @@ final class SizingBenchmark {
   private static final List<Integer> INSTANCE_COUNTS = List.of(1, 2, 4);
 
   /** The instances share the cores, and each has to compile its own code. */
-  private static final Duration WARM_UP_PER_INSTANCE = Duration.ofSeconds(10);
+  private static final Duration WARM_UP_PER_INSTANCE = Duration.ofSeconds(25);
 
   /** It is long, because the instances commit at different moments. */
   private static final Duration MEASUREMENT_TIME = Duration.ofSeconds(16);
