@@ -56,6 +56,6 @@ final class ViewSchemaCheck {
     if (fault.isPresent() || view.table().usesRegistry()) {
       return fault;
     }
-    return Optional.of("its schema changes, and they have no registry to learn that from");
+    return Optional.of("its schema changes, and its readers have no registry to learn that from");
   }
 }

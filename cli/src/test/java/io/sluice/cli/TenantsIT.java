@@ -107,10 +107,10 @@ class TenantsIT extends SecuredBrokerFixture {
     assertThat(deployment.apply(policy(own("desk", "News")), "--dry-run").assertExit(0).err())
         .contains("older rows in " + topic);
     assertThat(deployment.apply(policy(successor)).assertExit(1).err())
-        .contains("a new reader would inherit", topic);
+        .contains("a new reader could read older rows", topic);
     deployment.apply(policy("")).assertExit(0);
     assertThat(deployment.apply(policy(own("desk", "News"))).assertExit(1).err())
-        .contains("a new reader would inherit", topic);
+        .contains("a new reader could read older rows", topic);
     deployment.assertReadDenied("sports", topic);
 
     deployment.apply(policy(successor), "--purge").assertExit(0);

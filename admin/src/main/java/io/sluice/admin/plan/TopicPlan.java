@@ -120,7 +120,8 @@ final class TopicPlan {
     if (!essentialSteps.isEmpty()) {
       plan.refusals()
           .add(
-              "topics are missing or unfit, and --external-topics leaves it to their owner to:"
+              "some topics are missing or have wrong settings. With --external-topics, their owner"
+                  + " must:"
                   + essentialSteps
                   + "\n  hint: `sluice plan` lists all that the policy needs");
     }

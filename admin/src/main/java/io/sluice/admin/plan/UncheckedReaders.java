@@ -77,7 +77,7 @@ public final class UncheckedReaders {
         .collect(
             joining(
                 "",
-                "a new reader would inherit rows that a wider view may have written to:",
+                "a new reader could read older rows that may show more than its view does, in:",
                 "\n"
                     + "  hint: apply again with --purge to delete those rows; current readers lose"
                     + " any that they have not read yet"));

@@ -249,8 +249,8 @@ final class VersionPlan {
                             + from.topic()
                             + " to "
                             + to.topic()
-                            + "; repoint its consumers, and run `sluice backfill` if it needs the"
-                            + " past"));
+                            + "; point its consumers at the new topic, and run `sluice backfill` if"
+                            + " it needs the past"));
       }
     }
   }

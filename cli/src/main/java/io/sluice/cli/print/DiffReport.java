@@ -180,7 +180,8 @@ public record DiffReport(PolicyDiff diff, Map<String, RowChangeCounts> rowCounts
             row ->
                 (group.size() == 1 ? "" : quote.apply(first.account()) + " ")
                     + (first.diff().rowVerdict() == ViewDiff.Verdict.NARROWER ? "loses " : "gains ")
-                    + quote.apply(row.toString()));
+                    + quote.apply(row.toString())
+                    + (row.toString().equals("{}") ? ", a row in which every column is NULL" : ""));
   }
 
   private static String codeSpans(List<String> names) {

@@ -91,7 +91,9 @@ public final class ScanReport {
   private static String describe(Finding finding) {
     return switch (finding.kind()) {
       case REPEATED -> "the hidden " + finding.hiddenPath() + " comes out in " + finding.path();
-      case CREDENTIAL, EMAIL, CARD -> "one comes out in " + finding.path();
+      case CREDENTIAL -> "a credential comes out in " + finding.path();
+      case EMAIL -> "an email address comes out in " + finding.path();
+      case CARD -> "a card number comes out in " + finding.path();
       case ADDRESS -> "a client's address comes out in " + finding.path();
       case UNUSED -> "no row has " + finding.path() + "; check its spelling and nesting";
       case UNDECLARED ->

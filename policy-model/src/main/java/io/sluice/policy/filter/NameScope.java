@@ -86,7 +86,7 @@ final class NameScope {
       String name, Column array, ParserRuleContext node, Supplier<Condition> body) {
     if (lambdaArray != null) {
       throw new FilterException(
-          node, "one search of an array cannot lie within another", "join the two with AND or OR");
+          node, "a lambda cannot hold another lambda, or a `has`", "join the two with AND or OR");
     }
     lambdaVariable = name;
     lambdaArray = array;

@@ -167,8 +167,8 @@ final class ColumnPolicyReader {
       problems.error(
           entry.key().span(),
           "column policy " + entry.name() + " restricts nothing",
-          "list `blocked_columns`, `allowed_columns` or `masked_columns`; as it is, it would lift"
-              + " the blocks of an account's other roles");
+          "list `blocked_columns`, `allowed_columns` or `masked_columns`; an empty column policy"
+              + " would reveal what an account's other roles hide");
     }
 
     return buildPolicy(tagPolicy, rules, allowed, /* isTopLevel= */ false);

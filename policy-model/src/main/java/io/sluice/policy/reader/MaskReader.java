@@ -56,7 +56,7 @@ record MaskReader(Problems problems) {
       problems.error(
           node.span(),
           "a deep `scrub` cannot be one of several masks",
-          "the others take only text, and it keeps objects and lists");
+          "the other masks take only text, but a deep `scrub` gives objects and lists");
       return new Mask.Redact();
     }
     return type == ColumnType.IP ? mask.forAddresses() : mask;

@@ -161,7 +161,8 @@ final class TableReader {
         problems.error(
             header.span(),
             "the header `" + header.text() + "` cannot be kept",
-            "readers would take it for a fact about the view's record");
+            "readers would take this header for a fact about the view's record, and not about the"
+                + " source's");
       }
       headers.add(header.text());
     }

@@ -69,7 +69,7 @@ final class PolicyChecks {
         problems.error(
             table.topicSpan(),
             "tables " + sameSource.name() + " and " + table.name() + " read the same topic",
-            "a grant on one would bypass the policies of the other");
+            "a grant on one of these tables would bypass the policies of the other");
       } else if (sameQuarantine != null) {
         problems.error(
             table.quarantineTopicSpan(),
@@ -153,7 +153,7 @@ final class PolicyChecks {
       problems.error(
           account.span(),
           subject + " may read " + table.name() + " with no row policy, and the table requires one",
-          "give one of its roles a row policy; if it should see everything, with `filter: true`");
+          "give one of its roles a row policy; to let it see every row, use `filter: true`");
     }
     // The remaining checks must not keep a stored policy from opening, and are slow with patterns.
     if (problems.isForStoredFile()) {
@@ -206,7 +206,7 @@ final class PolicyChecks {
               + " reads every row of "
               + table.name()
               + ", where other roles have row policies",
-          "give one of its roles a row policy; if it should see everything, with `filter: true`");
+          "give one of its roles a row policy; to let it see every row, use `filter: true`");
     }
   }
 
@@ -230,9 +230,9 @@ final class PolicyChecks {
         String hint =
             policy.restrictive()
                 ? "the restrictive policy " + policy.name() + " binds all of an account's roles"
-                : "a role with no row policy adds no rows; give "
+                : "a role with no row policy adds no rows to those of other roles; give "
                     + role.name()
-                    + " one with `filter: true` if it should";
+                    + " a row policy with `filter: true` if it should see every row";
         problems.warning(
             account.span(),
             "account "
@@ -312,7 +312,7 @@ final class PolicyChecks {
             columnPolicy.span(),
             "column policy "
                 + columnPolicy.name()
-                + " is inert for role "
+                + " has no effect for role "
                 + roleName
                 + ", which has no grant on "
                 + table.name(),

@@ -191,7 +191,7 @@ class JsonShapesTest {
           FILTER a[0] = 1                            | counted from 1
           FILTER n IN [1]                            | IN needs a list
           FILTER arrayExists(a)                      | takes a lambda
-          FILTER arrayAll(x -> has(a, 1), a)         | cannot lie within another
+          FILTER arrayAll(x -> has(a, 1), a)         | a lambda cannot hold another
           FILTER arrayAll(x -> x > 1, a) AND x > 1   | has no column `x`
           """)
   void aMistakeIsAnError(String keys, String message) {

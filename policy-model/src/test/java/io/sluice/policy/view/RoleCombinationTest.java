@@ -117,7 +117,7 @@ class RoleCombinationTest {
                 .map(Problem::message)
                 .collect(joining("\n")))
         .contains(
-            "no_a is inert for role ungranted",
+            "no_a has no effect for role ungranted",
             "together reveal `a`",
             "narrows the rows of p.t that both alone",
             "permission `insert` grants nothing");

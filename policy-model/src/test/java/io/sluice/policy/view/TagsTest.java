@@ -172,7 +172,7 @@ class TagsTest {
                 .flatMap(policy -> policy.warnings().stream())
                 .map(Problem::message))
         .containsExactly(
-            "column policy top is inert for role idle, which has no grant on t.t",
+            "column policy top has no effect for role idle, which has no grant on t.t",
             "no column policy hides the tag `pi`",
             "a field that only a writer's schema has is kept, even with the tag `pii`");
   }

@@ -113,6 +113,6 @@ final class ParsedLine {
   static BadRecordException ambiguousAt(String field) {
     return new BadRecordException(
         BadRecordException.Reason.AMBIGUOUS_LINE,
-        "the line can be read in two ways, which part at or before `" + field + "`");
+        "the line can be read in two ways, which differ at or before `" + field + "`");
   }
 }

@@ -50,8 +50,8 @@ public final class HashKey {
 
   /**
    * Derives a key of 32 bytes by HKDF-SHA256 (RFC 5869). Users rely on this formula, which
-   * docs/reference/pseudonyms.md gives, so it must never change. The secret is HKDF's message and not its
-   * key, so no plain {@code hash} of any text gives a derived key away.
+   * docs/reference/pseudonyms.md gives, so it must never change. The secret is HKDF's message and
+   * not its key, so no plain {@code hash} of any text gives a derived key away.
    */
   byte[] derive(String purpose, String period, String domain) {
     Mac expand = newMac(newMac("sluice".getBytes(UTF_8)).doFinal(secret));

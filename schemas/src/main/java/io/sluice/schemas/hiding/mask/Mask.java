@@ -16,9 +16,10 @@ import org.jspecify.annotations.Nullable;
  * A way to show less of a value. For example, {@code drop_query} turns {@code /a?token=x} into
  * {@code /a}.
  *
- * <p>No claim here has a default, because each is one that hiding, {@code diff} or {@code scan}
- * relies on. {@code MaskContractTest} checks those claims against what each mask really gives. A
- * mask's {@code toString} starts with its name in a policy, and is what {@code explain} prints.
+ * <p>Hiding, {@code diff} and {@code scan} rely on what a mask claims here, so each mask must state
+ * its own claims. Only {@link #isDeep} has a default, which is the answer that hides more. {@code
+ * MaskContractTest} checks those claims against what each mask really gives. A mask's {@code
+ * toString} starts with its name in a policy, and is what {@code explain} prints.
  */
 public sealed interface Mask {
   /** What a mask gives, as far as the rest of sluice needs to know. */

@@ -368,7 +368,7 @@ public final class FieldStates {
     if (statesByKey.size() > 4L * softStateLimit) {
       throw new BadRecordException(
           BadRecordException.Reason.TOO_LARGE,
-          "its keys meet the policy's patterns in too many ways");
+          "its keys match the policy's patterns in too many different ways");
     }
     return statesByKey.computeIfAbsent(
         new StateKey(position, progress, pairRole),
