@@ -15,7 +15,7 @@ import picocli.CommandLine.Mixin;
     name = "apply",
     description = {
       "Create the topics, publish the policy and set the ACLs.",
-      "Returns once the running instances enforce the new version. If it is interrupted, run it"
+      "It returns once the running instances enforce the new version. If it is interrupted, run it"
           + " again."
     })
 final class ApplyCommand implements Subcommand {

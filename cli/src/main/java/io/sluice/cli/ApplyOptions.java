@@ -30,7 +30,9 @@ final class ApplyOptions {
 
   @Option(
       names = "--purge",
-      description = "Where a topic gets a new reader, first delete what wider views wrote to it.")
+      description =
+          "Before a topic gets a new reader, delete the rows that a wider policy wrote to it, and"
+              + " all rows before them.")
   boolean purge;
 
   @Mixin ServicePrincipalOption service;
@@ -50,8 +52,8 @@ final class ApplyOptions {
       names = "--hash-key-file",
       paramLabel = "FILE",
       description =
-          "Pin this key's id, so that an instance with another key waits. Later versions keep the"
-              + " pin.")
+          "Store this hash key's id in the policy, so that an instance with another key waits."
+              + " Later versions keep the id.")
   @Nullable Path hashKey;
 
   @Option(

@@ -20,7 +20,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "backfill",
     description = {
-      "Give a view the source's retained past, under the current policy.",
+      "Add to a view's topic the source's past rows that the current policy admits.",
       "It writes only the rows that the view's topic lacks, so it can be stopped and run again."
     })
 final class BackfillCommand implements Subcommand {
@@ -72,10 +72,9 @@ final class BackfillCommand implements Subcommand {
       terminal.printMessage(
           "error: the topic has "
               + TextTable.pluralize(result.partialBatches(), "record")
-              + " without some rows that the view now admits, and a batch is written only"
-              + " once\n"
-              + "  hint: to write them all anew, delete the topic, run `sluice apply`, and"
-              + " backfill again");
+              + " without some rows that the view now admits, and a batch is written only once\n"
+              + "  hint: to write them all anew, delete the topic, run `sluice apply`, and backfill"
+              + " again");
     }
     if (result.quarantined() > 0) {
       terminal.printMessage(

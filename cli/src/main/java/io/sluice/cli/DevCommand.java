@@ -20,10 +20,10 @@ import picocli.CommandLine.Option;
     name = "dev",
     description = {
       "Run a real single-node Kafka broker on loopback, until it is stopped.",
-      "Prints `ready` once it serves."
+      "It prints `ready` once it serves. It is for trials only."
     })
 final class DevCommand implements Subcommand {
-  @Option(names = "--port", paramLabel = "N", description = "Default: 9092.")
+  @Option(names = "--port", paramLabel = "N", description = "The port to listen on. Default: 9092.")
   int port = 9092;
 
   @Option(

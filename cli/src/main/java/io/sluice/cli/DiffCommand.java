@@ -28,7 +28,7 @@ import picocli.CommandLine.Parameters;
     name = "diff",
     description = {
       "Say what a change of policy does to access, over all possible rows.",
-      "Exits with 1 if any access may have grown."
+      "It exits with 1 if anyone may get a row or a field that they could not get before."
     })
 final class DiffCommand implements Subcommand {
   @Parameters(index = "0", paramLabel = "OLD", description = "The policy file before the change.")

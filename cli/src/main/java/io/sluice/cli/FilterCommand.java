@@ -31,8 +31,8 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "filter",
     description = {
-      "Apply views to files or stdin, with no Kafka.",
-      "Reads JSON lines, a JSON array, pretty-printed JSON, a text log, an Avro container or"
+      "Show what accounts would get from a log file, with no Kafka.",
+      "It reads JSON lines, a JSON array, pretty-printed JSON, a text log, an Avro container or"
           + " delimited Protobuf messages, gzipped or not. Bad rows are reported by line, and the"
           + " rest go through."
     })
@@ -64,7 +64,9 @@ final class FilterCommand implements Subcommand {
     @Option(
         names = "--out",
         paramLabel = "DIR",
-        description = "Write DIR/<account>.jsonl, .log or .avro for each account with access.")
+        description =
+            "Write DIR/<account>.jsonl, .log, .avro or .binpb for each account that has access."
+                + " Give either this or --account.")
     @Nullable Path folder;
   }
 

@@ -14,7 +14,8 @@ final class NameOption {
       paramLabel = "NAME",
       order = 52,
       description =
-          "The deployment, which starts its topics' names. Default: SLUICE_NAME, or sluice.")
+          "The name of this deployment, with which the names of its topics start. Default:"
+              + " SLUICE_NAME, or sluice.")
   @Nullable String name;
 
   Deployment deployment(Terminal terminal) {

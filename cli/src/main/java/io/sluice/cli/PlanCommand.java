@@ -36,7 +36,7 @@ final class PlanCommand implements Subcommand {
   @Mixin PolicyOption policy;
   @Mixin ServicePrincipalOption service;
 
-  @Option(names = "--json", description = "Print them as JSON, in Kafka's own words.")
+  @Option(names = "--json", description = "Print the topics and ACLs as JSON.")
   boolean json;
 
   @Option(
@@ -55,7 +55,9 @@ final class PlanCommand implements Subcommand {
   @Option(
       names = "--partitions",
       paramLabel = "N",
-      description = "For topics that follow their source: at least as many as any source has.")
+      description =
+          "The partitions of view and quarantine topics. Give at least as many as the largest"
+              + " source has.")
   @Nullable Integer partitions;
 
   @Option(

@@ -19,7 +19,11 @@ import picocli.CommandLine.Parameters;
  */
 @Command(
     name = "purge",
-    description = "Delete from view topics everything up to the last row that a wider view wrote.")
+    description = {
+      "Delete the rows that an earlier, wider policy wrote to view topics.",
+      "Kafka deletes only from the start of a partition, so all rows before the last wider row go"
+          + " too, even unread ones. `backfill` restores those that the view may have."
+    })
 final class PurgeCommand implements Subcommand {
   @Parameters(paramLabel = "TOPIC", description = "Only these view topics. Default: all.")
   List<String> topics = List.of();

@@ -20,8 +20,8 @@ import picocli.CommandLine.Option;
 @Command(
     name = "redeliver",
     description = {
-      "Judge a table's quarantined records again, under the current policy.",
-      "Those that now read go to their views, once, however often it is run."
+      "Deliver the quarantined records that the current policy can read.",
+      "Each such record goes to its views only once, however often you run this."
     })
 final class RedeliverCommand implements Subcommand {
   @Option(names = "--table", paramLabel = "NAME", description = "The table. Default: the only one.")

@@ -39,7 +39,7 @@ import picocli.CommandLine.Option;
     name = "replay",
     description = {
       "Read a range of a source topic under a policy, or audit a view's topic.",
-      "Changes nothing in the cluster."
+      "It changes nothing in the cluster. Give either --account or --raw."
     })
 final class ReplayCommand implements Subcommand {
   @Option(

@@ -38,8 +38,9 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "run",
     description = {
-      "Run the service. It takes its policy from Kafka, and first starts at the earliest offset.",
-      "More instances share the partitions. SIGTERM stops one cleanly."
+      "Run the service, which fills the view topics under the policy that `apply` has stored.",
+      "A new table starts at its earliest offset. Several instances share the partitions, and"
+          + " SIGTERM stops an instance cleanly."
     })
 final class RunCommand implements Subcommand {
   private static final int MIN_LEASE_SECONDS = 3;
@@ -47,19 +48,21 @@ final class RunCommand implements Subcommand {
   @Option(
       names = "--http-port",
       paramLabel = "N",
-      description = "Serve /health/live, /health/ready and /metrics.")
+      description = "Serve /health/live, /health/ready and /metrics on this port.")
   @Nullable Integer httpPort;
 
   @Option(
       names = "--http-host",
       paramLabel = "HOST",
-      description = "The address to serve them on. Default: 127.0.0.1.")
+      description = "The address of the HTTP port. Default: 127.0.0.1.")
   String httpHost = "127.0.0.1";
 
   @Option(
       names = "--lease",
       paramLabel = "SECONDS",
-      description = "Stop forwarding if the policy cannot be confirmed for this long. Default: 10.")
+      description =
+          "Make all tables wait if the instance cannot confirm for this long that it has the newest"
+              + " policy. Default: 10.")
   int leaseSeconds = 10;
 
   @Option(names = "--wait", description = "If no broker answers at the start, keep trying.")

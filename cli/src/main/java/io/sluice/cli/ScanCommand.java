@@ -36,10 +36,10 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "scan",
     description = {
-      "Try a policy on real rows, and report what its author probably did not mean.",
-      "Finds hidden values that come out elsewhere, credentials, emails, cards, and paths that no"
-          + " row has. It prints no value. Exits with 1 for a repeat, a credential or a client's"
-          + " address."
+      "Try a policy on real rows, and report the personal data and secrets that still come out.",
+      "It finds hidden values that come out elsewhere, credentials, emails, cards, and paths that"
+          + " no row has. It prints no value. It exits with 1 if a hidden value, a credential or a"
+          + " client's address comes out."
     })
 final class ScanCommand implements Subcommand {
   private static final int RECORDS_PER_PARTITION = 20_000;

@@ -13,7 +13,8 @@ final class ServicePrincipalOption {
       names = "--service-principal",
       paramLabel = "PRINCIPAL",
       description =
-          "Include the rights that the service needs, for this principal, such as User:sluice.")
+          "The principal of `sluice run`, such as User:sluice. It gets the rights that the service"
+              + " needs.")
   @Nullable String name;
 
   /**

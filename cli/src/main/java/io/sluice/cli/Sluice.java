@@ -39,10 +39,10 @@ import picocli.CommandLine.Option;
         "Gives each team its own Kafka topic, with only the rows and columns that its roles allow.",
     exitCodeListHeading = "%nExit status:%n",
     exitCodeList = {
-      "0:success",
-      "1:a finding: invalid policy, denial, rejected rows, failed test, leak, wider access,"
-          + " refusal",
-      "2:a wrong call, or a file or cluster out of reach"
+      "0:Success.",
+      "1:The command found something wrong: an invalid policy, a denial, rejected rows, a failed"
+          + " test, a leak, wider access, or a change that it must refuse.",
+      "2:The command could not run: the call is wrong, or a file or the cluster is out of reach."
     })
 public class Sluice {
   static final int EXIT_OK = 0;

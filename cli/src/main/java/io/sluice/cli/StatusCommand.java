@@ -15,11 +15,9 @@ import picocli.CommandLine.Option;
  * {@code sluice status}: shows the state of a deployment, and with {@code --check} serves as a
  * health check. {@link DeploymentStatus} gathers the facts.
  */
-@Command(
-    name = "status",
-    description = "Show the instances, lag, views, retired topics and quarantine counts.")
+@Command(name = "status", description = "Show whether rows flow, and why a table waits.")
 final class StatusCommand implements Subcommand {
-  @Option(names = "--json", description = "Print it as JSON.")
+  @Option(names = "--json", description = "Print the status as JSON.")
   boolean json;
 
   @Option(
