@@ -17,7 +17,7 @@
     <dependency>
       <groupId>io.sluice</groupId>
       <artifactId>testkit</artifactId>
-      <version>0.1.0</version>
+      <version>0.2.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
