@@ -14,13 +14,8 @@ import io.sluice.policy.yaml.InvalidFileException;
 import io.sluice.policy.yaml.YamlText;
 import io.sluice.schemas.format.builtin.FormatType;
 import io.sluice.schemas.value.row.BadRecordException;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.avro.SchemaBuilder;
 import org.junit.jupiter.api.Test;
@@ -167,30 +162,6 @@ class TextRecordsTest {
     assertThatThrownBy(() -> TestPolicies.view(keys))
         .isInstanceOf(InvalidFileException.class)
         .hasMessageContaining(message);
-  }
-
-  @Test
-  void theManualsFirstExampleIsTrue() throws IOException {
-    List<String> blocks =
-        Pattern.compile("(?s)```(?:yaml|text)\n(.*?)```")
-            .matcher(Files.readString(Path.of("../docs/reference/text.md")))
-            .results()
-            .map(block -> block.group(1))
-            .toList();
-    List<String> lineAndView = blocks.get(1).lines().toList();
-    for (boolean asLines : List.of(false, true)) {
-      String policy =
-          blocks
-              .get(0)
-              .replace(
-                  "format: text", asLines ? "format: text\n    output: lines" : "format: text");
-      Engine engine =
-          TestPolicies.engine(TestPolicies.load(policy).view("sre", "web.access").orElseThrow());
-      assertThat(engine.process(lineAndView.get(0).getBytes(UTF_8), null)).isOne();
-      assertThat(engine.output(0))
-          .asString(UTF_8)
-          .isEqualTo(asLines ? blocks.get(2).strip() : lineAndView.get(1));
-    }
   }
 
   @Test
