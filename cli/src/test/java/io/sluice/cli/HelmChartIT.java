@@ -102,6 +102,21 @@ class HelmChartIT {
         .contains("set resources.limits.memory");
   }
 
+  @Test
+  void theManualsCommandRendersTheChart() throws IOException {
+    String command =
+        ManualPage.named("docs/guides/kubernetes.md")
+            .blockCheckedBy(HelmChartIT.class)
+            .replace("helm install", "helm template")
+            .replace("charts/sluice", CHART.toString());
+    assertThat(
+            new TestProcess(folder, Map.of(), "bash", "-c", command)
+                .awaitExit()
+                .assertExit(0)
+                .out())
+        .contains("registry.example.com/sluice:", "kafka:9093", "sluice-client");
+  }
+
   private static String awaitBroker(TestProcess dev, int port) {
     dev.awaitOutput("ready\n");
     return "127.0.0.1:" + port;

@@ -107,10 +107,8 @@ class PseudonymsIT extends SecuredBrokerFixture {
   @Test
   @Tag("peers")
   void theProgramInTheManualGivesTheSameIds() throws IOException, InterruptedException {
-    String manual = Files.readString(Path.of("../docs/reference/pseudonyms.md"));
     String program =
-        manual.substring(
-                manual.indexOf("```python") + "```python".length(), manual.lastIndexOf("```"))
+        ManualPage.named("docs/reference/pseudonyms.md").blockCheckedBy(PseudonymsIT.class)
             + """
             import json, sys
             key = sys.argv[1].encode()
