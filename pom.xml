@@ -79,6 +79,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- The time of every file in the jars and the archive, so that two builds give the same bytes. -->
+    <project.build.outputTimestamp>2026-12-25T00:00:00Z</project.build.outputTimestamp>
     <!-- One version for every Kafka artifact: connect-file only runs on a worker of its own. -->
     <kafka.version>4.3.1</kafka.version>
     <protobuf.version>4.36.2</protobuf.version>

@@ -10,6 +10,7 @@
     <file>
       <source>${project.build.directory}/sluice.bash</source>
       <outputDirectory>completion</outputDirectory>
+      <fileMode>0644</fileMode>
     </file>
   </files>
   <fileSets>
@@ -20,15 +21,37 @@
         <include>README.md</include>
         <include>CONTRIBUTING.md</include>
         <include>LICENSE</include>
+        <include>SECURITY.md</include>
         <include>charts/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
       </includes>
+      <excludes>
+        <exclude>**/target/**</exclude>
+      </excludes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
+      <directory>src/dist/licenses</directory>
+      <outputDirectory>licenses</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <!-- Maven makes no bill of materials when it runs offline, and the archive then lacks it. -->
+    <fileSet>
+      <directory>${project.build.directory}</directory>
+      <outputDirectory/>
+      <includes>
+        <include>bom.json</include>
+      </includes>
+      <fileMode>0644</fileMode>
     </fileSet>
   </fileSets>
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
       <scope>runtime</scope>
       <excludes>
         <exclude>io.sluice:connect</exclude>
@@ -36,12 +59,30 @@
     </dependencySet>
     <dependencySet>
       <outputDirectory>plugins/sluice</outputDirectory>
+      <fileMode>0644</fileMode>
       <scope>runtime</scope>
       <includes>
         <include>io.sluice:connect</include>
         <include>io.sluice:schemas</include>
         <include>com.fasterxml.jackson.core:*</include>
       </includes>
+    </dependencySet>
+    <dependencySet>
+      <outputDirectory>licenses/${artifact.artifactId}</outputDirectory>
+      <scope>runtime</scope>
+      <excludes>
+        <exclude>io.sluice:*</exclude>
+      </excludes>
+      <unpack>true</unpack>
+      <unpackOptions>
+        <includes>
+          <include>**/*LICENSE*</include>
+          <include>**/NOTICE*</include>
+          <include>about.html</include>
+        </includes>
+      </unpackOptions>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </dependencySet>
   </dependencySets>
 </assembly>
