@@ -13,10 +13,12 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -51,6 +53,8 @@ class PackageIT {
         .contains("--create-sources");
 
     String table = new TestProcess(folder, Map.of(), link, "demo").awaitExit().assertExit(0).out();
+    ManualCommandsIT.assertShows(
+        table, ManualPage.named("README.md").blockCheckedBy(PackageIT.class));
     ExpectedViews.readNews()
         .forEach(
             (account, expected) ->
@@ -61,6 +65,37 @@ class PackageIT {
                             + " .* "
                             + expected.path("count").asText("denied")
                             + "$"));
+  }
+
+  @Test
+  void theBillOfMaterialsListsEveryJarAndEachLibraryHasItsNotice() throws IOException {
+    Path home = TestProcess.SLUICE_HOME;
+    JsonNode bom = CommandResult.parseJson(Files.readString(home.resolve("bom.json")));
+    String copyrights = Files.readString(home.resolve("licenses/README.txt"));
+    List<String> listedJars = new ArrayList<>(List.of(jarNameOf(bom.at("/metadata/component"))));
+    for (JsonNode library : bom.get("components")) {
+      listedJars.add(jarNameOf(library));
+      String name = library.get("name").asText();
+      // The archive's own LICENSE is the text of the first, and the second asks for no notice.
+      boolean needsNoNotice =
+          List.of("Apache-2.0", "0BSD").contains(library.at("/licenses/0/license/id").asText());
+      assertThat(
+              needsNoNotice
+                  || Files.isDirectory(home.resolve("licenses").resolve(name))
+                  || copyrights.contains("\n" + name + " "))
+          .as("a notice for %s", name)
+          .isTrue();
+    }
+    try (Stream<Path> files = Files.walk(home)) {
+      assertThat(files.map(file -> file.getFileName().toString()).distinct())
+          .filteredOn(name -> name.endsWith(".jar"))
+          .containsExactlyInAnyOrderElementsOf(listedJars);
+    }
+    assertThat(home.resolve("licenses/kafka-clients/NOTICE")).content().contains("Apache Kafka");
+  }
+
+  private static String jarNameOf(JsonNode component) {
+    return component.get("name").asText() + "-" + component.get("version").asText() + ".jar";
   }
 
   @Test
