@@ -44,6 +44,16 @@ class ReportCommandsTest {
         .contains("Access may grow");
   }
 
+  @Test
+  void diffSaysWhenAnAccountLosesAWholeTable() throws IOException {
+    Path before = policy("old.yaml", "columns: {n: int8}", "a: {roles: [r]}, b: {roles: [r]}");
+    Path after = policy("new.yaml", "columns: {n: int8}", "b: {roles: [r]}, c: {roles: [r]}");
+
+    assertThat(CommandResult.sluice("diff", before, after).assertExit(1).lines())
+        .containsSequence("- a on t.t: rows narrower", "    loses all access to this table")
+        .endsWith("Access may grow for 1 account. A whole table is taken from 1 account.");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiterString = " | ",

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -134,12 +135,25 @@ public record DiffReport(PolicyDiff diff, Map<String, RowChangeCounts> rowCounts
   }
 
   private String conclusion() {
-    long widenedAccounts =
-        diff.changes().stream()
-            .filter(PolicyDiff.Change::mayWidenAccess)
-            .map(PolicyDiff.Change::account)
-            .distinct()
-            .count();
+    long cutOffAccounts = countAccounts(PolicyDiff.Change::losesTable);
+    return cutOffAccounts == 0
+        ? conclusionOnGains()
+        : conclusionOnGains()
+            + " A whole table is taken from "
+            + TextTable.pluralize(cutOffAccounts, "account")
+            + ".";
+  }
+
+  private long countAccounts(Predicate<PolicyDiff.Change> counts) {
+    return diff.changes().stream()
+        .filter(counts)
+        .map(PolicyDiff.Change::account)
+        .distinct()
+        .count();
+  }
+
+  private String conclusionOnGains() {
+    long widenedAccounts = countAccounts(PolicyDiff.Change::mayWidenAccess);
     if (widenedAccounts > 0) {
       return "Access may grow for " + TextTable.pluralize(widenedAccounts, "account") + ".";
     }
@@ -173,6 +187,9 @@ public record DiffReport(PolicyDiff diff, Map<String, RowChangeCounts> rowCounts
   private static Optional<String> describeExample(
       List<PolicyDiff.Change> group, UnaryOperator<String> quote) {
     PolicyDiff.Change first = group.get(0);
+    if (first.losesTable()) {
+      return Optional.of("loses all access to this table");
+    }
     return first
         .diff()
         .exampleRow()

@@ -32,13 +32,15 @@ public record PolicyDiff(List<Change> changes) {
    *     before
    * @param causes the names of the row policies, account values and lists that were added, removed
    *     or changed; empty if the rows stay the same
+   * @param losesTable whether the account could read the table before, and now cannot
    */
   public record Change(
       String account,
       String table,
       ViewDiff diff,
       Optional<String> newPrincipal,
-      List<String> causes) {
+      List<String> causes,
+      boolean losesTable) {
     public boolean mayWidenAccess() {
       return diff.mayWidenAccess() || newPrincipal.isPresent();
     }
@@ -70,7 +72,8 @@ public record PolicyDiff(List<Change> changes) {
                 table,
                 diff,
                 now.isPresent() ? newPrincipal : Optional.empty(),
-                diff.rowVerdict() == ViewDiff.Verdict.SAME ? List.of() : causes(old, now)));
+                diff.rowVerdict() == ViewDiff.Verdict.SAME ? List.of() : causes(old, now),
+                old.isPresent() && now.isEmpty()));
       }
     }
     return new PolicyDiff(changes);
@@ -99,7 +102,8 @@ public record PolicyDiff(List<Change> changes) {
         change.diff().columnsGained(),
         change.diff().columnsLost(),
         change.newPrincipal(),
-        change.causes());
+        change.causes(),
+        change.losesTable());
   }
 
   private static List<String> causes(Optional<View> before, Optional<View> after) {
