@@ -139,6 +139,11 @@ final class ScanCommand implements Subcommand {
     } else {
       terminal.print(update.asDiff());
     }
+    if (!latest.findings.isEmpty()) {
+      terminal.printMessage(
+          "note: --fix mends only the findings that fail the scan; add the lines for the others by"
+              + " hand");
+    }
     return report(catalog, latest, terminal);
   }
 

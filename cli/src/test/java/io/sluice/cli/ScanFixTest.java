@@ -63,6 +63,18 @@ class ScanFixTest {
     assertThat(fix(policy, ROW).assertExit(0).err()).contains("nothing to fix");
   }
 
+  @Test
+  void itSaysThatItLeavesAFindingThatDoesNotFailTheScan() throws IOException {
+    Path policy =
+        write("p.yaml", "tables: {t.t: {" + COLUMNS + "}}\naccounts: {a: {roles: [read_only]}}");
+
+    CommandResult result = fix(policy, "{\"url\":\"/u/ann@example.com\"}").assertExit(0);
+
+    assertThat(result.out()).contains("an email address comes out in url");
+    assertThat(result.err()).contains("add the lines for the others by hand");
+    assertThat(fix(policy, "{\"url\":\"/u\"}").assertExit(0).err()).doesNotContain("by hand");
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {
