@@ -99,11 +99,11 @@ final class ApplyOptions {
         .forEach(
             instance ->
                 terminal.printMessage(
-                    "note: when instance "
+                    "note: instance "
                         + instance.instance()
-                        + " confirmed, it was waiting ("
+                        + " was still waiting when it took this version ("
                         + instance.reason()
-                        + "); see `sluice status`"));
+                        + "); `sluice status` shows whether it has gone on since"));
     long instanceCount = result.instances().size();
     terminal.printMessage(
         (result.changed() ? "" : "Nothing to change. ")

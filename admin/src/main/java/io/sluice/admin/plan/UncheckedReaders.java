@@ -80,6 +80,7 @@ public final class UncheckedReaders {
                 "a new reader could read older rows that may show more than its view does, in:",
                 "\n"
                     + "  hint: apply again with --purge to delete those rows; current readers lose"
-                    + " any that they have not read yet"));
+                    + " any that they have not read yet. With --dry-run too, it only shows what it"
+                    + " would delete"));
   }
 }
