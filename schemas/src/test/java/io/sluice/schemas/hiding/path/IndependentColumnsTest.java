@@ -38,13 +38,16 @@ class IndependentColumnsTest {
           FieldTreatment.BLOCKED,
           FieldTreatment.masked(new Mask.IpPrefix(24, 48)));
 
+  /** A full search is slow, so only the long run of the laws tries many cases. */
+  private static final int CASES = Boolean.getBoolean("sluice.longLaws") ? 300 : 24;
+
   private final Random random = new Random(1);
 
   @Test
   void aViewShowsMoreThanAnotherExactlyIfItDoesInSomePart() {
     int splitCount = 0;
     int gainCount = 0;
-    for (int n = 0; n < 300; n++) {
+    for (int n = 0; n < CASES; n++) {
       TableStructure table = randomTable();
       ColumnRestriction shared = randomPolicy(table);
       ColumnVisibility one = randomView(table, shared);
@@ -60,8 +63,8 @@ class IndependentColumnsTest {
           .as("%s over %s", one.projection(), other.projection())
           .isEqualTo(expected);
     }
-    assertThat(splitCount).isBetween(50, 250);
-    assertThat(gainCount).isBetween(50, 250);
+    assertThat(splitCount).isBetween(CASES / 6, CASES * 5 / 6);
+    assertThat(gainCount).isBetween(CASES / 6, CASES * 5 / 6);
   }
 
   private static boolean showsMore(ColumnVisibility one, ColumnVisibility other) {
