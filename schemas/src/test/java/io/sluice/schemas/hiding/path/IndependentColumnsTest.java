@@ -50,8 +50,15 @@ class IndependentColumnsTest {
     for (int n = 0; n < CASES; n++) {
       TableStructure table = randomTable();
       ColumnRestriction shared = randomPolicy(table);
-      ColumnVisibility one = randomView(table, shared);
-      ColumnVisibility other = randomView(table, shared);
+      ColumnRestriction own = randomPolicy(table);
+      boolean acrossRoles = random.nextInt(4) == 0;
+      ColumnVisibility one = view(table, List.of(shared, own), acrossRoles);
+      // Views that differ in one rule gain in one part at most, so no other part can cover for it.
+      ColumnVisibility other =
+          view(
+              table,
+              List.of(shared, withOneMoreRule(own, table, PATHS.get(n % PATHS.size()))),
+              acrossRoles);
       List<IndependentColumns.Part> parts = IndependentColumns.split(one, other);
       splitCount += parts.isEmpty() ? 0 : 1;
       boolean expected = showsMoreInAFullSearch(one, other);
@@ -116,27 +123,31 @@ class IndependentColumnsTest {
     return new TableStructure(paths, random.nextInt(5) == 0, Set.of());
   }
 
-  private ColumnVisibility randomView(TableStructure table, ColumnRestriction shared) {
-    List<ColumnRestriction> policies = List.of(shared, randomPolicy(table));
+  private static ColumnVisibility view(
+      TableStructure table, List<ColumnRestriction> policies, boolean acrossRoles) {
     return new ColumnVisibility(
         table,
         SchemaOutline.ANY,
-        random.nextBoolean()
-            ? Projection.mostRevealing(policies)
-            : Projection.leastRevealing(policies));
+        acrossRoles ? Projection.mostRevealing(policies) : Projection.leastRevealing(policies));
   }
 
   private ColumnRestriction randomPolicy(TableStructure table) {
-    Set<HidingRule> rules = new HashSet<>();
+    ColumnRestriction policy = new ColumnRestriction(Set.of(), Optional.empty());
     for (int count = random.nextInt(4); count > 0; count--) {
-      String path = PATHS.get(random.nextInt(PATHS.size()));
-      if (PathPattern.isPattern(path) || table.paths().find(path).isPresent()) {
-        rules.add(
-            new HidingRule(
-                path,
-                PathPattern.isPattern(path),
-                TREATMENTS.get(random.nextInt(TREATMENTS.size()))));
-      }
+      policy = withOneMoreRule(policy, table, PATHS.get(random.nextInt(PATHS.size())));
+    }
+    return policy;
+  }
+
+  private ColumnRestriction withOneMoreRule(
+      ColumnRestriction policy, TableStructure table, String path) {
+    Set<HidingRule> rules = new HashSet<>(policy.rules());
+    if (PathPattern.isPattern(path) || table.paths().find(path).isPresent()) {
+      rules.add(
+          new HidingRule(
+              path,
+              PathPattern.isPattern(path),
+              TREATMENTS.get(random.nextInt(TREATMENTS.size()))));
     }
     return new ColumnRestriction(rules, Optional.empty());
   }
