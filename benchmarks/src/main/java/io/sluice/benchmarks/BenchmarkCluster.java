@@ -87,6 +87,8 @@ final class BenchmarkCluster implements AutoCloseable {
   String createSourceTopic(Workload workload, long rows) {
     String topic = "source" + ++nameCounter;
     createTopics(List.of(topic));
+    // This returns once every partition is served. A producer that starts sooner can lose batches.
+    cluster.offsetRanges(List.of(topic));
     try (KafkaProducer<byte[], byte[]> producer = newProducer()) {
       sendRows(producer, topic, sourceRecordsOf(workload), /* from= */ 0, rows);
     }
